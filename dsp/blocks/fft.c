@@ -1,0 +1,120 @@
+#include "dsp/blocks/fft.h"
+
+#include <fftw3.h>
+#include <glib.h>
+#include <math.h>
+#include <string.h>
+
+#include "dsp/blocks/memory.h"
+#include "dsp/kernels/spectrum.h"
+
+/* FFTW's complex transforms are better vectorised than its real ones, so a pair of samples goes in
+ * as one complex value and a kernel sorts out the result. */
+struct StageFft {
+  size_t half;
+  fftwf_plan forward, inverse;
+  float *packed, *cosine, *sine;
+  const StageSpectrumKernels *kernels;
+};
+
+/* The host may plan with FFTW too, so the lock has to be FFTW's own. */
+static void
+lock_planner (void)
+{
+  static gsize locked;
+
+  if (g_once_init_enter (&locked)) {
+    fftwf_make_planner_thread_safe ();
+    g_once_init_leave (&locked, 1);
+  }
+}
+
+StageFft *
+stage_fft_new (size_t size)
+{
+  g_assert (size > 0 && size % 32 == 0);
+  StageFft *fft = STAGE_NEW (StageFft, 1);
+  fftwf_complex *signal = STAGE_NEW (fftwf_complex, size / 2);
+
+  fft->half = size / 2;
+  fft->kernels = STAGE_KERNELS (stage_spectrum_kernels);
+  fft->packed = STAGE_NEW (float, size + 2);
+  fft->cosine = STAGE_NEW (float, fft->half);
+  fft->sine = STAGE_NEW (float, fft->half);
+  for (size_t k = 0; k < fft->half; k++) {
+    fft->cosine[k] = (float) cos (G_PI * k / fft->half);
+    fft->sine[k] = (float) sin (G_PI * k / fft->half);
+  }
+
+  /* A measured plan would round differently from run to run. */
+  lock_planner ();
+  fftwf_complex *packed = (fftwf_complex *) fft->packed;
+  fft->forward = fftwf_plan_dft_1d ((int) fft->half, signal, packed, FFTW_FORWARD, FFTW_ESTIMATE);
+  fft->inverse = fftwf_plan_dft_1d ((int) fft->half, packed, signal, FFTW_BACKWARD, FFTW_ESTIMATE);
+  stage_free (signal);
+  return fft;
+}
+
+void
+stage_fft_free (StageFft *fft)
+{
+  if (!fft)
+    return;
+  fftwf_destroy_plan (fft->forward);
+  fftwf_destroy_plan (fft->inverse);
+  stage_free (fft->packed);
+  stage_free (fft->cosine);
+  stage_free (fft->sine);
+  stage_free (fft);
+}
+
+size_t
+stage_fft_fast_size (double wanted)
+{
+  static const size_t odd_factors[] = { 1, 3, 5 };
+  size_t best = 64;
+
+  for (size_t i = 0; i < G_N_ELEMENTS (odd_factors); i++)
+    for (size_t size = 64 * odd_factors[i]; size < 2 * wanted; size *= 2)
+      if (fabs (log (size / wanted)) < fabs (log (best / wanted)))
+        best = size;
+  return best;
+}
+
+StageSpectrum
+stage_spectrum_new (size_t fft_size)
+{
+  size_t bins = stage_fft_padded_bins (fft_size);
+  float *both = STAGE_NEW (float, 2 * bins);
+  return (StageSpectrum){ both, both + bins };
+}
+
+void
+stage_spectrum_clear (StageSpectrum *spectrum)
+{
+  stage_free (spectrum->re);
+  *spectrum = (StageSpectrum){ NULL, NULL };
+}
+
+void
+stage_fft_forward (StageFft *fft, const float *signal, StageSpectrum spectrum)
+{
+  size_t half = fft->half, padding = stage_fft_padded_bins (2 * half) - half;
+
+  /* An out-of-place complex transform leaves its input alone. */
+  fftwf_execute_dft (fft->forward, (fftwf_complex *) signal, (fftwf_complex *) fft->packed);
+  memcpy (fft->packed + 2 * half, fft->packed, sizeof (fftwf_complex));
+  fft->kernels->untangle (spectrum.re, spectrum.im, fft->packed, fft->cosine, fft->sine, half);
+  memset (spectrum.re + half, 0, padding * sizeof (float));
+  memset (spectrum.im + half, 0, padding * sizeof (float));
+  spectrum.re[half] = fft->packed[0] - fft->packed[1];
+}
+
+void
+stage_fft_inverse (StageFft *fft, StageSpectrum spectrum, float *signal)
+{
+  spectrum.im[0] = spectrum.im[fft->half] = 0;
+  fft->kernels->tangle (
+      fft->packed, spectrum.re, spectrum.im, fft->cosine, fft->sine, 0.5f / fft->half, fft->half);
+  fftwf_execute_dft (fft->inverse, (fftwf_complex *) fft->packed, (fftwf_complex *) signal);
+}

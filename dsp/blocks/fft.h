@@ -1,0 +1,34 @@
+/* Real transforms: the only door to FFTW. */
+#pragma once
+
+#include <stddef.h>
+
+/* Bins 0 to size / 2, in arrays of stage_fft_padded_bins(). */
+typedef struct {
+  float *re, *im;
+} StageSpectrum;
+
+typedef struct StageFft StageFft;
+
+/* The size is a multiple of 32. */
+StageFft *stage_fft_new (size_t size);
+void stage_fft_free (StageFft *fft);
+
+/* The size nearest to `wanted` that transforms fast and is a multiple of 64, so that a quarter of
+ * it is whole blocks. It is within 16 % of any wish over 256. */
+size_t stage_fft_fast_size (double wanted);
+
+/* size / 2 + 1, rounded up to whole vectors. */
+static inline size_t
+stage_fft_padded_bins (size_t size)
+{
+  return size / 2 + 16;
+}
+
+StageSpectrum stage_spectrum_new (size_t fft_size);
+void stage_spectrum_clear (StageSpectrum *spectrum);
+
+/* `signal` is 64-byte aligned in both. The forward transform is unscaled and zeroes the padding.
+ * The inverse divides by the size, and zeroes the imaginary parts of the first and last bin. */
+void stage_fft_forward (StageFft *fft, const float *signal, StageSpectrum spectrum);
+void stage_fft_inverse (StageFft *fft, StageSpectrum spectrum, float *signal);

@@ -1,0 +1,94 @@
+#include "dsp/blocks/framer.h"
+
+#include <string.h>
+
+#include "dsp/blocks/history.h"
+#include "dsp/blocks/memory.h"
+#include "dsp/processor.h"
+
+struct StageFramer {
+  StageFraming framing;
+  StageFrameFunc func;
+  void *data;
+  StageHistory *pasts;
+  const float **frames;
+  float **sums;
+  size_t filled; /* frames into the current hop */
+};
+
+StageFramer *
+stage_framer_new (StageFraming framing, StageFrameFunc func, void *data)
+{
+  g_assert (framing.hop > 0 && framing.hop <= framing.size);
+  g_assert (framing.size % STAGE_BLOCK_FRAMES == 0 && framing.hop % STAGE_BLOCK_FRAMES == 0);
+  StageFramer *framer = STAGE_NEW (StageFramer, 1);
+
+  framer->framing = framing;
+  framer->func = func;
+  framer->data = data;
+  framer->pasts = STAGE_NEW (StageHistory, framing.inputs);
+  for (unsigned c = 0; c < framing.inputs; c++)
+    stage_history_init (&framer->pasts[c], framing.size);
+  framer->frames = STAGE_NEW (const float *, framing.inputs);
+  framer->sums = stage_planes_new (framing.outputs, framing.size);
+  return framer;
+}
+
+void
+stage_framer_free (StageFramer *framer)
+{
+  if (!framer)
+    return;
+  for (unsigned c = 0; c < framer->framing.inputs; c++)
+    stage_history_clear (&framer->pasts[c]);
+  stage_free (framer->pasts);
+  stage_free (framer->frames);
+  stage_free (framer->sums);
+  stage_free (framer);
+}
+
+void
+stage_framer_reset (StageFramer *framer)
+{
+  for (unsigned c = 0; c < framer->framing.inputs; c++)
+    stage_history_reset (&framer->pasts[c]);
+  for (unsigned c = 0; c < framer->framing.outputs; c++)
+    memset (framer->sums[c], 0, framer->framing.size * sizeof (float));
+  framer->filled = 0;
+}
+
+static void
+run_frame (StageFramer *framer)
+{
+  const StageFraming *framing = &framer->framing;
+  size_t overlap = framing->size - framing->hop;
+
+  for (unsigned c = 0; c < framing->inputs; c++)
+    framer->frames[c] = stage_history_last (&framer->pasts[c], framing->size);
+  for (unsigned c = 0; c < framing->outputs; c++) {
+    memmove (framer->sums[c], framer->sums[c] + framing->hop, overlap * sizeof (float));
+    memset (framer->sums[c] + overlap, 0, framing->hop * sizeof (float));
+  }
+  framer->func (framer->data, framer->frames, framer->sums);
+}
+
+void
+stage_framer_process (StageFramer *framer, const float *const *in, float *const *out, size_t frames)
+{
+  const StageFraming *framing = &framer->framing;
+
+  for (size_t done = 0; done < frames;) {
+    size_t run = MIN (frames - done, framing->hop - framer->filled);
+
+    for (unsigned c = 0; c < framing->inputs; c++)
+      stage_history_push (&framer->pasts[c], in[c] + done, run);
+    for (unsigned c = 0; c < framing->outputs; c++)
+      memcpy (out[c] + done, framer->sums[c] + framer->filled, run * sizeof (float));
+    done += run;
+    framer->filled += run;
+    if (framer->filled == framing->hop) {
+      run_frame (framer);
+      framer->filled = 0;
+    }
+  }
+}

@@ -1,0 +1,12 @@
+core_sources += files(
+  'allpass.c',
+  'biquad.c',
+  'fft.c',
+  'framer.c',
+  'history.c',
+  'limiter.c',
+  'memory.c',
+  'random.c',
+  'smoother.c',
+  'stft.c',
+)

@@ -1,0 +1,108 @@
+#include "dsp/blocks/stft.h"
+
+#include <glib.h>
+#include <math.h>
+
+#include "dsp/blocks/memory.h"
+#include "dsp/kernels/basic.h"
+
+struct StageStft {
+  StageFraming framing;
+  StageSpectraFunc func;
+  void *data;
+  StageFramer *framer;
+  StageFft *fft;
+  float *analysis_window, *synthesis_window, *frame;
+  StageSpectrum *spectra; /* inputs, then outputs */
+};
+
+float *
+stage_hann_new (size_t size)
+{
+  float *window = STAGE_NEW (float, size);
+  for (size_t i = 0; i < size; i++)
+    window[i] = (float) (0.5 - 0.5 * cos (2 * G_PI * i / size));
+  return window;
+}
+
+/* The least-squares partner of the analysis window: overlapped, their products add up to one. */
+static float *
+synthesis_window_new (const float *analysis, size_t size, size_t hop)
+{
+  float *window = STAGE_NEW (float, size);
+
+  for (size_t phase = 0; phase < hop; phase++) {
+    double power = 0;
+    for (size_t i = phase; i < size; i += hop)
+      power += (double) analysis[i] * analysis[i];
+    for (size_t i = phase; i < size; i += hop)
+      window[i] = (float) (analysis[i] / power);
+  }
+  return window;
+}
+
+static void
+transform_frame (void *data, const float *const *in, float *const *out)
+{
+  StageStft *stft = data;
+  const StageBasicKernels *basic = STAGE_KERNELS (stage_basic_kernels);
+  const StageSpectrum *results = stft->spectra + stft->framing.inputs;
+
+  for (unsigned c = 0; c < stft->framing.inputs; c++) {
+    basic->multiply (stft->frame, in[c], stft->analysis_window, stft->framing.size);
+    stage_fft_forward (stft->fft, stft->frame, stft->spectra[c]);
+  }
+  stft->func (stft->data, stft->spectra, results);
+  for (unsigned c = 0; c < stft->framing.outputs; c++) {
+    stage_fft_inverse (stft->fft, results[c], stft->frame);
+    basic->multiply_add (out[c], stft->frame, stft->synthesis_window, stft->framing.size);
+  }
+}
+
+StageStft *
+stage_stft_new (StageFraming framing, StageSpectraFunc func, void *data)
+{
+  g_assert (2 * framing.hop <= framing.size);
+  StageStft *stft = STAGE_NEW (StageStft, 1);
+
+  stft->framing = framing;
+  stft->func = func;
+  stft->data = data;
+  stft->framer = stage_framer_new (framing, transform_frame, stft);
+  stft->fft = stage_fft_new (framing.size);
+  stft->analysis_window = stage_hann_new (framing.size);
+  stft->synthesis_window = synthesis_window_new (stft->analysis_window, framing.size, framing.hop);
+  stft->frame = STAGE_NEW (float, framing.size);
+  stft->spectra = STAGE_NEW (StageSpectrum, framing.inputs + framing.outputs);
+  for (unsigned c = 0; c < framing.inputs + framing.outputs; c++)
+    stft->spectra[c] = stage_spectrum_new (framing.size);
+  return stft;
+}
+
+void
+stage_stft_free (StageStft *stft)
+{
+  if (!stft)
+    return;
+  for (unsigned c = 0; c < stft->framing.inputs + stft->framing.outputs; c++)
+    stage_spectrum_clear (&stft->spectra[c]);
+  stage_free (stft->spectra);
+  stage_free (stft->frame);
+  stage_free (stft->synthesis_window);
+  stage_free (stft->analysis_window);
+  stage_fft_free (stft->fft);
+  stage_framer_free (stft->framer);
+  stage_free (stft);
+}
+
+void
+stage_stft_reset (StageStft *stft)
+{
+  stage_framer_reset (stft->framer);
+}
+
+void
+stage_stft_process (StageStft *stft, const float *const *in, float *const *out, size_t frames)
+{
+  stage_framer_process (stft->framer, in, out, frames);
+}

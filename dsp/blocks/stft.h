@@ -1,0 +1,22 @@
+/* Short-time spectra with a Hann window, and the way back. */
+#pragma once
+
+#include "dsp/blocks/fft.h"
+#include "dsp/blocks/framer.h"
+
+/* Called once per hop, to fill every output spectrum. It may overwrite the inputs. */
+typedef void (*StageSpectraFunc) (void *data, const StageSpectrum *in, const StageSpectrum *out);
+
+typedef struct StageStft StageStft;
+
+/* A spectrum copied from input to output gives the signal back, `size` frames late. The hop is at
+ * most half the size. With no outputs, this is an analyser. */
+StageStft *stage_stft_new (StageFraming framing, StageSpectraFunc func, void *data);
+void stage_stft_free (StageStft *stft);
+void stage_stft_reset (StageStft *stft);
+
+/* Whole blocks, at most a chunk. */
+void stage_stft_process (StageStft *stft, const float *const *in, float *const *out, size_t frames);
+
+/* The periodic Hann window, for stage_free(). */
+float *stage_hann_new (size_t size);

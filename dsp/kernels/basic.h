@@ -1,0 +1,25 @@
+/* Element-wise loops. Counts are multiples of 16, and `out` may be one of the inputs. */
+#pragma once
+
+#include <stddef.h>
+
+#include "dsp/kernels/isa.h"
+
+typedef struct {
+  /* out = a * b */
+  void (*multiply) (float *out, const float *a, const float *b, size_t count);
+  /* out += a * b */
+  void (*multiply_add) (float *out, const float *a, const float *b, size_t count);
+  /* out = a * a_gain + b * b_gain */
+  void (*mix) (
+      float *out, const float *a, float a_gain, const float *b, float b_gain, size_t count);
+  /* sum = (a + b) * gain and difference = (a - b) * gain: left and right to mid and side, or back
+   */
+  void (*sum_difference) (
+      float *sum, float *difference, const float *a, const float *b, float gain, size_t count);
+  float (*dot) (const float *a, const float *b, size_t count);
+  /* The largest magnitude. */
+  float (*peak) (const float *in, size_t count);
+} StageBasicKernels;
+
+STAGE_DECLARE_KERNELS (StageBasicKernels, stage_basic_kernels);

@@ -1,0 +1,47 @@
+# FFTW keeps its planner lock in a library that has no pkg-config file.
+core_deps = [
+  dependency('glib-2.0', version: '>= 2.74'),
+  dependency('fftw3f', version: '>= 3.3.5'),
+  cc.find_library('fftw3f_threads'),
+  cc.find_library('m'),
+  dependency('threads'),
+]
+
+# Each folder adds to these. Kernel sources are compiled once per instruction set.
+core_sources = files('error.c', 'speakers.c')
+kernel_sources = []
+core_args = []
+
+foreach folder : ['kernels', 'blocks', 'stream', 'nn', 'm2s', 'enhance', 'upmix', 'ps', 'auto', 'models']
+  if fs.exists(folder / 'meson.build')
+    subdir(folder)
+  endif
+endforeach
+
+instruction_sets = {'baseline': []}
+if host_machine.cpu_family() == 'x86_64'
+  avx2_args = ['-mavx2', '-mfma', '-mf16c']
+  instruction_sets += {
+    'avx2': avx2_args,
+    'avx512': avx2_args + ['-mavx512f', '-mavx512vl', '-mavx512dq', '-mavx512bw'],
+  }
+endif
+
+kernel_libraries = []
+foreach isa, isa_args : instruction_sets
+  kernel_libraries += static_library('kernels-' + isa, kernel_sources,
+    c_args: isa_args + ['-DSTAGE_ISA_NAME=' + isa, '-ffp-contract=fast', '-Wno-psabi'],
+    include_directories: root_include,
+    dependencies: core_deps)
+endforeach
+
+core_library = static_library('stage', core_sources,
+  c_args: core_args,
+  include_directories: root_include,
+  link_whole: kernel_libraries,
+  dependencies: core_deps)
+
+core_dep = declare_dependency(
+  link_with: core_library,
+  include_directories: root_include,
+  dependencies: core_deps)

@@ -1,0 +1,69 @@
+/* The interface of every algorithm: n frames in, n frames out, at a fixed latency. */
+#pragma once
+
+#include <glib.h>
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "dsp/speakers.h"
+
+enum {
+  /* Audio moves in whole blocks, so no vector loop has a tail. */
+  STAGE_BLOCK_FRAMES = 16,
+  /* The most frames in one call. Calls never cross a multiple of this, counted from the last
+   * reset, and settings arrive only on those multiples. */
+  STAGE_CHUNK_FRAMES = 256,
+  STAGE_MAX_CHANNELS = 64,
+  STAGE_MIN_RATE_HZ = 8000,
+  STAGE_MAX_RATE_HZ = 384000,
+};
+
+typedef struct {
+  unsigned rate_hz;
+  StageLayout in;
+  StageLayout out;
+} StageFormat;
+
+typedef enum {
+  STAGE_LIMIT_ALL,  /* one gain for all channels */
+  STAGE_LIMIT_SIDE, /* stereo only: turn down L - R, so that L + R stays as it is */
+} StageLimitMode;
+
+/* The first member of each algorithm's state: what it tells the stream around it. */
+typedef struct {
+  size_t latency_frames;     /* fixed by create() */
+  StageLimitMode limit_mode; /* may change in configure() */
+  bool wants_bypass;         /* the input is best left alone; may change in any call */
+} StageProcessor;
+
+/* Only create() and free() may allocate, lock or touch a file. The samples must not depend on how
+ * the input is cut into calls. Bypass and limiting are the stream's job (stream/stream.h). */
+typedef struct {
+  size_t settings_size;
+  const void *defaults;
+
+  /* Returns NULL and sets the error for a bad file or impossible settings. It keeps no pointer
+   * into the settings. configure() and reset() follow before any audio. */
+  StageProcessor *(*create) (const StageFormat *format, const void *settings, GError **error);
+
+  /* Glides to new values of the settings that may change live. The others are as at create(),
+   * but for strings, which are NULL. */
+  void (*configure) (StageProcessor *processor, const void *settings);
+
+  /* Forgets all audio and ends any glide: what follows equals a fresh processor's output. */
+  void (*reset) (StageProcessor *processor);
+
+  /* Optional. Gives the stream time of the next input frame, after a reset and where two segments
+   * join. In reverse playback the frames come last first, and time runs backwards. */
+  void (*locate) (StageProcessor *processor, double stream_time_s, bool backwards);
+
+  /* One plane per channel, none overlapping. Input is finite and within STAGE_MAX_SAMPLE, and
+   * denormals are flushed. `frames` is a multiple of STAGE_BLOCK_FRAMES. */
+  void (*process) (
+      StageProcessor *processor, const float *const *in, float *const *out, size_t frames);
+
+  void (*free) (StageProcessor *processor);
+} StageAlgorithm;
+
+/* +24 dBFS: room for a hot float mix, yet no filter overflows or rings for long. */
+#define STAGE_MAX_SAMPLE 16.0f

@@ -1,0 +1,16 @@
+#include "dsp/speakers.h"
+
+int
+stage_layout_channel (StageLayout layout, uint64_t speaker)
+{
+  return layout.mask & speaker ? __builtin_popcountll (layout.mask & (speaker - 1)) : -1;
+}
+
+uint64_t
+stage_layout_speaker (StageLayout layout, unsigned channel)
+{
+  uint64_t rest = layout.mask;
+  for (unsigned c = 0; c < channel; c++)
+    rest &= rest - 1;
+  return rest & -rest;
+}

@@ -1,0 +1,35 @@
+/* Speaker positions. A layout is a mask of them, and its channels run from the lowest bit up. */
+#pragma once
+
+#include <stdint.h>
+
+/* The bits are those of a channel-mask in audio caps. */
+enum {
+  STAGE_FRONT_LEFT = 0x1,
+  STAGE_FRONT_RIGHT = 0x2,
+  STAGE_FRONT_CENTER = 0x4,
+  STAGE_LFE = 0x8,
+  STAGE_REAR_LEFT = 0x10,
+  STAGE_REAR_RIGHT = 0x20,
+  STAGE_REAR_CENTER = 0x100,
+  STAGE_SIDE_LEFT = 0x400,
+  STAGE_SIDE_RIGHT = 0x800,
+
+  STAGE_FRONT_PAIR = STAGE_FRONT_LEFT | STAGE_FRONT_RIGHT,
+  STAGE_REAR_PAIR = STAGE_REAR_LEFT | STAGE_REAR_RIGHT,
+  STAGE_SIDE_PAIR = STAGE_SIDE_LEFT | STAGE_SIDE_RIGHT,
+};
+
+typedef struct {
+  unsigned channels;
+  uint64_t mask; /* 0 for mono and for channels without positions */
+} StageLayout;
+
+#define STAGE_MONO ((StageLayout){ 1, 0 })
+#define STAGE_STEREO ((StageLayout){ 2, STAGE_FRONT_PAIR })
+
+/* The channel that feeds a speaker, or -1 where the layout has none. */
+int stage_layout_channel (StageLayout layout, uint64_t speaker);
+
+/* The speaker that a channel feeds, or 0 where it has no position. */
+uint64_t stage_layout_speaker (StageLayout layout, unsigned channel);

@@ -1,0 +1,1 @@
+core_sources += files('dry.c', 'pcm.c', 'stream.c')

@@ -1,0 +1,263 @@
+#include "dsp/stream/stream.h"
+
+#include <string.h>
+
+#include "dsp/blocks/limiter.h"
+#include "dsp/blocks/memory.h"
+#include "dsp/blocks/smoother.h"
+#include "dsp/kernels/fpu.h"
+#include "dsp/kernels/samples.h"
+#include "dsp/stream/dry.h"
+
+struct StageStream {
+  const StageAlgorithm *algorithm;
+  const StageSampleKernels *kernels;
+  StageFormat format;
+  StagePcm pcm;
+  size_t in_frame_bytes, out_frame_bytes, delay_frames;
+
+  StageProcessor *processor;
+  StageLimiter *limiter;
+  StageDry dry;
+  StageSmoother dry_share;
+  bool bypass;
+
+  bool started;
+  /* Frames since the start. `fed` includes the silence that a drain adds. */
+  uint64_t accepted, fed, processed, delivered;
+
+  /* A chunk each. */
+  float **in_planes;
+  float *interleaved, *dry_interleaved;
+  char *staged;
+};
+
+StageStream *
+stage_stream_new (const StageAlgorithm *algorithm, const StageFormat *format, StagePcm pcm,
+    const void *settings, GError **error)
+{
+  g_return_val_if_fail (
+      format->rate_hz >= STAGE_MIN_RATE_HZ && format->rate_hz <= STAGE_MAX_RATE_HZ, NULL);
+  size_t most_channels = MAX (format->in.channels, format->out.channels);
+  g_return_val_if_fail (most_channels <= STAGE_MAX_CHANNELS, NULL);
+
+  StageProcessor *processor = algorithm->create (format, settings, error);
+  if (!processor)
+    return NULL;
+
+  StageStream *stream = STAGE_NEW (StageStream, 1);
+  stream->algorithm = algorithm;
+  stream->kernels = STAGE_KERNELS (stage_sample_kernels);
+  stream->format = *format;
+  stream->pcm = pcm;
+  stream->in_frame_bytes = format->in.channels * stage_pcm_bytes (pcm);
+  stream->out_frame_bytes = format->out.channels * stage_pcm_bytes (pcm);
+  stream->processor = processor;
+  stream->limiter = stage_limiter_new (format->rate_hz, format->out.channels);
+  stream->delay_frames = processor->latency_frames + stage_limiter_latency_frames (stream->limiter);
+  stage_dry_init (&stream->dry, format, pcm, stream->delay_frames);
+  stage_smoother_init (&stream->dry_share, format->rate_hz);
+
+  stream->in_planes = stage_planes_new (format->in.channels, STAGE_CHUNK_FRAMES);
+  stream->interleaved =
+      STAGE_NEW (float, most_channels *STAGE_CHUNK_FRAMES + STAGE_INTERLEAVE_SLACK);
+  stream->dry_interleaved = STAGE_NEW (float, (size_t) format->out.channels *STAGE_CHUNK_FRAMES);
+  stream->staged = stage_alloc (STAGE_CHUNK_FRAMES, stream->out_frame_bytes);
+  stage_stream_configure (stream, settings, (StageSwitches){ .limit = true });
+  return stream;
+}
+
+void
+stage_stream_free (StageStream *stream)
+{
+  if (!stream)
+    return;
+  stream->algorithm->free (stream->processor);
+  stage_limiter_free (stream->limiter);
+  stage_dry_clear (&stream->dry);
+  stage_free (stream->in_planes);
+  stage_free (stream->interleaved);
+  stage_free (stream->dry_interleaved);
+  stage_free (stream->staged);
+  stage_free (stream);
+}
+
+void
+stage_stream_reset (StageStream *stream)
+{
+  stream->started = false;
+  stream->accepted = stream->fed = stream->processed = stream->delivered = 0;
+}
+
+/* State is cleared as late as this so that settings given after a reset need no glide. */
+static void
+start (StageStream *stream)
+{
+  if (stream->started)
+    return;
+  stream->algorithm->reset (stream->processor);
+  stage_limiter_reset (stream->limiter);
+  stage_dry_reset (&stream->dry);
+  stream->started = true;
+}
+
+size_t
+stage_stream_latency_frames (const StageStream *stream)
+{
+  return stream->delay_frames + STAGE_BLOCK_FRAMES - 1;
+}
+
+size_t
+stage_stream_held_frames (const StageStream *stream)
+{
+  return stream->accepted - stream->delivered;
+}
+
+size_t
+stage_stream_frames_to_control (const StageStream *stream)
+{
+  return -stream->fed % STAGE_CHUNK_FRAMES;
+}
+
+void
+stage_stream_configure (StageStream *stream, const void *settings, StageSwitches switches)
+{
+  stream->algorithm->configure (stream->processor, settings);
+  stage_limiter_configure (stream->limiter, switches.limit, stream->processor->limit_mode);
+  stream->bypass = switches.bypass;
+}
+
+void
+stage_stream_locate (StageStream *stream, double stream_time_s, bool backwards)
+{
+  if (!stream->algorithm->locate)
+    return;
+  double waiting_s = (double) (stream->fed - stream->processed) / stream->format.rate_hz;
+  start (stream);
+  stream->algorithm->locate (
+      stream->processor, stream_time_s + (backwards ? waiting_s : -waiting_s), backwards);
+}
+
+static void
+steer_bypass (StageStream *stream)
+{
+  bool dry = (stream->bypass || stream->processor->wants_bypass) && stream->dry.complete;
+
+  stage_smoother_set (&stream->dry_share, dry ? 1 : 0);
+  if (stream->processed == 0)
+    stage_smoother_snap (&stream->dry_share);
+}
+
+static void
+fade_towards_dry (StageStream *stream, size_t frames)
+{
+  size_t channels = stream->format.out.channels;
+
+  stage_dry_read (&stream->dry, stream->processed, stream->staged, frames);
+  stage_pcm_to_float (stream->pcm, stream->dry_interleaved, stream->staged, frames * channels);
+  for (size_t i = 0; i < frames; i++) {
+    float share = stage_smoother_advance (&stream->dry_share, 1);
+    for (size_t s = i * channels; s < (i + 1) * channels; s++)
+      stream->interleaved[s] += share * (stream->dry_interleaved[s] - stream->interleaved[s]);
+  }
+}
+
+/* The processor runs during a bypass too, so that it is ready when the bypass ends. */
+static const float *const *
+run_processor (StageStream *stream, size_t frames)
+{
+  unsigned channels = stream->format.in.channels;
+
+  stage_pcm_to_float (stream->pcm, stream->interleaved,
+      stage_dry_frame (&stream->dry, stream->processed), frames * channels);
+  stream->kernels->deinterleave (stream->in_planes, stream->interleaved, channels, frames);
+  stream->algorithm->process (stream->processor, (const float *const *) stream->in_planes,
+      stage_limiter_input (stream->limiter, frames), frames);
+  return stage_limiter_process (stream->limiter, frames);
+}
+
+/* Processes whole blocks within one chunk; writes the part that is neither leading delay nor past
+ * the end of the input, and returns its length. */
+static size_t
+process (StageStream *stream, size_t frames, char *out)
+{
+  unsigned channels = stream->format.out.channels;
+  size_t skipped = MIN (frames, stream->delay_frames + stream->delivered - stream->processed);
+  size_t kept = MIN (frames - skipped, stage_stream_held_frames (stream));
+
+  if (stream->processed % STAGE_CHUNK_FRAMES == 0)
+    steer_bypass (stream);
+  const float *const *wet = run_processor (stream, frames);
+  bool fading = stage_smoother_moving (&stream->dry_share);
+  char *result = stream->staged;
+
+  if (!fading && stream->dry_share.target == 1) {
+    stage_dry_read (&stream->dry, stream->processed, result, frames);
+  } else {
+    stream->kernels->interleave (stream->interleaved, wet, channels, frames);
+    if (fading)
+      fade_towards_dry (stream, frames);
+    if (kept == frames)
+      result = out;
+    stage_pcm_from_float (stream->pcm, result, stream->interleaved, frames * channels);
+  }
+  if (result != out && kept > 0)
+    memcpy (out, result + skipped * stream->out_frame_bytes, kept * stream->out_frame_bytes);
+
+  stream->processed += frames;
+  stream->delivered += kept;
+  return kept;
+}
+
+static size_t
+feed (StageStream *stream, const char *in, size_t frames, char *out)
+{
+  StageFpuMode host_mode = stage_fpu_flush_denormals ();
+  size_t written = 0;
+
+  start (stream);
+  for (size_t done = 0; done < frames;) {
+    size_t run = MIN (frames - done, STAGE_CHUNK_FRAMES - stream->fed % STAGE_CHUNK_FRAMES);
+    void *place = stage_dry_frame (&stream->dry, stream->fed);
+
+    if (in)
+      memcpy (place, in + done * stream->in_frame_bytes, run * stream->in_frame_bytes);
+    else
+      memset (place, 0, run * stream->in_frame_bytes);
+    done += run;
+    stream->fed += run;
+
+    size_t ready = stream->fed - stream->fed % STAGE_BLOCK_FRAMES - stream->processed;
+    if (ready > 0)
+      written += process (stream, ready, out + written * stream->out_frame_bytes);
+  }
+  stage_fpu_set_mode (host_mode);
+  return written;
+}
+
+size_t
+stage_stream_write (StageStream *stream, const void *in, size_t frames, void *out)
+{
+  stream->accepted += frames;
+  return feed (stream, in, frames, out);
+}
+
+size_t
+stage_stream_drain (StageStream *stream, void *out)
+{
+  size_t written = 0;
+
+  if (stage_stream_held_frames (stream) > 0) {
+    uint64_t end = stage_round_up (stream->accepted + stream->delay_frames, STAGE_BLOCK_FRAMES);
+    written = feed (stream, NULL, end - stream->fed, out);
+  }
+  stage_stream_reset (stream);
+  return written;
+}
+
+void
+stage_stream_render (StageStream *stream, const void *in, size_t frames, void *out)
+{
+  size_t written = stage_stream_write (stream, in, frames, out);
+  stage_stream_drain (stream, (char *) out + written * stream->out_frame_bytes);
+}
