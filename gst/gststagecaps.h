@@ -1,0 +1,35 @@
+/* Caps: what the elements accept, and how they choose an output layout. */
+#pragma once
+
+#include <gst/audio/audio.h>
+
+#include "dsp/processor.h"
+#include "dsp/stream/pcm.h"
+
+/* Append the channels to make a template. */
+#define GST_STAGE_CAPS \
+  "audio/x-raw, format = (string) { " GST_AUDIO_NE (F32) ", " GST_AUDIO_NE ( \
+      F64) ", " GST_AUDIO_NE (S32) ", " GST_AUDIO_NE (S24_32) ", " GST_AUDIO_NE (S24) "," \
+                                                                                      " " GST_AUDIO_NE (S16) " }, rate = (int) [ 8000, 384000 ], layout = (string) interleaved"
+
+#define GST_STAGE_LAYOUT_CAPS(channels, mask) \
+  GST_STAGE_CAPS ", channels = (int) " #channels ", channel-mask = (bitmask) " #mask
+
+#define GST_STAGE_MONO_CAPS GST_STAGE_CAPS ", channels = (int) 1"
+#define GST_STAGE_STEREO_IN_CAPS GST_STAGE_CAPS ", channels = (int) 2"
+#define GST_STAGE_STEREO_OUT_CAPS GST_STAGE_LAYOUT_CAPS (2, 0x3)
+
+/* Reads fixed caps. Without a mask, GStreamer's usual layout for the channel count applies. */
+gboolean gst_stage_caps_get_layout (const GstCaps *caps, StageLayout *layout);
+gboolean gst_stage_caps_get_format (
+    const GstCaps *in, const GstCaps *out, StageFormat *format, StagePcm *pcm);
+
+GstCaps *gst_stage_caps_new_layout (StageLayout layout);
+
+/* The formats and rates of `caps`, with each of the layouts of `layouts`. */
+GstCaps *gst_stage_caps_with_layouts (const GstCaps *caps, GstCaps *layouts);
+
+/* Fixed caps out of `possible`, with the first of `layouts` that suits downstream. `downstream`
+ * is the peer's answer to an unfiltered caps query. */
+GstCaps *gst_stage_caps_choose (
+    GstCaps *possible, const GstCaps *layouts, const GstCaps *downstream);

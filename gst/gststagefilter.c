@@ -1,0 +1,512 @@
+#include "gst/gststagefilter.h"
+
+#include "dsp/error.h"
+#include "gst/gststagetimeline.h"
+
+GST_DEBUG_CATEGORY_STATIC (stage_filter_debug);
+#define GST_CAT_DEFAULT stage_filter_debug
+
+typedef struct {
+  /* Under the object lock. */
+  GstStageSettings settings;
+  GstClockTime latency; /* none until there are caps */
+
+  /* Under the stream lock. */
+  GstStageSettings applied;
+  StageStream *stream;
+  StageFormat format;
+  StagePcm pcm;
+  GstStageTimeline timeline;
+} GstStageFilterPrivate;
+
+G_DEFINE_ABSTRACT_TYPE_WITH_CODE (GstStageFilter, gst_stage_filter, GST_TYPE_BASE_TRANSFORM,
+    G_ADD_PRIVATE (GstStageFilter) G_IMPLEMENT_INTERFACE (GST_TYPE_PRESET, NULL))
+
+#define BASE_CLASS GST_BASE_TRANSFORM_CLASS (gst_stage_filter_parent_class)
+
+static GstStageFilterPrivate *
+get_private (gpointer self)
+{
+  return gst_stage_filter_get_instance_private (self);
+}
+
+static GstClockTime
+stream_latency (const StageStream *stream, guint rate)
+{
+  return gst_util_uint64_scale_int_ceil (stage_stream_latency_frames (stream), GST_SECOND, rate);
+}
+
+static void
+announce_latency (GstBaseTransform *self)
+{
+  GstStageFilterPrivate *priv = get_private (self);
+  GstClockTime latency = stream_latency (priv->stream, priv->format.rate_hz);
+
+  GST_OBJECT_LOCK (self);
+  gboolean changed = latency != priv->latency;
+  priv->latency = latency;
+  GST_OBJECT_UNLOCK (self);
+
+  if (changed) {
+    GST_INFO_OBJECT (self, "latency is now %" GST_TIME_FORMAT, GST_TIME_ARGS (latency));
+    gst_element_post_message (GST_ELEMENT (self), gst_message_new_latency (GST_OBJECT (self)));
+  }
+}
+
+static void
+post_build_error (GstBaseTransform *self, const GError *error)
+{
+  GstResourceError code = GST_RESOURCE_ERROR_READ;
+
+  if (g_error_matches (error, G_FILE_ERROR, G_FILE_ERROR_NOENT))
+    code = GST_RESOURCE_ERROR_NOT_FOUND;
+  else if (g_error_matches (error, STAGE_ERROR, STAGE_ERROR_SETTINGS))
+    code = GST_RESOURCE_ERROR_SETTINGS;
+  gst_element_message_full (GST_ELEMENT (self), GST_MESSAGE_ERROR, GST_RESOURCE_ERROR, code,
+      g_strdup (error->message), NULL, __FILE__, GST_FUNCTION, __LINE__);
+}
+
+/* The old stream must have been drained. */
+static gboolean
+build_stream (GstBaseTransform *self)
+{
+  GstStageFilterPrivate *priv = get_private (self);
+  g_autoptr (GError) error = NULL;
+
+  GST_OBJECT_LOCK (self);
+  gst_stage_settings_copy (&priv->applied, &priv->settings, TRUE);
+  priv->settings.needs_rebuild = FALSE;
+  priv->settings.changed = TRUE; /* the switches follow at the first control point */
+  GST_OBJECT_UNLOCK (self);
+
+  /* The old stream goes last, so that a model they share stays loaded. */
+  g_autoptr (StageStream) old = priv->stream;
+  priv->stream = stage_stream_new (
+      priv->applied.algorithm, &priv->format, priv->pcm, priv->applied.values, &error);
+  if (!priv->stream) {
+    post_build_error (self, error);
+    return FALSE;
+  }
+  announce_latency (self);
+  return TRUE;
+}
+
+static gboolean
+needs_rebuild (GstBaseTransform *self)
+{
+  GstStageFilterPrivate *priv = get_private (self);
+
+  GST_OBJECT_LOCK (self);
+  gboolean needed = priv->settings.needs_rebuild;
+  GST_OBJECT_UNLOCK (self);
+  return needed || !priv->stream;
+}
+
+static void
+apply_live_settings (GstBaseTransform *self)
+{
+  GstStageFilterPrivate *priv = get_private (self);
+
+  GST_OBJECT_LOCK (self);
+  gboolean applies = priv->settings.changed && !priv->settings.needs_rebuild;
+  if (applies) {
+    gst_stage_settings_copy (&priv->applied, &priv->settings, FALSE);
+    priv->settings.changed = FALSE;
+  }
+  GST_OBJECT_UNLOCK (self);
+
+  if (applies)
+    stage_stream_configure (priv->stream, priv->applied.values, priv->applied.switches);
+}
+
+static GstBuffer *
+map_new_output (GstBaseTransform *self, gsize frames, GstMapInfo *map)
+{
+  g_autoptr (GstAllocator) allocator = NULL;
+  GstAllocationParams params;
+
+  gst_base_transform_get_allocator (self, &allocator, &params);
+  GstBuffer *buffer = gst_buffer_new_allocate (
+      allocator, frames * get_private (self)->timeline.out_frame_bytes, &params);
+  if (buffer && gst_buffer_map (buffer, map, GST_MAP_WRITE))
+    return buffer;
+
+  gst_clear_buffer (&buffer);
+  GST_ELEMENT_ERROR (self, RESOURCE, FAILED,
+      ("Could not allocate a buffer of %" G_GSIZE_FORMAT " frames.", frames), (NULL));
+  return NULL;
+}
+
+static GstFlowReturn
+push_output (GstBaseTransform *self, GstBuffer *buffer, GstMapInfo *map, gsize frames)
+{
+  GstStageTimeline *timeline = &get_private (self)->timeline;
+
+  gst_buffer_unmap (buffer, map);
+  gst_buffer_set_size (buffer, (gssize) (frames * timeline->out_frame_bytes));
+  return gst_stage_timeline_push (timeline, buffer);
+}
+
+static GstFlowReturn
+drain (GstBaseTransform *self)
+{
+  StageStream *stream = get_private (self)->stream;
+  GstMapInfo map;
+
+  if (!stream || stage_stream_held_frames (stream) == 0)
+    return GST_FLOW_OK;
+  GST_DEBUG_OBJECT (self, "draining %" G_GSIZE_FORMAT " frames", stage_stream_held_frames (stream));
+  GstBuffer *tail = map_new_output (self, stage_stream_held_frames (stream), &map);
+  return tail ? push_output (self, tail, &map, stage_stream_drain (stream, map.data))
+              : GST_FLOW_ERROR;
+}
+
+static gsize
+in_frame_bytes (const GstStageFilterPrivate *priv)
+{
+  return priv->format.in.channels * stage_pcm_bytes (priv->pcm);
+}
+
+/* `in` is NULL for silence. Returns the number of frames written. */
+static gsize
+process (GstBaseTransform *self, const guint8 *in, gsize frames, guint8 *out)
+{
+  GstStageFilterPrivate *priv = get_private (self);
+  gboolean automated = gst_object_has_active_control_bindings (GST_OBJECT (self));
+  gsize written = 0;
+
+  for (gsize done = 0, run; done < frames; done += run) {
+    run = stage_stream_frames_to_control (priv->stream);
+    if (run == 0) {
+      if (automated)
+        gst_object_sync_values (
+            GST_OBJECT (self), gst_stage_timeline_stream_time (&priv->timeline));
+      apply_live_settings (self);
+      run = automated ? STAGE_CHUNK_FRAMES : frames;
+    }
+    run = MIN (run, frames - done);
+    written += stage_stream_write (priv->stream, in ? in + done * in_frame_bytes (priv) : NULL, run,
+        out + written * priv->timeline.out_frame_bytes);
+    gst_stage_timeline_count_input (&priv->timeline, run);
+  }
+  return written;
+}
+
+/* Drains, rebuilds and follows a new time, as far as this buffer calls for it. */
+static GstFlowReturn
+prepare_for (GstBaseTransform *self, GstBuffer *buffer, gsize frames)
+{
+  GstStageFilterPrivate *priv = get_private (self);
+  GstStageTimeline *timeline = &priv->timeline;
+  gboolean rebuild = needs_rebuild (self);
+
+  if (rebuild || !gst_stage_timeline_continues (timeline, buffer, frames)) {
+    GstFlowReturn flow = drain (self);
+    if (flow != GST_FLOW_OK)
+      return flow;
+  }
+  if (rebuild && !build_stream (self))
+    return GST_FLOW_ERROR;
+
+  gboolean starts = stage_stream_held_frames (priv->stream) == 0;
+  if (gst_stage_timeline_begin_buffer (timeline, buffer, frames) || starts)
+    stage_stream_locate (priv->stream,
+        (double) gst_stage_timeline_stream_time (timeline) / GST_SECOND, timeline->in.backwards);
+  return GST_FLOW_OK;
+}
+
+/* Pushes its output itself and returns none: the base class would put the input's DISCONT flag on
+ * whatever came out next, which is older audio. */
+static GstFlowReturn
+gst_stage_filter_generate_output (GstBaseTransform *self, GstBuffer **none)
+{
+  GstStageFilterPrivate *priv = get_private (self);
+  g_autoptr (GstBuffer) input = g_steal_pointer (&self->queued_buf);
+  GstMapInfo in, out;
+
+  if (!input)
+    return GST_FLOW_OK;
+  if (priv->format.rate_hz == 0)
+    return GST_FLOW_NOT_NEGOTIATED;
+
+  gsize bytes = gst_buffer_get_size (input), frames = bytes / in_frame_bytes (priv);
+  if (bytes % in_frame_bytes (priv) != 0) {
+    GST_ELEMENT_ERROR (self, STREAM, FORMAT,
+        ("A buffer of %" G_GSIZE_FORMAT " bytes holds a partial frame: frames are %" G_GSIZE_FORMAT
+         " bytes.",
+            bytes, in_frame_bytes (priv)),
+        (NULL));
+    return GST_FLOW_ERROR;
+  }
+
+  GstFlowReturn flow = prepare_for (self, input, frames);
+  if (flow != GST_FLOW_OK || frames == 0)
+    return flow;
+
+  if (priv->timeline.in.backwards) {
+    input = gst_buffer_make_writable (input);
+    gst_stage_reverse_frames (input, in_frame_bytes (priv));
+  }
+  if (!gst_buffer_map (input, &in, GST_MAP_READ)) {
+    GST_ELEMENT_ERROR (self, RESOURCE, READ, ("Could not map an input buffer."), (NULL));
+    return GST_FLOW_ERROR;
+  }
+  GstBuffer *output = map_new_output (self, frames + STAGE_BLOCK_FRAMES, &out);
+  gboolean silent = GST_BUFFER_FLAG_IS_SET (input, GST_BUFFER_FLAG_GAP);
+  gsize written = output ? process (self, silent ? NULL : in.data, frames, out.data) : 0;
+  gst_buffer_unmap (input, &in);
+  return output ? push_output (self, output, &out, written) : GST_FLOW_ERROR;
+}
+
+static gboolean
+gst_stage_filter_sink_event (GstBaseTransform *self, GstEvent *event)
+{
+  GstStageFilterPrivate *priv = get_private (self);
+  gboolean forwarded;
+
+  switch (GST_EVENT_TYPE (event)) {
+    case GST_EVENT_FLUSH_STOP:
+      forwarded = BASE_CLASS->sink_event (self, event);
+      if (priv->stream)
+        stage_stream_reset (priv->stream);
+      gst_stage_timeline_flush (&priv->timeline);
+      return forwarded;
+    case GST_EVENT_CAPS:
+      return BASE_CLASS->sink_event (self, event);
+    case GST_EVENT_EOS:
+    case GST_EVENT_SEGMENT_DONE:
+    case GST_EVENT_GAP:
+      drain (self);
+      break;
+    default:
+      break;
+  }
+  if (!GST_EVENT_IS_SERIALIZED (event))
+    return BASE_CLASS->sink_event (self, event);
+  return gst_stage_timeline_send_event (&priv->timeline, event);
+}
+
+static GstCaps *
+output_layouts (GstBaseTransform *self, const StageLayout *input)
+{
+  GstStageFilterClass *klass = GST_STAGE_FILTER_GET_CLASS (self);
+
+  if (klass->output_layouts)
+    return klass->output_layouts (GST_STAGE_FILTER (self), input);
+  return gst_pad_get_pad_template_caps (self->srcpad);
+}
+
+static GstCaps *
+gst_stage_filter_transform_caps (
+    GstBaseTransform *self, GstPadDirection direction, GstCaps *caps, GstCaps *filter)
+{
+  g_autoptr (GstCaps) layouts = direction == GST_PAD_SINK
+      ? output_layouts (self, NULL)
+      : gst_pad_get_pad_template_caps (self->sinkpad);
+  g_autoptr (GstCaps) other =
+      gst_caps_is_any (caps) ? gst_caps_ref (layouts) : gst_stage_caps_with_layouts (caps, layouts);
+
+  return filter ? gst_caps_intersect_full (filter, other, GST_CAPS_INTERSECT_FIRST)
+                : gst_caps_ref (other);
+}
+
+static GstCaps *
+gst_stage_filter_fixate_caps (
+    GstBaseTransform *self, GstPadDirection direction, GstCaps *caps, GstCaps *other_caps)
+{
+  StageLayout input;
+
+  if (direction != GST_PAD_SINK || !gst_stage_caps_get_layout (caps, &input))
+    return gst_caps_fixate (other_caps);
+
+  g_autoptr (GstCaps) possible = other_caps;
+  g_autoptr (GstCaps) layouts = output_layouts (self, &input);
+  g_autoptr (GstCaps) downstream = gst_pad_peer_query_caps (self->srcpad, NULL);
+  return gst_stage_caps_choose (possible, layouts, downstream);
+}
+
+/* Runs before the new caps go downstream, so the old tail leaves under the old caps. */
+static gboolean
+gst_stage_filter_set_caps (GstBaseTransform *self, GstCaps *in, GstCaps *out)
+{
+  GstStageFilterPrivate *priv = get_private (self);
+  StageFormat format;
+  StagePcm pcm;
+
+  if (!gst_stage_caps_get_format (in, out, &format, &pcm)) {
+    GST_ELEMENT_ERROR (self, STREAM, FORMAT,
+        ("The channel mask does not match the number of channels."),
+        ("from %" GST_PTR_FORMAT " to %" GST_PTR_FORMAT, in, out));
+    return FALSE;
+  }
+  drain (self);
+  priv->format = format;
+  priv->pcm = pcm;
+  gst_stage_timeline_set_format (
+      &priv->timeline, format.rate_hz, format.out.channels * stage_pcm_bytes (pcm));
+  return build_stream (self);
+}
+
+/* Input buffers never go downstream, so its allocator and pools mean nothing to upstream. */
+static gboolean
+gst_stage_filter_propose_allocation (
+    GstBaseTransform *self, GstQuery *decide_query, GstQuery *query)
+{
+  return TRUE;
+}
+
+/* Before there are caps: the worst of the lowest and the usual rates. Settings that cannot work
+ * count as no latency here, and get their error once the caps arrive. */
+static GstClockTime
+estimate_latency (GstBaseTransform *self)
+{
+  static const guint rates[] = { STAGE_MIN_RATE_HZ, 44100, 48000 };
+  GstStageFilterPrivate *priv = get_private (self);
+  g_autoptr (GstCaps) in = gst_caps_fixate (gst_pad_get_pad_template_caps (self->sinkpad));
+  GstStageSettings settings;
+  StageFormat format;
+  GstClockTime worst = 0;
+
+  gst_stage_caps_get_layout (in, &format.in);
+  g_autoptr (GstCaps) out = gst_caps_fixate (output_layouts (self, &format.in));
+  gst_stage_caps_get_layout (out, &format.out);
+
+  gst_stage_settings_init (&settings, priv->settings.algorithm, priv->settings.properties);
+  GST_OBJECT_LOCK (self);
+  gst_stage_settings_copy (&settings, &priv->settings, TRUE);
+  GST_OBJECT_UNLOCK (self);
+
+  for (gsize i = 0; i < G_N_ELEMENTS (rates); i++) {
+    format.rate_hz = rates[i];
+    g_autoptr (StageStream) trial =
+        stage_stream_new (settings.algorithm, &format, STAGE_PCM_S16, settings.values, NULL);
+    if (trial)
+      worst = MAX (worst, stream_latency (trial, rates[i]));
+  }
+  gst_stage_settings_clear (&settings);
+  return worst;
+}
+
+static gboolean
+gst_stage_filter_query (GstBaseTransform *self, GstPadDirection direction, GstQuery *query)
+{
+  GstClockTime minimum, maximum;
+  gboolean live;
+
+  if (!BASE_CLASS->query (self, direction, query))
+    return FALSE;
+  if (direction != GST_PAD_SRC || GST_QUERY_TYPE (query) != GST_QUERY_LATENCY)
+    return TRUE;
+
+  GST_OBJECT_LOCK (self);
+  GstClockTime own = get_private (self)->latency;
+  GST_OBJECT_UNLOCK (self);
+  if (!GST_CLOCK_TIME_IS_VALID (own))
+    own = estimate_latency (self);
+
+  gst_query_parse_latency (query, &live, &minimum, &maximum);
+  gst_query_set_latency (
+      query, live, minimum + own, GST_CLOCK_TIME_IS_VALID (maximum) ? maximum + own : maximum);
+  return TRUE;
+}
+
+static gboolean
+gst_stage_filter_stop (GstBaseTransform *self)
+{
+  GstStageFilterPrivate *priv = get_private (self);
+
+  g_clear_pointer (&priv->stream, stage_stream_free);
+  priv->format = (StageFormat){ 0 };
+  gst_stage_timeline_clear (&priv->timeline);
+
+  GST_OBJECT_LOCK (self);
+  priv->latency = GST_CLOCK_TIME_NONE;
+  GST_OBJECT_UNLOCK (self);
+  return TRUE;
+}
+
+static void
+gst_stage_filter_set_property (GObject *self, guint id, const GValue *value, GParamSpec *pspec)
+{
+  GST_OBJECT_LOCK (self);
+  gst_stage_settings_set (&get_private (self)->settings, id, value);
+  GST_OBJECT_UNLOCK (self);
+}
+
+static void
+gst_stage_filter_get_property (GObject *self, guint id, GValue *value, GParamSpec *pspec)
+{
+  GST_OBJECT_LOCK (self);
+  gst_stage_settings_get (&get_private (self)->settings, id, value);
+  GST_OBJECT_UNLOCK (self);
+}
+
+/* The subclass is not known yet in the instance's init. */
+static void
+gst_stage_filter_constructed (GObject *self)
+{
+  GstStageFilterClass *klass = GST_STAGE_FILTER_GET_CLASS (self);
+  GstStageFilterPrivate *priv = get_private (self);
+
+  gst_stage_settings_init (&priv->settings, klass->algorithm, klass->properties);
+  gst_stage_settings_init (&priv->applied, klass->algorithm, klass->properties);
+  G_OBJECT_CLASS (gst_stage_filter_parent_class)->constructed (self);
+}
+
+static void
+gst_stage_filter_finalize (GObject *self)
+{
+  gst_stage_settings_clear (&get_private (self)->settings);
+  gst_stage_settings_clear (&get_private (self)->applied);
+  G_OBJECT_CLASS (gst_stage_filter_parent_class)->finalize (self);
+}
+
+static void
+gst_stage_filter_init (GstStageFilter *self)
+{
+  get_private (self)->latency = GST_CLOCK_TIME_NONE;
+  gst_stage_timeline_init (&get_private (self)->timeline, GST_BASE_TRANSFORM (self));
+  gst_base_transform_set_passthrough (GST_BASE_TRANSFORM (self), FALSE);
+}
+
+static void
+gst_stage_filter_class_init (GstStageFilterClass *klass)
+{
+  GObjectClass *object_class = G_OBJECT_CLASS (klass);
+  GstBaseTransformClass *transform_class = GST_BASE_TRANSFORM_CLASS (klass);
+
+  GST_DEBUG_CATEGORY_INIT (stage_filter_debug, "soundstage", 0, "Soundstage elements");
+  object_class->constructed = gst_stage_filter_constructed;
+  object_class->finalize = gst_stage_filter_finalize;
+  transform_class->transform_caps = gst_stage_filter_transform_caps;
+  transform_class->fixate_caps = gst_stage_filter_fixate_caps;
+  transform_class->set_caps = gst_stage_filter_set_caps;
+  transform_class->propose_allocation = gst_stage_filter_propose_allocation;
+  transform_class->query = gst_stage_filter_query;
+  transform_class->sink_event = gst_stage_filter_sink_event;
+  transform_class->generate_output = gst_stage_filter_generate_output;
+  transform_class->stop = gst_stage_filter_stop;
+  gst_type_mark_as_plugin_api (GST_TYPE_STAGE_FILTER, 0);
+}
+
+static void
+add_pad_template (GstStageFilterClass *klass, const gchar *name, GstPadDirection direction,
+    const gchar *description)
+{
+  g_autoptr (GstCaps) caps = gst_caps_from_string (description);
+  gst_element_class_add_pad_template (
+      GST_ELEMENT_CLASS (klass), gst_pad_template_new (name, direction, GST_PAD_ALWAYS, caps));
+}
+
+void
+gst_stage_filter_class_setup (GstStageFilterClass *klass, const StageAlgorithm *algorithm,
+    const GstStageProperty *properties, const gchar *sink_caps, const gchar *src_caps)
+{
+  klass->algorithm = algorithm;
+  klass->properties = properties;
+  G_OBJECT_CLASS (klass)->set_property = gst_stage_filter_set_property;
+  G_OBJECT_CLASS (klass)->get_property = gst_stage_filter_get_property;
+  gst_stage_settings_install (G_OBJECT_CLASS (klass), algorithm, properties);
+  add_pad_template (klass, "sink", GST_PAD_SINK, sink_caps);
+  add_pad_template (klass, "src", GST_PAD_SRC, src_caps);
+}

@@ -1,0 +1,26 @@
+/* The base class of every element. It owns all stream handling (docs/streams.md), so an element is
+ * only its caps, its properties and its algorithm. */
+#pragma once
+
+#include <gst/base/gstbasetransform.h>
+
+#include "gst/gststagecaps.h"
+#include "gst/gststagesettings.h"
+
+#define GST_TYPE_STAGE_FILTER (gst_stage_filter_get_type ())
+G_DECLARE_DERIVABLE_TYPE (GstStageFilter, gst_stage_filter, GST, STAGE_FILTER, GstBaseTransform)
+
+struct _GstStageFilterClass {
+  GstBaseTransformClass parent_class;
+
+  const StageAlgorithm *algorithm;
+  const GstStageProperty *properties;
+
+  /* Optional: the output layouts now on offer, best first. By default, those of the source
+   * template. `input` is NULL until the input is known. */
+  GstCaps *(*output_layouts) (GstStageFilter *filter, const StageLayout *input);
+};
+
+/* Call from class_init. `properties` ends with a zeroed row. */
+void gst_stage_filter_class_setup (GstStageFilterClass *klass, const StageAlgorithm *algorithm,
+    const GstStageProperty *properties, const gchar *sink_caps, const gchar *src_caps);

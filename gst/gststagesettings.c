@@ -1,0 +1,181 @@
+#include "gst/gststagesettings.h"
+
+#include <string.h>
+
+enum {
+  PROP_BYPASS = 1,
+  PROP_LIMIT,
+  PROP_FIRST_LISTED
+};
+
+#define COMMON_FLAGS (G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING)
+#define FIELD(Type, values, property) G_STRUCT_MEMBER (Type, values, (property)->offset)
+
+static gboolean
+rebuilds (const GstStageProperty *property)
+{
+  return property->rebuilds || property->kind == GST_STAGE_PATH;
+}
+
+static GParamSpec *
+new_param_spec (const GstStageProperty *p, gconstpointer defaults)
+{
+  GParamFlags flags = COMMON_FLAGS | (rebuilds (p) ? 0 : GST_PARAM_CONTROLLABLE);
+  GType enum_type;
+
+  switch (p->kind) {
+    case GST_STAGE_DOUBLE:
+      return g_param_spec_double (
+          p->name, p->nick, p->blurb, p->minimum, p->maximum, FIELD (double, defaults, p), flags);
+    case GST_STAGE_UINT:
+      return g_param_spec_uint (p->name, p->nick, p->blurb, (guint) p->minimum, (guint) p->maximum,
+          FIELD (unsigned, defaults, p), flags);
+    case GST_STAGE_BOOLEAN:
+      return g_param_spec_boolean (p->name, p->nick, p->blurb, FIELD (bool, defaults, p), flags);
+    case GST_STAGE_ENUM:
+      enum_type = g_enum_register_static (p->enum_name, p->enum_values);
+      gst_type_mark_as_plugin_api (enum_type, 0);
+      return g_param_spec_enum (
+          p->name, p->nick, p->blurb, enum_type, FIELD (int, defaults, p), flags);
+    default:
+      return g_param_spec_string (p->name, p->nick, p->blurb, NULL, flags);
+  }
+}
+
+void
+gst_stage_settings_install (
+    GObjectClass *klass, const StageAlgorithm *algorithm, const GstStageProperty *properties)
+{
+  g_object_class_install_property (klass, PROP_BYPASS,
+      g_param_spec_boolean ("bypass", "Bypass",
+          "Cross-fade to the untouched input, at the same caps and latency", FALSE,
+          COMMON_FLAGS | GST_PARAM_CONTROLLABLE));
+  g_object_class_install_property (klass, PROP_LIMIT,
+      g_param_spec_boolean ("limit", "Limit", "Keep the output within full scale", TRUE,
+          COMMON_FLAGS | GST_PARAM_CONTROLLABLE));
+  for (guint i = 0; properties[i].name; i++)
+    g_object_class_install_property (
+        klass, PROP_FIRST_LISTED + i, new_param_spec (&properties[i], algorithm->defaults));
+}
+
+void
+gst_stage_settings_init (
+    GstStageSettings *settings, const StageAlgorithm *algorithm, const GstStageProperty *properties)
+{
+  *settings = (GstStageSettings){
+    .algorithm = algorithm,
+    .properties = properties,
+    .values = g_memdup2 (algorithm->defaults, algorithm->settings_size),
+    .switches = { .limit = true },
+  };
+}
+
+static void
+free_paths (GstStageSettings *settings)
+{
+  for (const GstStageProperty *p = settings->properties; p->name; p++)
+    if (p->kind == GST_STAGE_PATH)
+      g_clear_pointer (&FIELD (gchar *, settings->values, p), g_free);
+}
+
+void
+gst_stage_settings_clear (GstStageSettings *settings)
+{
+  free_paths (settings);
+  g_clear_pointer (&settings->values, g_free);
+}
+
+void
+gst_stage_settings_copy (GstStageSettings *to, const GstStageSettings *from, gboolean with_paths)
+{
+  free_paths (to);
+  memcpy (to->values, from->values, from->algorithm->settings_size);
+  to->switches = from->switches;
+  for (const GstStageProperty *p = to->properties; p->name; p++)
+    if (p->kind == GST_STAGE_PATH)
+      FIELD (gchar *, to->values, p) =
+          with_paths ? g_strdup (FIELD (gchar *, from->values, p)) : NULL;
+}
+
+/* Returns whether the field changed. */
+static gboolean
+store (gpointer field, gconstpointer value, gsize size)
+{
+  gboolean differs = memcmp (field, value, size) != 0;
+  memcpy (field, value, size);
+  return differs;
+}
+
+static gboolean
+store_path (gchar **field, const gchar *path)
+{
+  if (path && !*path)
+    path = NULL;
+  if (g_strcmp0 (*field, path) == 0)
+    return FALSE;
+  g_free (*field);
+  *field = g_strdup (path);
+  return TRUE;
+}
+
+static gboolean
+store_value (gpointer field, GstStagePropertyKind kind, const GValue *value)
+{
+  switch (kind) {
+    case GST_STAGE_DOUBLE:
+      return store (field, &(double){ g_value_get_double (value) }, sizeof (double));
+    case GST_STAGE_UINT:
+      return store (field, &(unsigned){ g_value_get_uint (value) }, sizeof (unsigned));
+    case GST_STAGE_BOOLEAN:
+      return store (field, &(bool){ g_value_get_boolean (value) }, sizeof (bool));
+    case GST_STAGE_ENUM:
+      return store (field, &(int){ g_value_get_enum (value) }, sizeof (int));
+    default:
+      return store_path (field, g_value_get_string (value));
+  }
+}
+
+void
+gst_stage_settings_set (GstStageSettings *settings, guint id, const GValue *value)
+{
+  if (id < PROP_FIRST_LISTED) {
+    bool *field = id == PROP_BYPASS ? &settings->switches.bypass : &settings->switches.limit;
+    settings->changed |= store_value (field, GST_STAGE_BOOLEAN, value);
+    return;
+  }
+
+  const GstStageProperty *property = &settings->properties[id - PROP_FIRST_LISTED];
+  if (store_value (G_STRUCT_MEMBER_P (settings->values, property->offset), property->kind, value)) {
+    settings->changed = TRUE;
+    settings->needs_rebuild |= rebuilds (property);
+  }
+}
+
+void
+gst_stage_settings_get (const GstStageSettings *settings, guint id, GValue *value)
+{
+  if (id < PROP_FIRST_LISTED) {
+    g_value_set_boolean (
+        value, id == PROP_BYPASS ? settings->switches.bypass : settings->switches.limit);
+    return;
+  }
+
+  const GstStageProperty *p = &settings->properties[id - PROP_FIRST_LISTED];
+  switch (p->kind) {
+    case GST_STAGE_DOUBLE:
+      g_value_set_double (value, FIELD (double, settings->values, p));
+      break;
+    case GST_STAGE_UINT:
+      g_value_set_uint (value, FIELD (unsigned, settings->values, p));
+      break;
+    case GST_STAGE_BOOLEAN:
+      g_value_set_boolean (value, FIELD (bool, settings->values, p));
+      break;
+    case GST_STAGE_ENUM:
+      g_value_set_enum (value, FIELD (int, settings->values, p));
+      break;
+    case GST_STAGE_PATH:
+      g_value_set_string (value, FIELD (gchar *, settings->values, p));
+      break;
+  }
+}

@@ -1,0 +1,51 @@
+/* Properties that are fields of an algorithm's settings struct. An element lists them, and their
+ * defaults, storage and locking follow from the list. */
+#pragma once
+
+#include <gst/gst.h>
+
+#include "dsp/stream/stream.h"
+
+/* The kinds, with the C type of the field. */
+typedef enum {
+  GST_STAGE_DOUBLE,  /* double */
+  GST_STAGE_UINT,    /* unsigned */
+  GST_STAGE_BOOLEAN, /* bool */
+  GST_STAGE_ENUM,    /* an enum */
+  GST_STAGE_PATH,    /* const char *, NULL when unset; always rebuilds */
+} GstStagePropertyKind;
+
+typedef struct {
+  const gchar *name, *nick, *blurb;
+  GstStagePropertyKind kind;
+  gsize offset;
+  gdouble minimum, maximum;
+  const gchar *enum_name;        /* of the GType to register */
+  const GEnumValue *enum_values; /* ended by a zeroed row */
+  /* A change drains the stream and makes a new processor. Others are live and controllable. */
+  gboolean rebuilds;
+} GstStageProperty;
+
+/* The values of one element, under its object lock. */
+typedef struct {
+  const StageAlgorithm *algorithm;
+  const GstStageProperty *properties; /* ended by a zeroed row */
+  gpointer values;
+  StageSwitches switches;
+  gboolean changed, needs_rebuild;
+} GstStageSettings;
+
+/* Installs `bypass`, `limit` and the listed properties. */
+void gst_stage_settings_install (
+    GObjectClass *klass, const StageAlgorithm *algorithm, const GstStageProperty *properties);
+
+void gst_stage_settings_init (GstStageSettings *settings, const StageAlgorithm *algorithm,
+    const GstStageProperty *properties);
+void gst_stage_settings_clear (GstStageSettings *settings);
+
+void gst_stage_settings_set (GstStageSettings *settings, guint id, const GValue *value);
+void gst_stage_settings_get (const GstStageSettings *settings, guint id, GValue *value);
+
+/* Between settings of one algorithm. Without paths, nothing is allocated and they read as NULL. */
+void gst_stage_settings_copy (
+    GstStageSettings *to, const GstStageSettings *from, gboolean with_paths);

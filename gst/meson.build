@@ -1,0 +1,39 @@
+gst_version = '>= 1.22'
+gst_dep = dependency('gstreamer-1.0', version: gst_version)
+gst_audio_dep = dependency('gstreamer-audio-1.0', version: gst_version)
+
+plugin_dir = get_option('plugindir')
+if plugin_dir == ''
+  plugin_dir = gst_dep.get_variable('pluginsdir')
+endif
+
+plugin_sources = files(
+  'gstsoundstage.c',
+  'gststagecaps.c',
+  'gststagefilter.c',
+  'gststagesettings.c',
+  'gststagetimeline.c',
+)
+foreach element : ['m2sfilter', 'psdecode', 'spatialenhance', 'upmix5', 'autoupmix']
+  if fs.exists('gst' + element + '.c')
+    plugin_sources += files('gst' + element + '.c')
+  endif
+endforeach
+
+plugin = shared_module('gstsoundstage', plugin_sources,
+  dependencies: [core_dep, gst_dep, gst_audio_dep, dependency('gstreamer-base-1.0')],
+  install: true,
+  install_dir: plugin_dir)
+
+# What a program needs to find the plugin and its presets before they are installed.
+uninstalled_variables = {
+  'GST_PLUGIN_PATH': meson.current_build_dir(),
+  'GST_PRESET_PATH': meson.current_source_dir() / 'presets',
+}
+meson.add_devenv(uninstalled_variables)
+
+foreach folder : ['presets', 'cli']
+  if fs.exists(folder / 'meson.build')
+    subdir(folder)
+  endif
+endforeach
