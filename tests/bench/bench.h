@@ -1,0 +1,16 @@
+/* The benchmark's sections, and the tables they print. */
+#pragma once
+
+#include <glib.h>
+
+void bench_m2sfilter (void);
+void bench_upmix5 (void);
+void bench_spatialenhance (void);
+void bench_psdecode (void);
+void bench_speed (void);
+void bench_load (void);
+
+/* Starts a Markdown table. `columns` is like "Filter | Colour (dB)". */
+void table_begin (const char *title, const char *columns);
+/* Cells likewise. */
+void table_row (const char *format, ...) G_GNUC_PRINTF (1, 2);

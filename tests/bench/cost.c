@@ -1,0 +1,115 @@
+#include "tests/bench/cost.h"
+
+#include <glib/gstdio.h>
+#include <gst/gst.h>
+#include <sys/resource.h>
+
+#include "tests/support/recordings.h"
+
+enum {
+  BUFFER_FRAMES = 1024,
+  MOST_RUNS = 7,
+  FEWEST_RUNS = 2
+};
+
+/* Further runs stop once this much CPU time has gone into a figure. */
+#define RUN_BUDGET_S 2.0
+
+typedef double (*Host) (const char *filter, const Audio *audio, const char *path);
+
+static double
+cpu_seconds (int who)
+{
+  struct rusage usage;
+
+  getrusage (who, &usage);
+  return (double) (usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
+      1e-6 * (double) (usage.ru_utime.tv_usec + usage.ru_stime.tv_usec);
+}
+
+static double
+run_gstreamer (const char *element, const Audio *audio, const char *path)
+{
+  g_autofree char *description = g_strdup_printf (
+      "filesrc name=file blocksize=%zu ! "
+      "audio/x-raw,format=F32LE,layout=interleaved,rate=%u,channels=%u ! %s%s fakesink",
+      BUFFER_FRAMES * sizeof (float) * audio->channels, audio->rate_hz, audio->channels,
+      element ? element : "", element ? " !" : "");
+  g_autoptr (GError) error = NULL;
+  g_autoptr (GstElement) pipeline = gst_parse_launch (description, &error);
+  g_assert_no_error (error);
+  g_autoptr (GstElement) source = gst_bin_get_by_name (GST_BIN (pipeline), "file");
+  g_object_set (source, "location", path, NULL);
+
+  double before = cpu_seconds (RUSAGE_SELF);
+  gst_element_set_state (pipeline, GST_STATE_PLAYING);
+  g_autoptr (GstMessage) end = gst_bus_timed_pop_filtered (
+      GST_ELEMENT_BUS (pipeline), GST_CLOCK_TIME_NONE, GST_MESSAGE_EOS | GST_MESSAGE_ERROR);
+  double spent = cpu_seconds (RUSAGE_SELF) - before;
+
+  if (GST_MESSAGE_TYPE (end) == GST_MESSAGE_ERROR)
+    gst_message_parse_error (end, &error, NULL);
+  g_assert_no_error (error);
+  gst_element_set_state (pipeline, GST_STATE_NULL);
+  return spent;
+}
+
+static double
+run_ffmpeg (const char *filter, const Audio *audio, const char *path)
+{
+  g_autofree char *rate = g_strdup_printf ("%u", audio->rate_hz);
+  g_autofree char *channels = g_strdup_printf ("%u", audio->channels);
+  double before = cpu_seconds (RUSAGE_CHILDREN);
+
+  g_bytes_unref (
+      run_program ((const char *[]){ "ffmpeg", "-v", "error", "-threads", "1", "-filter_threads",
+                       "1", "-f", "f32le", "-ar", rate, "-ac", channels, "-i", path, "-af",
+                       filter ? filter : "anull", "-c:a", "pcm_f32le", "-f", "null", "-", NULL },
+          NULL));
+  return cpu_seconds (RUSAGE_CHILDREN) - before;
+}
+
+/* The fastest run is the one least disturbed. */
+static double
+best_run (Host host, const char *filter, const Audio *audio, const char *path)
+{
+  double best = INFINITY, spent = 0;
+
+  for (int run = 0; run < MOST_RUNS && (run < FEWEST_RUNS || spent < RUN_BUDGET_S); run++) {
+    double seconds = host (filter, audio, path);
+    best = MIN (best, seconds);
+    spent += seconds;
+  }
+  return best;
+}
+
+static double
+net_cost_ms (Host host, const char *filter, const Audio *audio)
+{
+  g_autoptr (GError) error = NULL;
+  g_autofree char *path = NULL;
+  g_autofree float *samples = audio_interleave (audio);
+
+  g_close (g_file_open_tmp ("soundstage-XXXXXX.f32", &path, &error), NULL);
+  g_assert_no_error (error);
+  g_file_set_contents_full (path, (char *) samples,
+      (gssize) (audio->frames * audio->channels * sizeof (float)), G_FILE_SET_CONTENTS_NONE, 0600,
+      &error);
+  g_assert_no_error (error);
+
+  double seconds = best_run (host, filter, audio, path) - best_run (host, NULL, audio, path);
+  g_unlink (path);
+  return 1000 * seconds * audio->rate_hz / (double) audio->frames;
+}
+
+double
+cost_in_gstreamer_ms (const char *element, const Audio *audio)
+{
+  return net_cost_ms (run_gstreamer, element, audio);
+}
+
+double
+cost_in_ffmpeg_ms (const char *filter, const Audio *audio)
+{
+  return net_cost_ms (run_ffmpeg, filter, audio);
+}

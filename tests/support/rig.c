@@ -1,0 +1,221 @@
+#include "tests/support/rig.h"
+
+#include <string.h>
+
+void
+rig_init_tests (int *argc, char ***argv)
+{
+  gst_init (argc, argv);
+  g_test_init (argc, argv, NULL);
+}
+
+static GstPadProbeReturn
+log_output (GstPad *pad, GstPadProbeInfo *info, gpointer log)
+{
+  g_ptr_array_add (log, gst_mini_object_ref (info->data));
+  return GST_PAD_PROBE_OK;
+}
+
+Rig *
+rig_new (const char *description, const char *out_caps)
+{
+  g_autoptr (GError) error = NULL;
+  Rig *rig = g_new0 (Rig, 1);
+
+  rig->element = gst_parse_launch (description, &error);
+  g_assert_no_error (error);
+  gst_object_ref_sink (rig->element);
+  rig->bus = gst_bus_new ();
+  gst_element_set_bus (rig->element, rig->bus);
+  rig->log = g_ptr_array_new_with_free_func ((GDestroyNotify) gst_mini_object_unref);
+  rig->harness = gst_harness_new_with_element (rig->element, "sink", "src");
+  gst_harness_set_drop_buffers (rig->harness, TRUE);
+  gst_pad_add_probe (
+      rig->harness->sinkpad, GST_PAD_PROBE_TYPE_DATA_DOWNSTREAM, log_output, rig->log, NULL);
+  if (out_caps)
+    gst_harness_set_sink_caps_str (rig->harness, out_caps);
+  return rig;
+}
+
+void
+rig_free (Rig *rig)
+{
+  gst_harness_teardown (rig->harness);
+  gst_bus_set_flushing (rig->bus, TRUE);
+  gst_object_unref (rig->bus);
+  gst_object_unref (rig->element);
+  g_ptr_array_unref (rig->log);
+  g_free (rig);
+}
+
+static GstClockTime
+next_time (const Rig *rig)
+{
+  if (!GST_CLOCK_TIME_IS_VALID (rig->start))
+    return GST_CLOCK_TIME_NONE;
+  return rig->start + gst_util_uint64_scale_int (rig->frames, GST_SECOND, rig->in.rate);
+}
+
+void
+rig_restart_at (Rig *rig, GstClockTime time)
+{
+  rig->start = time;
+  rig->frames = 0;
+}
+
+void
+rig_set_input (Rig *rig, GstAudioFormat format, unsigned rate_hz, unsigned channels)
+{
+  gboolean first = rig->in.rate == 0;
+
+  if (!first)
+    rig_restart_at (rig, next_time (rig));
+  gst_audio_info_set_format (&rig->in, format, (gint) rate_hz, (gint) channels, NULL);
+  g_autoptr (GstCaps) caps = gst_audio_info_to_caps (&rig->in);
+  gst_harness_push_event (rig->harness, gst_event_new_caps (caps));
+  if (first) {
+    GstSegment segment;
+    gst_segment_init (&segment, GST_FORMAT_TIME);
+    gst_harness_push_event (rig->harness, gst_event_new_segment (&segment));
+  }
+}
+
+GstBuffer *
+audio_to_buffer (const Audio *audio, GstAudioFormat format)
+{
+  const GstAudioFormatInfo *info = gst_audio_format_get_info (format);
+  gsize count = audio->frames * audio->channels, bytes = count * info->width / 8;
+  g_autofree float *samples = audio_interleave (audio);
+
+  if (count == 0)
+    return gst_buffer_new ();
+  if (format == GST_AUDIO_FORMAT_F32)
+    return gst_buffer_new_wrapped (g_steal_pointer (&samples), bytes);
+
+  g_autofree double *doubles = g_new (double, count);
+  g_autofree gint32 *integers = g_new (gint32, count);
+  for (gsize i = 0; i < count; i++) {
+    doubles[i] = samples[i];
+    integers[i] = (gint32) CLAMP (doubles[i] * 0x1p31, G_MININT32, G_MAXINT32);
+  }
+  gpointer packed = g_malloc (bytes);
+  info->pack_func (info, 0, GST_AUDIO_FORMAT_INFO_IS_FLOAT (info) ? (gpointer) doubles : integers,
+      packed, (gint) count);
+  return gst_buffer_new_wrapped (packed, bytes);
+}
+
+Audio *
+audio_from_buffer (GstBuffer *buffer, const GstAudioInfo *info)
+{
+  gsize frames = gst_buffer_get_size (buffer) / info->bpf, count = frames * info->channels, bytes;
+  Audio *audio = audio_new (info->rate, info->channels, frames);
+  g_autofree double *doubles = g_new (double, count + 1);
+  g_autofree gint32 *integers = g_new (gint32, count + 1);
+  g_autofree gpointer packed = NULL;
+  gboolean is_float = GST_AUDIO_INFO_IS_FLOAT (info);
+
+  gst_buffer_extract_dup (buffer, 0, frames * info->bpf, &packed, &bytes);
+  info->finfo->unpack_func (info->finfo, GST_AUDIO_PACK_FLAG_TRUNCATE_RANGE,
+      is_float ? (gpointer) doubles : integers, packed, (gint) count);
+  for (gint c = 0; c < info->channels; c++)
+    for (gsize i = 0, s = c; i < frames; i++, s += info->channels)
+      audio->planes[c][i] = (float) (is_float ? doubles[s] : integers[s] * 0x1p-31);
+  return audio;
+}
+
+GstBuffer *
+rig_next_buffer (Rig *rig, const Audio *audio)
+{
+  GstBuffer *buffer = audio_to_buffer (audio, GST_AUDIO_INFO_FORMAT (&rig->in));
+
+  GST_BUFFER_PTS (buffer) = next_time (rig);
+  rig->frames += audio->frames;
+  if (GST_BUFFER_PTS_IS_VALID (buffer))
+    GST_BUFFER_DURATION (buffer) = next_time (rig) - GST_BUFFER_PTS (buffer);
+  return buffer;
+}
+
+void
+rig_push (Rig *rig, const Audio *audio, size_t buffer_frames)
+{
+  for (size_t at = 0; at < audio->frames; at += buffer_frames) {
+    g_autoptr (Audio) part = audio_slice (audio, at, MIN (buffer_frames, audio->frames - at));
+    GstFlowReturn flow = gst_harness_push (rig->harness, rig_next_buffer (rig, part));
+    if (flow != GST_FLOW_OK)
+      g_error ("%s: %s", gst_flow_get_name (flow), rig_pop_error (rig));
+  }
+}
+
+void
+rig_send (Rig *rig, GstEvent *event)
+{
+  g_assert_true (gst_harness_push_event (rig->harness, event));
+}
+
+Audio *
+rig_output (const Rig *rig)
+{
+  g_autoptr (GPtrArray) parts = g_ptr_array_new_with_free_func ((GDestroyNotify) audio_free);
+  GstAudioInfo info = { 0 };
+  size_t frames = 0;
+
+  for (guint i = 0; i < rig->log->len; i++) {
+    gpointer item = rig->log->pdata[i];
+    GstCaps *caps;
+    if (GST_IS_BUFFER (item)) {
+      g_assert_nonnull (info.finfo);
+      Audio *part = audio_from_buffer (item, &info);
+      frames += part->frames;
+      g_ptr_array_add (parts, part);
+    } else if (GST_EVENT_TYPE (item) == GST_EVENT_CAPS) {
+      gst_event_parse_caps (item, &caps);
+      g_assert_true (gst_audio_info_from_caps (&info, caps));
+    }
+  }
+
+  Audio *whole = audio_new (info.rate, info.channels, frames);
+  for (size_t i = 0, at = 0; i < parts->len; i++) {
+    const Audio *part = parts->pdata[i];
+    g_assert_cmpuint (part->channels, ==, whole->channels);
+    for (unsigned c = 0; c < part->channels; c++)
+      memcpy (whole->planes[c] + at, part->planes[c], part->frames * sizeof (float));
+    at += part->frames;
+  }
+  return whole;
+}
+
+Audio *
+rig_finish (Rig *rig)
+{
+  rig_send (rig, gst_event_new_eos ());
+  return rig_output (rig);
+}
+
+GstClockTime
+rig_latency (Rig *rig)
+{
+  gst_harness_set_upstream_latency (rig->harness, 0);
+  return gst_harness_query_latency (rig->harness);
+}
+
+char *
+rig_pop_error (Rig *rig)
+{
+  g_autoptr (GstMessage) message = gst_bus_pop_filtered (rig->bus, GST_MESSAGE_ERROR);
+  g_autoptr (GError) error = NULL;
+
+  if (!message)
+    return NULL;
+  gst_message_parse_error (message, &error, NULL);
+  return g_strdup (error->message);
+}
+
+Audio *
+render (const char *description, const char *out_caps, const Audio *in)
+{
+  g_autoptr (Rig) rig = rig_new (description, out_caps);
+
+  rig_set_input (rig, GST_AUDIO_FORMAT_F32, in->rate_hz, in->channels);
+  rig_push (rig, in, 4096);
+  return rig_finish (rig);
+}

@@ -1,0 +1,54 @@
+/* Audio through a real element, on a GstHarness. */
+#pragma once
+
+#include <gst/audio/audio.h>
+#include <gst/check/gstharness.h>
+
+#include "tests/support/audio.h"
+
+typedef struct {
+  GstHarness *harness;
+  GstElement *element;
+  GstBus *bus;
+  GstAudioInfo in;
+  GstClockTime start; /* rig_push() stamps from here; none for no stamps */
+  guint64 frames;     /* pushed since then */
+  /* All that came out, buffers and events, in order. */
+  GPtrArray *log;
+} Rig;
+
+/* Starts GStreamer and GLib's test framework. */
+void rig_init_tests (int *argc, char ***argv);
+
+/* `description` is one element with properties, such as "upmix5 engine=spectral". `out_caps`, which
+ * may be NULL, is what downstream accepts, such as "audio/x-raw,channels=6". */
+Rig *rig_new (const char *description, const char *out_caps);
+void rig_free (Rig *rig);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (Rig, rig_free)
+
+/* Sends caps, with the usual layout for the channel count; the first call starts a segment too. */
+void rig_set_input (Rig *rig, GstAudioFormat format, unsigned rate_hz, unsigned channels);
+
+/* The audio in the input's format, stamped as the next in line. */
+GstBuffer *rig_next_buffer (Rig *rig, const Audio *audio);
+void rig_push (Rig *rig, const Audio *audio, size_t buffer_frames);
+void rig_send (Rig *rig, GstEvent *event);
+/* Makes rig_push() stamp from a new time. */
+void rig_restart_at (Rig *rig, GstClockTime time);
+
+/* All audio in the log as one signal. The channel count must not have changed. */
+Audio *rig_output (const Rig *rig);
+/* Sends EOS first. */
+Audio *rig_finish (Rig *rig);
+
+/* The element's own share of a latency query. */
+GstClockTime rig_latency (Rig *rig);
+/* The text of the first error on the bus, for g_free(); NULL if there is none. */
+char *rig_pop_error (Rig *rig);
+
+/* A whole signal through a new element, as F32. */
+Audio *render (const char *description, const char *out_caps, const Audio *in);
+
+/* Conversions by GStreamer's own code. */
+GstBuffer *audio_to_buffer (const Audio *audio, GstAudioFormat format);
+Audio *audio_from_buffer (GstBuffer *buffer, const GstAudioInfo *info);
