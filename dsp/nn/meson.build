@@ -1,0 +1,12 @@
+model_dir = get_option('prefix') / get_option('datadir') / meson.project_name()
+
+core_args += '-DSTAGE_MODEL_DIR="@0@"'.format(model_dir)
+core_deps += dependency('dl')
+core_sources += files(
+  'gguf-open.c',
+  'gguf-parse.c',
+  'gguf-writer.c',
+  'gguf.c',
+  'models.c',
+  'tensor.c',
+)
