@@ -1,0 +1,79 @@
+/* The interface of everything that makes a stereo image for mono frames. */
+#pragma once
+
+#include <glib.h>
+#include <stdbool.h>
+
+#include "dsp/ps/parameters.h"
+
+typedef enum {
+  STAGE_PS_DECORR,
+  STAGE_PS_NEAREST,
+  STAGE_PS_REGRESSION,
+  STAGE_PS_AUTOREGRESSIVE,
+  STAGE_PS_MASKED,
+  STAGE_PS_FILE,
+  STAGE_PS_GENERATORS,
+} StagePsGeneratorId;
+
+/* These may change live: width, mono_compatible, seed, smoothing, temperature, guidance, steps. */
+typedef struct {
+  StagePsGeneratorId generator;
+  const char *model;      /* NULL for the shipped one */
+  const char *parameters; /* for `file` */
+  double width;
+  bool mono_compatible;
+  unsigned seed;
+  double smoothing;
+  double temperature, guidance; /* negative for the model's own */
+  unsigned steps;               /* 0 for the model's own */
+} StagePsSettings;
+
+extern const StagePsSettings stage_ps_defaults;
+
+/* One frame of the mono signal. */
+typedef struct {
+  StageSpectrum spectrum;      /* Hann-windowed and unscaled; see StagePsBands.power_scale */
+  float power[STAGE_PS_BANDS]; /* mean square, the same at every rate; 0 above Nyquist */
+  double time_s;               /* the stream time of the frame's centre */
+} StagePsMono;
+
+/* The first member of each generator's state. */
+typedef struct {
+  size_t lookahead_frames; /* fixed by create() */
+} StagePsGenerator;
+
+/* Only create() and free() may allocate, lock or touch a file. */
+typedef struct {
+  /* Returns NULL and sets the error for a bad file. It keeps no pointer into its arguments.
+   * configure() and reset() follow before the first frame. */
+  StagePsGenerator *(*create) (
+      const StagePsBands *bands, const StagePsSettings *settings, GError **error);
+
+  /* Optional. Takes the settings that may change live; strings may be NULL. */
+  void (*configure) (StagePsGenerator *generator, const StagePsSettings *settings);
+
+  /* Optional. Forgets all frames, and starts again from the last seed that it was given. */
+  void (*reset) (StagePsGenerator *generator);
+
+  /* Takes a frame, and gives the image of the frame `lookahead_frames` before it. `image` arrives
+   * centred, and may stay so while that frame lies before the reset. */
+  void (*next) (StagePsGenerator *generator, const StagePsMono *mono, StagePsParameters *image);
+
+  void (*free) (StagePsGenerator *generator);
+} StagePsGeneratorClass;
+
+#define STAGE_PS_WEAK __attribute__ ((weak))
+extern const StagePsGeneratorClass stage_ps_decorr STAGE_PS_WEAK;
+extern const StagePsGeneratorClass stage_ps_nearest STAGE_PS_WEAK;
+extern const StagePsGeneratorClass stage_ps_file STAGE_PS_WEAK;
+
+/* In dsp/ps/neural. */
+extern const StagePsGeneratorClass stage_ps_regression STAGE_PS_WEAK;
+extern const StagePsGeneratorClass stage_ps_autoregressive STAGE_PS_WEAK;
+extern const StagePsGeneratorClass stage_ps_masked STAGE_PS_WEAK;
+
+const StagePsGeneratorClass *stage_ps_generator_class (StagePsGeneratorId id);
+
+/* As the `generator` property spells it. */
+const char *stage_ps_generator_name (StagePsGeneratorId id);

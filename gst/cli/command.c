@@ -1,0 +1,61 @@
+#include "gst/cli/command.h"
+
+GQuark
+cli_error_quark (void)
+{
+  return g_quark_from_static_string ("soundstage-command-error");
+}
+
+bool
+cli_fail (GError **error, CliExit code, const char *format, ...)
+{
+  va_list arguments;
+
+  va_start (arguments, format);
+  g_propagate_error (error, g_error_new_valist (CLI_ERROR, code, format, arguments));
+  va_end (arguments);
+  return false;
+}
+
+bool
+cli_fail_on (GError **error, CliExit code, const char *path, const char *format, ...)
+{
+  va_list arguments;
+
+  va_start (arguments, format);
+  g_autofree char *reason = g_strdup_vprintf (format, arguments);
+  va_end (arguments);
+
+  g_autofree char *name = g_filename_display_name (path);
+  return cli_fail (error, code, "%s: %s", name, reason);
+}
+
+/* GLib leaves a "--" in place when an operand after it starts with a dash. */
+static int
+drop_separator (int argc, char **argv)
+{
+  for (int i = 1; i < argc; i++)
+    if (g_str_equal (argv[i], "--")) {
+      memmove (argv + i, argv + i + 1, (size_t) (argc - i - 1) * sizeof (char *));
+      return argc - 1;
+    }
+  return argc;
+}
+
+bool
+cli_parse (int argc, char **argv, const char *operands, const char *summary,
+    const GOptionEntry *options, GError **error)
+{
+  g_autoptr (GOptionContext) context = g_option_context_new (operands);
+  g_auto (GStrv) words = g_strsplit (operands, " ", -1);
+  g_autoptr (GError) cause = NULL;
+
+  g_option_context_set_summary (context, summary);
+  if (options)
+    g_option_context_add_main_entries (context, options, NULL);
+  if (!g_option_context_parse (context, &argc, &argv, &cause))
+    return cli_fail (error, CLI_EXIT_USAGE, "%s", cause->message);
+  if (drop_separator (argc, argv) - 1 != (int) g_strv_length (words))
+    return cli_fail (error, CLI_EXIT_USAGE, "expected %s", operands);
+  return true;
+}

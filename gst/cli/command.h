@@ -1,0 +1,38 @@
+/* What every verb shares: exit codes, options and messages. */
+#pragma once
+
+#include <glib.h>
+#include <stdbool.h>
+
+/* Also the codes of CLI_ERROR. A signal ends the command as that signal. */
+typedef enum {
+  CLI_EXIT_OK,
+  CLI_EXIT_FAILED, /* anything not below */
+  CLI_EXIT_USAGE,  /* a wrong verb, option or value */
+  CLI_EXIT_INPUT,  /* an input or a model is missing, unreadable or unsuitable */
+  CLI_EXIT_OUTPUT, /* the output exists or cannot be written */
+  CLI_EXIT_PLUGIN, /* GStreamer lacks a decoder, an encoder or another element */
+} CliExit;
+
+#define CLI_ERROR (cli_error_quark ())
+GQuark cli_error_quark (void);
+
+/* A verb gets the arguments from its own name on. It returns false with an error, which main()
+ * prints. Errors of other domains than CLI_ERROR count as bad input. */
+typedef bool CliVerb (int argc, char **argv, GError **error);
+
+#define CLI_WEAK __attribute__ ((weak))
+CliVerb cli_convert CLI_WEAK, cli_analyze CLI_WEAK, cli_encode CLI_WEAK, cli_train CLI_WEAK,
+    cli_features CLI_WEAK, cli_evaluate CLI_WEAK;
+
+/* Sets a CLI_ERROR and returns false. */
+bool cli_fail (GError **error, CliExit code, const char *format, ...) G_GNUC_PRINTF (3, 4);
+
+/* The same, with the message "PATH: reason". */
+bool cli_fail_on (GError **error, CliExit code, const char *path, const char *format, ...)
+    G_GNUC_PRINTF (4, 5);
+
+/* Parses the options, answers --help, and checks that there is an argument for each word of
+ * `operands`, such as "IN OUT". They are then argv[1] and on. */
+bool cli_parse (int argc, char **argv, const char *operands, const char *summary,
+    const GOptionEntry *options, GError **error);

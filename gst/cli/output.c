@@ -1,0 +1,140 @@
+#include "gst/cli/output.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <stdio.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+struct CliOutput {
+  char *path, *temporary_path;
+  int fd;
+  bool force;
+};
+
+/* The file that a fatal signal removes. */
+static const char *_Atomic unfinished_path;
+
+static void
+discard_and_die (int signal_number)
+{
+  const char *path = unfinished_path;
+
+  if (path)
+    unlink (path);
+  signal (signal_number, SIG_DFL);
+  raise (signal_number);
+}
+
+static void
+catch_fatal_signals (void)
+{
+  static const int fatal[] = { SIGINT, SIGTERM, SIGHUP, SIGPIPE };
+
+  for (size_t i = 0; i < G_N_ELEMENTS (fatal); i++)
+    if (signal (fatal[i], discard_and_die) == SIG_IGN)
+      signal (fatal[i], SIG_IGN); /* as nohup asked */
+  /* A limit on file size then fails the write, as a full disk does. */
+  signal (SIGXFSZ, SIG_IGN);
+}
+
+static bool
+fail_with_errno (const CliOutput *output, GError **error)
+{
+  return cli_fail_on (error, CLI_EXIT_OUTPUT, output->path, "%s", g_strerror (errno));
+}
+
+static bool
+check_place (const char *path, const char *input, bool force, GError **error)
+{
+  struct stat place, source;
+
+  if (lstat (path, &place) != 0)
+    return errno == ENOENT || cli_fail_on (error, CLI_EXIT_OUTPUT, path, "%s", g_strerror (errno));
+  if (stat (path, &place) == 0) {
+    if (input && stat (input, &source) == 0 && source.st_dev == place.st_dev &&
+        source.st_ino == place.st_ino)
+      return cli_fail_on (error, CLI_EXIT_OUTPUT, path, "is the input, which is never replaced");
+    if (!S_ISREG (place.st_mode))
+      return cli_fail_on (error, CLI_EXIT_OUTPUT, path, "is not a regular file");
+  }
+  return force || cli_fail_on (error, CLI_EXIT_OUTPUT, path, "exists; --force replaces it");
+}
+
+CliOutput *
+cli_output_new (const char *path, const char *input, bool force, GError **error)
+{
+  if (!check_place (path, input, force, error))
+    return NULL;
+
+  g_autofree char *folder = g_path_get_dirname (path);
+  g_autoptr (CliOutput) output = g_new0 (CliOutput, 1);
+
+  output->path = g_strdup (path);
+  output->temporary_path = g_build_filename (folder, ".soundstage-XXXXXX", NULL);
+  output->force = force;
+  catch_fatal_signals ();
+  unfinished_path = output->temporary_path;
+  output->fd = g_mkstemp_full (output->temporary_path, O_RDWR | O_CLOEXEC, 0666);
+  if (output->fd < 0) {
+    fail_with_errno (output, error);
+    return NULL;
+  }
+  return g_steal_pointer (&output);
+}
+
+void
+cli_output_free (CliOutput *output)
+{
+  if (!output)
+    return;
+  if (output->fd >= 0) {
+    close (output->fd);
+    unlink (output->temporary_path);
+  }
+  unfinished_path = NULL;
+  g_free (output->temporary_path);
+  g_free (output->path);
+  g_free (output);
+}
+
+int
+cli_output_fd (const CliOutput *output)
+{
+  return output->fd;
+}
+
+const char *
+cli_output_temporary_path (const CliOutput *output)
+{
+  return output->temporary_path;
+}
+
+bool
+cli_output_write (CliOutput *output, const void *data, size_t size, GError **error)
+{
+  for (size_t done = 0; done < size;) {
+    ssize_t written = write (output->fd, (const char *) data + done, size - done);
+
+    if (written < 0 && errno != EINTR)
+      return fail_with_errno (output, error);
+    done += (size_t) MAX (written, 0);
+  }
+  return true;
+}
+
+bool
+cli_output_commit (CliOutput *output, GError **error)
+{
+  if (fsync (output->fd) != 0)
+    return fail_with_errno (output, error);
+
+  /* A file may have appeared during the work. A link cannot replace it, but not every file system
+   * has links. */
+  if (!output->force && link (output->temporary_path, output->path) == 0)
+    return true;
+  if (!check_place (output->path, NULL, output->force, error))
+    return false;
+  return rename (output->temporary_path, output->path) == 0 || fail_with_errno (output, error);
+}

@@ -1,0 +1,30 @@
+/* An output file that appears whole or not at all. It is written under a temporary name beside its
+ * place, which is removed on an error, on Ctrl-C and on SIGTERM or SIGHUP. One at a time. */
+#pragma once
+
+#include "gst/cli/command.h"
+
+typedef struct CliOutput CliOutput;
+
+/* Call it before the long work: it fails at once where the file cannot be written, where it exists
+ * and `force` is false, and where it is the file `input` (which may be NULL). */
+CliOutput *cli_output_new (const char *path, const char *input, bool force, GError **error);
+/* Discards what was not committed. */
+void cli_output_free (CliOutput *output);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (CliOutput, cli_output_free)
+
+/* The temporary file, open for reading and writing, for a writer of its own such as a sink. */
+int cli_output_fd (const CliOutput *output);
+const char *cli_output_temporary_path (const CliOutput *output);
+
+/* Appends. */
+bool cli_output_write (CliOutput *output, const void *data, size_t size, GError **error);
+
+/* Puts the file in its place. */
+bool cli_output_commit (CliOutput *output, GError **error);
+
+/* The entry for --force, over a gboolean. */
+#define CLI_FORCE_OPTION(force) \
+  { \
+    "force", 'f', 0, G_OPTION_ARG_NONE, (force), "Replace OUT if it exists", NULL \
+  }

@@ -1,0 +1,283 @@
+#include "gst/cli/reader.h"
+
+#include <errno.h>
+#include <gst/app/app.h>
+#include <gst/audio/audio.h>
+#include <math.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "dsp/processor.h"
+
+/* How long a wait for audio lasts before the bus is checked for an error. */
+#define POLL_NS (20 * GST_MSECOND)
+
+enum {
+  QUEUED_BUFFERS = 256
+};
+
+struct CliReader {
+  char *path;
+  GstElement *pipeline, *converter, *sink;
+  CliAudioInfo info;
+  GstSample *first; /* pulled to learn the format, and not yet given out */
+  GArray *block;
+  size_t frames_read;
+};
+
+static bool
+check_file (const char *path, GError **error)
+{
+  struct stat status;
+
+  if (stat (path, &status) != 0 || access (path, R_OK) != 0)
+    return cli_fail_on (error, CLI_EXIT_INPUT, path, "%s", g_strerror (errno));
+  if (S_ISDIR (status.st_mode))
+    return cli_fail_on (error, CLI_EXIT_INPUT, path, "is a folder");
+  if (S_ISREG (status.st_mode) && status.st_size == 0)
+    return cli_fail_on (error, CLI_EXIT_INPUT, path, "is empty");
+  return true;
+}
+
+static bool
+has_media_type (GstCaps *caps, const char *prefix)
+{
+  return gst_caps_get_size (caps) > 0 &&
+      g_str_has_prefix (gst_structure_get_name (gst_caps_get_structure (caps, 0)), prefix);
+}
+
+/* Pictures are left undecoded. A container's type may start with "video/" too, so it is the next
+ * element that tells. The results are decodebin's GstAutoplugSelectResult, which has no header. */
+static int
+select_element (GstElement *decoder, GstPad *pad, GstCaps *caps, GstElementFactory *factory)
+{
+  enum {
+    TRY,
+    EXPOSE
+  };
+  const GstElementFactoryListType picture_decoder = GST_ELEMENT_FACTORY_TYPE_DECODER |
+      GST_ELEMENT_FACTORY_TYPE_MEDIA_VIDEO | GST_ELEMENT_FACTORY_TYPE_MEDIA_IMAGE;
+
+  return gst_element_factory_list_is_type (factory, picture_decoder) ? EXPOSE : TRY;
+}
+
+static void
+link_first_audio (GstElement *decoder, GstPad *pad, CliReader *reader)
+{
+  g_autoptr (GstPad) sink = gst_element_get_static_pad (reader->converter, "sink");
+  g_autoptr (GstCaps) caps = gst_pad_query_caps (pad, NULL);
+
+  if (has_media_type (caps, "audio/x-raw") && !gst_pad_is_linked (sink))
+    gst_pad_link (pad, sink);
+}
+
+static void
+require_audio (GstElement *decoder, CliReader *reader)
+{
+  g_autoptr (GstPad) sink = gst_element_get_static_pad (reader->converter, "sink");
+
+  if (!gst_pad_is_linked (sink))
+    GST_ELEMENT_ERROR (decoder, STREAM, WRONG_TYPE, (NULL), (NULL));
+}
+
+static bool
+build_pipeline (CliReader *reader, unsigned rate_hz, GError **error)
+{
+  g_autoptr (GError) cause = NULL;
+
+  reader->pipeline = gst_parse_launch_full ("filesrc name=source ! decodebin name=decoder "
+                                            "audioconvert name=converter ! audioresample quality=8 "
+                                            "! appsink name=sink sync=false",
+      NULL, GST_PARSE_FLAG_FATAL_ERRORS, &cause);
+  if (!reader->pipeline)
+    return cli_fail (error, CLI_EXIT_PLUGIN, "GStreamer is incomplete: %s", cause->message);
+
+  GstBin *bin = GST_BIN (gst_object_ref_sink (reader->pipeline));
+  g_autoptr (GstElement) source = gst_bin_get_by_name (bin, "source");
+  g_autoptr (GstElement) decoder = gst_bin_get_by_name (bin, "decoder");
+  g_autoptr (GstCaps) caps =
+      gst_caps_from_string ("audio/x-raw, layout=interleaved, format=" GST_AUDIO_NE (F32));
+
+  reader->converter = gst_bin_get_by_name (bin, "converter");
+  reader->sink = gst_bin_get_by_name (bin, "sink");
+  if (rate_hz)
+    gst_caps_set_simple (caps, "rate", G_TYPE_INT, (int) rate_hz, NULL);
+  g_object_set (reader->sink, "caps", caps, "max-buffers", QUEUED_BUFFERS, NULL);
+  g_object_set (source, "location", reader->path, NULL);
+  g_signal_connect (decoder, "autoplug-select", G_CALLBACK (select_element), NULL);
+  g_signal_connect (decoder, "pad-added", G_CALLBACK (link_first_audio), reader);
+  g_signal_connect (decoder, "no-more-pads", G_CALLBACK (require_audio), reader);
+  return true;
+}
+
+static bool
+check_bus (CliReader *reader, GError **error)
+{
+  g_autoptr (GstBus) bus = gst_element_get_bus (reader->pipeline);
+  g_autoptr (GstMessage) message = gst_bus_pop_filtered (bus, GST_MESSAGE_ERROR);
+  g_autoptr (GError) cause = NULL;
+
+  if (!message)
+    return true;
+  gst_message_parse_error (message, &cause, NULL);
+  if (g_error_matches (cause, GST_CORE_ERROR, GST_CORE_ERROR_MISSING_PLUGIN) ||
+      g_error_matches (cause, GST_STREAM_ERROR, GST_STREAM_ERROR_CODEC_NOT_FOUND))
+    return cli_fail_on (error, CLI_EXIT_PLUGIN, reader->path, "GStreamer has no decoder for it");
+  if (g_error_matches (cause, GST_STREAM_ERROR, GST_STREAM_ERROR_TYPE_NOT_FOUND) ||
+      g_error_matches (cause, GST_STREAM_ERROR, GST_STREAM_ERROR_WRONG_TYPE))
+    return cli_fail_on (error, CLI_EXIT_INPUT, reader->path, "has no audio");
+  return cli_fail_on (error, CLI_EXIT_INPUT, reader->path, "cannot be decoded: %s", cause->message);
+}
+
+/* The sample is NULL at the end of the file. */
+static bool
+pull (CliReader *reader, GstSample **sample, GError **error)
+{
+  GstAppSink *sink = GST_APP_SINK (reader->sink);
+
+  while (!(*sample = gst_app_sink_try_pull_sample (sink, POLL_NS))) {
+    bool ended = gst_app_sink_is_eos (sink);
+
+    if (!check_bus (reader, error))
+      return false;
+    if (ended)
+      break;
+  }
+  return true;
+}
+
+/* Keeps the format of the first block, for a file that changes it on the way. */
+static void
+fix_format (CliReader *reader)
+{
+  GstCaps *caps = gst_sample_get_caps (reader->first);
+  GstAudioInfo audio;
+  guint64 mask = 0;
+  gint64 duration_ns;
+
+  gst_app_sink_set_caps (GST_APP_SINK (reader->sink), caps);
+  gst_audio_info_from_caps (&audio, caps);
+  if (audio.channels > 1)
+    gst_audio_channel_positions_to_mask (audio.position, audio.channels, FALSE, &mask);
+  reader->info.rate_hz = (unsigned) audio.rate;
+  reader->info.layout = (StageLayout){ (unsigned) audio.channels, mask };
+  if (gst_element_query_duration (reader->pipeline, GST_FORMAT_TIME, &duration_ns))
+    reader->info.duration_s = (double) MAX (duration_ns, 0) / GST_SECOND;
+}
+
+CliReader *
+cli_reader_open (const char *path, unsigned rate_hz, GError **error)
+{
+  g_autoptr (CliReader) reader = g_new0 (CliReader, 1);
+
+  reader->path = g_strdup (path);
+  reader->block = g_array_new (FALSE, FALSE, sizeof (float));
+  if (!check_file (path, error) || !build_pipeline (reader, rate_hz, error))
+    return NULL;
+  gst_element_set_state (reader->pipeline, GST_STATE_PLAYING);
+  if (!pull (reader, &reader->first, error))
+    return NULL;
+  if (!reader->first) {
+    cli_fail_on (error, CLI_EXIT_INPUT, path, "has no audio");
+    return NULL;
+  }
+  fix_format (reader);
+  return g_steal_pointer (&reader);
+}
+
+void
+cli_reader_free (CliReader *reader)
+{
+  if (!reader)
+    return;
+  if (reader->pipeline)
+    gst_element_set_state (reader->pipeline, GST_STATE_NULL);
+  g_clear_pointer (&reader->first, gst_sample_unref);
+  gst_clear_object (&reader->converter);
+  gst_clear_object (&reader->sink);
+  gst_clear_object (&reader->pipeline);
+  g_array_unref (reader->block);
+  g_free (reader->path);
+  g_free (reader);
+}
+
+const CliAudioInfo *
+cli_reader_info (const CliReader *reader)
+{
+  return &reader->info;
+}
+
+static bool
+has_first_format (const CliReader *reader, GstSample *sample)
+{
+  const GstStructure *format = gst_caps_get_structure (gst_sample_get_caps (sample), 0);
+  int rate_hz, channels;
+
+  return gst_structure_get_int (format, "rate", &rate_hz) &&
+      gst_structure_get_int (format, "channels", &channels) &&
+      rate_hz == (int) reader->info.rate_hz && channels == (int) reader->info.layout.channels;
+}
+
+static void
+copy_to_block (CliReader *reader, GstBuffer *buffer)
+{
+  size_t count = gst_buffer_get_size (buffer) / sizeof (float);
+  float *samples = (float *) g_array_set_size (reader->block, (guint) count)->data;
+
+  gst_buffer_extract (buffer, 0, samples, count * sizeof (float));
+  for (size_t i = 0; i < count; i++)
+    if (!(fabsf (samples[i]) <= STAGE_MAX_SAMPLE))
+      samples[i] = isfinite (samples[i]) ? copysignf (STAGE_MAX_SAMPLE, samples[i]) : 0;
+}
+
+bool
+cli_reader_next (CliReader *reader, const float **samples, size_t *frames, GError **error)
+{
+  for (*frames = 0; *frames == 0;) {
+    g_autoptr (GstSample) sample = g_steal_pointer (&reader->first);
+
+    if (!sample && !pull (reader, &sample, error))
+      return false;
+    if (!sample)
+      break;
+    if (!has_first_format (reader, sample))
+      return cli_fail_on (error, CLI_EXIT_INPUT, reader->path, "changes its rate or its channels");
+    copy_to_block (reader, gst_sample_get_buffer (sample));
+    *frames = reader->block->len / reader->info.layout.channels;
+  }
+  *samples = (const float *) reader->block->data;
+  reader->frames_read += *frames;
+  return true;
+}
+
+float *
+cli_reader_read (CliReader *reader, size_t max_frames, size_t *frames, GError **error)
+{
+  size_t channels = reader->info.layout.channels, capacity = reader->info.rate_hz;
+  g_autofree float *all = g_new (float, capacity *channels);
+
+  for (*frames = 0; *frames < max_frames;) {
+    const float *block = NULL;
+    size_t count;
+
+    if (!cli_reader_next (reader, &block, &count, error))
+      return NULL;
+    if (count == 0)
+      break;
+    count = MIN (count, max_frames - *frames);
+    if (*frames + count > capacity) {
+      capacity = MIN (2 * (*frames + count), max_frames);
+      all = g_renew (float, all, capacity *channels);
+    }
+    memcpy (all + *frames * channels, block, count * channels * sizeof (float));
+    *frames += count;
+  }
+  return g_steal_pointer (&all);
+}
+
+double
+cli_reader_fraction (const CliReader *reader)
+{
+  double stated_frames = reader->info.duration_s * reader->info.rate_hz;
+  return stated_frames > 0 ? MIN (reader->frames_read / stated_frames, 1) : 0;
+}
