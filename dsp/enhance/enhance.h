@@ -1,0 +1,19 @@
+/* Stereo or mono to wider stereo, by an adaptive lattice (docs/spatialenhance.md). */
+#pragma once
+
+#include "dsp/processor.h"
+
+#define STAGE_ENHANCE_MAX_BASS_MONO_HZ 1000.0
+
+/* All may change live. */
+typedef struct {
+  double amount;       /* 0 to 1 */
+  bool adaptive;       /* follow the input's dissimilarity */
+  bool feedback;       /* follow the output's too */
+  double bass_mono_hz; /* 0 is off */
+} StageEnhanceSettings;
+
+extern const StageEnhanceSettings stage_enhance_defaults;
+
+/* One or two channels in, two out, with no latency. */
+extern const StageAlgorithm stage_enhance_algorithm;

@@ -1,0 +1,2 @@
+core_sources += files('bass.c', 'decorrelator.c', 'detector.c', 'enhance.c', 'lattice.c')
+kernel_sources += files('kernels.c')

@@ -1,0 +1,84 @@
+/**
+ * SECTION:element-spatialenhance
+ * @title: spatialenhance
+ *
+ * Widens stereo for closely spaced speakers and keeps its loudness. A narrow mix is widened a lot
+ * and a wide one a little. Mono first becomes an uncorrelated pair; use m2sfilter instead where the
+ * result may be folded back to mono.
+ *
+ * ## Example launch lines
+ *
+ * ```sh
+ * gst-launch-1.0 filesrc location=stereo.wav ! decodebin ! audioconvert ! \
+ *     spatialenhance ! audioconvert ! autoaudiosink
+ * ```
+ *
+ * Wider still, with the bass in the centre:
+ *
+ * ```sh
+ * gst-launch-1.0 filesrc location=stereo.wav ! decodebin ! audioconvert ! \
+ *     spatialenhance amount=0.8 bass-mono=120 ! wavenc ! filesink location=wide.wav
+ * ```
+ */
+#include "dsp/enhance/enhance.h"
+#include "gst/gstsoundstage.h"
+#include "gst/gststagefilter.h"
+
+#define GST_TYPE_SPATIAL_ENHANCE (gst_spatial_enhance_get_type ())
+G_DECLARE_FINAL_TYPE (GstSpatialEnhance, gst_spatial_enhance, GST, SPATIAL_ENHANCE, GstStageFilter)
+
+struct _GstSpatialEnhance {
+  GstStageFilter parent;
+};
+
+G_DEFINE_TYPE (GstSpatialEnhance, gst_spatial_enhance, GST_TYPE_STAGE_FILTER)
+GST_ELEMENT_REGISTER_DEFINE (
+    spatialenhance, "spatialenhance", GST_RANK_NONE, GST_TYPE_SPATIAL_ENHANCE);
+
+static const GstStageProperty properties[] = {
+  {
+      .name = "amount",
+      .nick = "Amount",
+      .blurb = "Strength of the effect; at 0 stereo is untouched and mono is only decorrelated",
+      .kind = GST_STAGE_DOUBLE,
+      .offset = offsetof (StageEnhanceSettings, amount),
+      .maximum = 1,
+  },
+  {
+      .name = "adaptive",
+      .nick = "Adaptive",
+      .blurb = "Widen more the more alike the input's channels are",
+      .kind = GST_STAGE_BOOLEAN,
+      .offset = offsetof (StageEnhanceSettings, adaptive),
+  },
+  {
+      .name = "feedback",
+      .nick = "Feedback",
+      .blurb = "Widen the treble further while the output's channels are still alike",
+      .kind = GST_STAGE_BOOLEAN,
+      .offset = offsetof (StageEnhanceSettings, feedback),
+  },
+  {
+      .name = "bass-mono",
+      .nick = "Bass mono",
+      .blurb = "Frequency in Hz below which the side signal is removed (0 = off)",
+      .kind = GST_STAGE_DOUBLE,
+      .offset = offsetof (StageEnhanceSettings, bass_mono_hz),
+      .maximum = STAGE_ENHANCE_MAX_BASS_MONO_HZ,
+  },
+  { 0 },
+};
+
+static void
+gst_spatial_enhance_class_init (GstSpatialEnhanceClass *klass)
+{
+  gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass), "Spatial enhancer",
+      "Filter/Effect/Audio", "Widens the image of stereo or mono audio", GST_SOUNDSTAGE_AUTHOR);
+  gst_stage_filter_class_setup (GST_STAGE_FILTER_CLASS (klass), &stage_enhance_algorithm,
+      properties, GST_STAGE_STEREO_IN_CAPS "; " GST_STAGE_MONO_CAPS, GST_STAGE_STEREO_OUT_CAPS);
+}
+
+static void
+gst_spatial_enhance_init (GstSpatialEnhance *self)
+{
+}
