@@ -11,7 +11,7 @@ typedef struct {
   const char *out_caps; /* or NULL */
   /* How late a click's peak may come: 0 where the path is linear-phase, else its group delay. */
   double group_delay_s;
-  /* A continuous property that changes the sound, for the clauses on automation. */
+  /* A continuous property that changes the sound, for the clauses on automation; or NULL. */
   const char *live_property;
   /* Dear to run: the clauses use less audio and fewer rates. */
   gboolean heavy;
