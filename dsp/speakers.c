@@ -14,3 +14,20 @@ stage_layout_speaker (StageLayout layout, unsigned channel)
     rest &= rest - 1;
   return rest & -rest;
 }
+
+uint64_t
+stage_other_surround_label (uint64_t speaker)
+{
+  switch (speaker) {
+    case STAGE_REAR_LEFT:
+      return STAGE_SIDE_LEFT;
+    case STAGE_REAR_RIGHT:
+      return STAGE_SIDE_RIGHT;
+    case STAGE_SIDE_LEFT:
+      return STAGE_REAR_LEFT;
+    case STAGE_SIDE_RIGHT:
+      return STAGE_REAR_RIGHT;
+    default:
+      return 0;
+  }
+}

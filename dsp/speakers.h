@@ -33,3 +33,6 @@ int stage_layout_channel (StageLayout layout, uint64_t speaker);
 
 /* The speaker that a channel feeds, or 0 where it has no position. */
 uint64_t stage_layout_speaker (StageLayout layout, unsigned channel);
+
+/* Side for rear and rear for side, since 5.1 goes by both names; 0 for any other speaker. */
+uint64_t stage_other_surround_label (uint64_t speaker);

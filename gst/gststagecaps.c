@@ -123,5 +123,13 @@ gst_stage_caps_choose (GstCaps *possible, const GstCaps *layouts, const GstCaps 
 
   if (!match)
     match = first_match (possible, layouts);
-  return gst_caps_fixate (match ? match : gst_caps_ref (possible));
+  GstCaps *chosen =
+      gst_caps_make_writable (gst_caps_fixate (match ? match : gst_caps_ref (possible)));
+
+  /* Downstream may have named only a channel count. */
+  StageLayout layout;
+  if (!gst_caps_is_empty (chosen) && gst_stage_caps_get_layout (chosen, &layout) &&
+      layout.channels > 2)
+    gst_caps_set_simple (chosen, "channel-mask", GST_TYPE_BITMASK, layout.mask, NULL);
+  return chosen;
 }

@@ -467,6 +467,8 @@ gst_stage_filter_init (GstStageFilter *self)
   get_private (self)->latency = GST_CLOCK_TIME_NONE;
   gst_stage_timeline_init (&get_private (self)->timeline, GST_BASE_TRANSFORM (self));
   gst_base_transform_set_passthrough (GST_BASE_TRANSFORM (self), FALSE);
+  /* Or a decoder would be asked for downstream's channel count in place of its own. */
+  gst_base_transform_set_prefer_passthrough (GST_BASE_TRANSFORM (self), FALSE);
 }
 
 static void

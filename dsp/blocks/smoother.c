@@ -13,10 +13,17 @@ stage_smoother_init (StageSmoother *smoother, double rate_hz)
 void
 stage_smoother_set (StageSmoother *smoother, float target)
 {
+  stage_smoother_glide (smoother, target, smoother->length);
+}
+
+void
+stage_smoother_glide (StageSmoother *smoother, float target, size_t length_frames)
+{
   if (target == smoother->target)
     return;
   smoother->from = stage_smoother_advance (smoother, 0);
   smoother->target = target;
+  smoother->length = length_frames;
   smoother->elapsed = 0;
 }
 

@@ -15,6 +15,8 @@ typedef struct {
 /* At rest at zero. */
 void stage_smoother_init (StageSmoother *smoother, double rate_hz);
 void stage_smoother_set (StageSmoother *smoother, float target);
+/* The same at another pace, which then stays. */
+void stage_smoother_glide (StageSmoother *smoother, float target, size_t length_frames);
 /* Ends the glide at once. */
 void stage_smoother_snap (StageSmoother *smoother);
 

@@ -4,23 +4,7 @@
 
 #include "dsp/blocks/memory.h"
 
-static uint64_t
-other_surround_label (uint64_t speaker)
-{
-  switch (speaker) {
-    case STAGE_REAR_LEFT:
-      return STAGE_SIDE_LEFT;
-    case STAGE_REAR_RIGHT:
-      return STAGE_SIDE_RIGHT;
-    case STAGE_SIDE_LEFT:
-      return STAGE_REAR_LEFT;
-    case STAGE_SIDE_RIGHT:
-      return STAGE_REAR_RIGHT;
-    default:
-      return 0;
-  }
-}
-
+/* Mono goes to the front pair; a surround pair may change between side and rear labels. */
 static int
 source_of (const StageFormat *format, unsigned output)
 {
@@ -30,13 +14,14 @@ source_of (const StageFormat *format, unsigned output)
     return (int) output;
   if (format->in.channels == 1)
     return speaker & STAGE_FRONT_PAIR ? 0 : -1;
-  if (!(format->in.mask & speaker) && !(format->out.mask & other_surround_label (speaker)))
-    speaker = other_surround_label (speaker);
+  if (!(format->in.mask & speaker) && !(format->out.mask & stage_other_surround_label (speaker)))
+    speaker = stage_other_surround_label (speaker);
   return stage_layout_channel (format->in, speaker);
 }
 
-bool
-stage_dry_route (const StageFormat *format, int *source)
+/* Returns whether every input channel has a place. */
+static bool
+find_sources (const StageFormat *format, int *source)
 {
   uint64_t placed = 0;
 
@@ -60,7 +45,7 @@ stage_dry_init (StageDry *dry, const StageFormat *format, StagePcm pcm, size_t d
   dry->pcm = pcm;
   dry->in_channels = format->in.channels;
   dry->out_channels = format->out.channels;
-  dry->complete = stage_dry_route (format, dry->source);
+  dry->complete = find_sources (format, dry->source);
   dry->delay_frames = delay_frames;
   dry->capacity_frames = stage_round_up (delay_frames, STAGE_CHUNK_FRAMES) + STAGE_CHUNK_FRAMES;
   dry->ring = stage_alloc (dry->capacity_frames, in_frame_bytes (dry));

@@ -22,7 +22,3 @@ void *stage_dry_frame (const StageDry *dry, uint64_t position);
 
 /* What came in `delay_frames` before `position`, in the output's layout. Whole blocks. */
 void stage_dry_read (const StageDry *dry, uint64_t position, void *out, size_t frames);
-
-/* Fills `source` as in StageDry, and returns whether every input channel has a place. Mono goes to
- * the front pair; a surround pair may change between side and rear labels. */
-bool stage_dry_route (const StageFormat *format, int *source);
