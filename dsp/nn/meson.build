@@ -3,6 +3,7 @@ model_dir = get_option('prefix') / get_option('datadir') / meson.project_name()
 core_args += '-DSTAGE_MODEL_DIR="@0@"'.format(model_dir)
 core_deps += dependency('dl')
 core_sources += files(
+  'dense.c',
   'gguf-open.c',
   'gguf-parse.c',
   'gguf-writer.c',
@@ -10,3 +11,4 @@ core_sources += files(
   'models.c',
   'tensor.c',
 )
+kernel_sources += files('kernels.c')
