@@ -98,7 +98,6 @@ check_silence (const ContractMode *mode)
 {
   const size_t tail = 5 * RATE, half = (mode->heavy ? 4 : 15) * RATE;
   const StageFpuMode control_bits = ~(StageFpuMode) 0x3f; /* the rest records exceptions */
-  StageFpuMode host_mode = stage_fpu_mode ();
   g_autoptr (Rig) rig = contract_open (mode);
   g_autoptr (Audio) noise = contract_noise (mode, RATE / 2);
   g_autoptr (Audio) quiet = audio_new (RATE, mode->in_channels, 2 * half);
@@ -106,13 +105,14 @@ check_silence (const ContractMode *mode)
   for (unsigned c = 0; c < quiet->channels; c++)
     for (size_t i = half; i < quiet->frames; i++)
       quiet->planes[c][i] = i % 3 ? 1e-40f : -1e-42f;
+  StageFpuMode host_mode = stage_fpu_mode ();
   rig_push (rig, noise, BUFFER_FRAMES);
   rig_push (rig, quiet, RATE);
+  g_assert_cmphex (stage_fpu_mode () & control_bits, ==, host_mode & control_bits);
   g_autoptr (Audio) out = rig_finish (rig);
   g_autoptr (Audio) after_tail = audio_slice (out, tail, out->frames - tail);
 
   g_assert_cmpfloat (measure_peak (after_tail), ==, 0);
-  g_assert_cmphex (stage_fpu_mode () & control_bits, ==, host_mode & control_bits);
 }
 
 /* Power away from the tone: harmonics, clicks and wrapped integers all land there. */

@@ -107,14 +107,18 @@ audio_to_buffer (const Audio *audio, GstAudioFormat format)
 Audio *
 audio_from_buffer (GstBuffer *buffer, const GstAudioInfo *info)
 {
-  gsize frames = gst_buffer_get_size (buffer) / info->bpf, count = frames * info->channels, bytes;
+  gsize frames = gst_buffer_get_size (buffer) / info->bpf, count = frames * info->channels;
+  g_autofree gpointer packed = g_malloc (frames * info->bpf + 1);
+
+  gst_buffer_extract (buffer, 0, packed, frames * info->bpf);
+  /* GStreamer's own F32 unpacker leaves the thread flushing denormals, which would hide them. */
+  if (GST_AUDIO_INFO_FORMAT (info) == GST_AUDIO_FORMAT_F32)
+    return audio_from_interleaved (info->rate, info->channels, frames, packed);
+
   Audio *audio = audio_new (info->rate, info->channels, frames);
   g_autofree double *doubles = g_new (double, count + 1);
   g_autofree gint32 *integers = g_new (gint32, count + 1);
-  g_autofree gpointer packed = NULL;
   gboolean is_float = GST_AUDIO_INFO_IS_FLOAT (info);
-
-  gst_buffer_extract_dup (buffer, 0, frames * info->bpf, &packed, &bytes);
   info->finfo->unpack_func (info->finfo, GST_AUDIO_PACK_FLAG_TRUNCATE_RANGE,
       is_float ? (gpointer) doubles : integers, packed, (gint) count);
   for (gint c = 0; c < info->channels; c++)
