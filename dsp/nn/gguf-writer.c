@@ -111,25 +111,42 @@ stage_gguf_writer_add_tensor (StageGgufWriter *writer, const char *name, StageTe
 }
 
 bool
-stage_gguf_writer_save (const StageGgufWriter *writer, const char *path, GError **error)
+stage_gguf_writer_check_size (const StageGgufWriter *writer, const char *path, GError **error)
 {
-  g_autoptr (GString) file = g_string_new (GGUF_MAGIC);
+  uint64_t size =
+      writer->entries->len + writer->descriptions->len + writer->data->len + 2 * CACHE_LINE_BYTES;
+  if (writer->tensors <= STAGE_GGUF_MAX_TENSORS && writer->keys <= STAGE_GGUF_MAX_KEYS &&
+      size <= STAGE_GGUF_MAX_BYTES)
+    return true;
+
+  g_autofree char *name = g_filename_display_name (path);
+  g_set_error (error, STAGE_ERROR, STAGE_ERROR_LIMIT,
+      "%s: it would exceed the limits of 2 GiB, %d tensors and %d keys", name,
+      STAGE_GGUF_MAX_TENSORS, STAGE_GGUF_MAX_KEYS);
+  return false;
+}
+
+GBytes *
+stage_gguf_writer_bytes (const StageGgufWriter *writer)
+{
+  GString *file = g_string_new (GGUF_MAGIC);
   put_uint32 (file, GGUF_VERSION);
   put_uint64 (file, writer->tensors);
   put_uint64 (file, writer->keys);
   g_string_append_len (file, writer->entries->str, (gssize) writer->entries->len);
   g_string_append_len (file, writer->descriptions->str, (gssize) writer->descriptions->len);
   put_padding (file);
-
-  if (writer->tensors > STAGE_GGUF_MAX_TENSORS || writer->keys > STAGE_GGUF_MAX_KEYS ||
-      file->len + writer->data->len > STAGE_GGUF_MAX_BYTES) {
-    g_autofree char *name = g_filename_display_name (path);
-    g_set_error (error, STAGE_ERROR, STAGE_ERROR_LIMIT,
-        "%s: it would exceed the limits of 2 GiB, %d tensors and %d keys", name,
-        STAGE_GGUF_MAX_TENSORS, STAGE_GGUF_MAX_KEYS);
-    return false;
-  }
   g_string_append_len (file, writer->data->str, (gssize) writer->data->len);
-  return g_file_set_contents_full (path, file->str, (gssize) file->len,
+  return g_string_free_to_bytes (file);
+}
+
+bool
+stage_gguf_writer_save (const StageGgufWriter *writer, const char *path, GError **error)
+{
+  if (!stage_gguf_writer_check_size (writer, path, error))
+    return false;
+  g_autoptr (GBytes) file = stage_gguf_writer_bytes (writer);
+  return g_file_set_contents_full (path, g_bytes_get_data (file, NULL),
+      (gssize) g_bytes_get_size (file),
       G_FILE_SET_CONTENTS_CONSISTENT | G_FILE_SET_CONTENTS_DURABLE, 0666, error);
 }

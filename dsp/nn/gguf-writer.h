@@ -21,6 +21,12 @@ void stage_gguf_writer_add_float (StageGgufWriter *writer, const char *key, floa
 void stage_gguf_writer_add_tensor (StageGgufWriter *writer, const char *name, StageTensorType type,
     size_t rows, size_t columns, const void *data);
 
+/* Fails, naming `path`, once the contents are beyond the reader's limits. */
+bool stage_gguf_writer_check_size (const StageGgufWriter *writer, const char *path, GError **error);
+
+/* The whole file. */
+GBytes *stage_gguf_writer_bytes (const StageGgufWriter *writer);
+
 /* The file appears whole or not at all, and whoever has the old one open keeps it. Fails beyond
  * the reader's limits. */
 bool stage_gguf_writer_save (const StageGgufWriter *writer, const char *path, GError **error);

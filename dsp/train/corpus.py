@@ -1,40 +1,45 @@
-"""Finds the features that `soundstage features` wrote, making them first if given music."""
+"""Reads the features that `soundstage features` writes, making them first if given music."""
 
 import shutil
 import subprocess
 from pathlib import Path
 
 import gguf_file
-from gguf_file import FileError, Gguf
+from gguf_file import Array, FileError
 
 FEATURES_VERSION = 1
+MIN_VALIDATION_TRACKS = 2
 
 
-def features_folder(source: Path, kind: str, output: Path) -> Path:
-    """`source` if it holds features; otherwise a folder beside `output` with those of its music."""
-    if any(source.glob("*.features.gguf")):
+def _features_file(source: Path, kind: str, output: Path) -> Path:
+    if not source.is_dir():
         return source
-    folder = output.with_suffix(".features")
-    if folder.exists():
-        print(f"Using the features in {folder}; remove it to read {source} again.")
-        return folder
+    path = output.with_suffix(".features")
+    if path.exists():
+        print(f"Using {path}; remove it to read {source} again.")
+        return path
     command = shutil.which("soundstage")
     if command is None:
         raise FileError("the soundstage command is not on the PATH; install it or use meson devenv")
-    if subprocess.run([command, "features", "--kind", kind, "--", source, folder]).returncode:
+    if subprocess.run([command, "features", "--kind", kind, "--split", "train,validation",
+                       source.absolute(), path.absolute()]).returncode:
         raise FileError(f"{source}: no features could be made")
-    return folder
+    return path
 
 
-def load(folder: Path, kind: str) -> tuple[list[Gguf], list[Gguf]]:
-    """The training and the validation tracks. Test tracks are never among them."""
-    tracks = [gguf_file.read(path, f"{kind}-features", FEATURES_VERSION)
-              for path in sorted(folder.glob("*.features.gguf"))]
-    training = [track for track in tracks if track.values["soundstage.split"] == "training"]
-    validation = [track for track in tracks if track.values["soundstage.split"] == "validation"]
-    # In a small collection, no name may happen to fall into the validation split.
-    while len(validation) < 2 and len(training) > 1:
+def load(source: Path, kind: str, output: Path) -> tuple[list[Array], list[Array]]:
+    """The rows of each training track and of each validation track; never those of a test track.
+
+    `source` is a features file, or a folder of music whose features are then kept beside `output`.
+    """
+    path = _features_file(source, kind, output)
+    tracks = gguf_file.read(path, f"{kind}-features", FEATURES_VERSION).tensors
+    training = [rows for name, rows in tracks.items() if name.startswith("train.")]
+    validation = [rows for name, rows in tracks.items() if name.startswith("validation.")]
+    # In a small collection, too few names may fall into the validation split.
+    while len(validation) < MIN_VALIDATION_TRACKS and training:
         validation.append(training.pop())
-    if not training or len(validation) < 2:
-        raise FileError(f"{folder}: training needs at least three tracks outside the test split")
+    if not training:
+        raise FileError(f"{source}: too little music; training needs three tracks that are outside "
+                        "the test split, one of them in the training split")
     return training, validation

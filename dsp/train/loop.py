@@ -59,7 +59,7 @@ def positive(text: str) -> int:
 def add_options(parser: argparse.ArgumentParser) -> None:
     """Adds the options of start() and fit(). Change their defaults with set_defaults()."""
     add = parser.add_argument
-    add("source", type=Path, help="a folder of stereo music, or of its features")
+    add("source", type=Path, help="a folder of stereo music, or a file of its features")
     add("output", type=Path, help="the GGUF file to write; a checkpoint is kept beside it")
     add("--steps", type=positive, default=4000, help="training steps, at most")
     add("--batch", type=positive, default=32, help="examples in a step")

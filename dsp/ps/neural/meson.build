@@ -1,0 +1,4 @@
+core_sources += files(
+  'examples.c',
+  'features.c',
+)
