@@ -1,0 +1,18 @@
+/* The design of the doubly complementary filter bank of section 3. */
+#pragma once
+
+#include "dsp/upmix/bank-kernels.h"
+#include "dsp/upmix/upmix.h"
+
+typedef struct {
+  unsigned order; /* odd */
+  unsigned crossovers;
+  double crossover_hz[STAGE_BANK_MAX_BANDS - 1];
+} StageBankPlan;
+
+/* A row of Table 3. */
+StageBankPlan stage_bank_plan (StageUpmixFilterbank filterbank);
+
+/* Leaves out the crossovers that are near or above Nyquist, so there may be fewer bands than
+ * planned. */
+void stage_bank_design (StageBank *bank, StageBankPlan plan, double rate_hz);

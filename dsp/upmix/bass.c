@@ -1,0 +1,188 @@
+/* The crossover is the filter bank's third-order pair (Eq. 29 and 30). Its two sides add up flat
+ * both in power and in amplitude, which a Linkwitz-Riley pair does not. */
+#include "dsp/upmix/bass.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "dsp/blocks/biquad.h"
+#include "dsp/blocks/memory.h"
+#include "dsp/kernels/basic.h"
+#include "dsp/upmix/glide.h"
+
+#define LFE_PLAYBACK_GAIN_DB 10
+/* Slow beside a cycle of the deepest bass. */
+#define MATCH_TIME_CONSTANT_S 0.1
+/* Bass that cancels in the sum cannot be brought back. */
+#define MAX_MATCH_GAIN 2.0f
+#define ENERGY_FLOOR 1e-30f
+
+/* (1 - s) / (1 + s), as (1 - s^2) / (1 + s)^2. */
+#define FIRST_ORDER_ALL_PASS ((StageBiquadShape){ 1, 0, -1 })
+#define FIRST_ORDER_Q 0.5
+#define THIRD_ORDER_PAIR_Q 1.0
+
+enum {
+  MAX_MAINS = 7
+};
+
+typedef struct {
+  float a1[2], a2[2];
+} CrossoverState;
+
+struct StageBass {
+  const StageBasicKernels *basic;
+  const StageFilterKernels *filter;
+  double rate_hz;
+  unsigned lfe_channel, mains;
+  StageSmoother gain, cutoff_hz, redirected;
+  StageBiquad a1, a2; /* coefficients only */
+  CrossoverState sum_state, main_states[MAX_MAINS];
+
+  /* The bass of the mains one by one, and added up: the LFE's gain makes up the difference. */
+  float match_weight, apart_energy, summed_energy, match_gain;
+
+  _Alignas(64) float lows[MAX_MAINS][STAGE_CHUNK_FRAMES];
+  float highs[MAX_MAINS][STAGE_CHUNK_FRAMES], matched[STAGE_CHUNK_FRAMES];
+};
+
+StageBass *
+stage_bass_new (const StageFormat *format)
+{
+  StageBass *self = STAGE_NEW (StageBass, 1);
+
+  self->basic = STAGE_KERNELS (stage_basic_kernels);
+  self->filter = STAGE_KERNELS (stage_filter_kernels);
+  self->rate_hz = format->rate_hz;
+  self->lfe_channel = stage_layout_channel (format->out, STAGE_LFE);
+  self->mains = format->out.channels - 1;
+  g_assert (self->mains <= MAX_MAINS);
+  self->match_weight =
+      (float) stage_average_weight (STAGE_BLOCK_FRAMES / self->rate_hz, MATCH_TIME_CONSTANT_S);
+  stage_smoother_init (&self->gain, self->rate_hz);
+  stage_smoother_init (&self->cutoff_hz, self->rate_hz);
+  stage_smoother_init (&self->redirected, self->rate_hz);
+  return self;
+}
+
+void
+stage_bass_free (StageBass *self)
+{
+  stage_free (self);
+}
+
+static void
+forget_mains (StageBass *self)
+{
+  memset (self->main_states, 0, sizeof self->main_states);
+  self->apart_energy = self->summed_energy = 0;
+  self->match_gain = 1;
+}
+
+void
+stage_bass_configure (StageBass *self, const StageUpmixSettings *settings)
+{
+  /* These filters stand still until a redirect needs them. */
+  if (stage_glide_rests_at (&self->redirected, 0))
+    forget_mains (self);
+  stage_smoother_set (&self->redirected, settings->lfe == STAGE_UPMIX_LFE_REDIRECT ? 1 : 0);
+  stage_smoother_set (&self->cutoff_hz, (float) settings->lfe_cutoff_hz);
+  if (settings->lfe == STAGE_UPMIX_LFE_OFF)
+    stage_smoother_set (&self->gain, 0);
+  else
+    stage_glide_to_db (&self->gain, settings->lfe_gain_db - LFE_PLAYBACK_GAIN_DB);
+}
+
+static void
+tune (StageBass *self, double cutoff_hz)
+{
+  stage_biquad_design (&self->a1, FIRST_ORDER_ALL_PASS, cutoff_hz, FIRST_ORDER_Q, self->rate_hz);
+  stage_biquad_design (&self->a2, STAGE_ALL_PASS, cutoff_hz, THIRD_ORDER_PAIR_Q, self->rate_hz);
+}
+
+void
+stage_bass_reset (StageBass *self)
+{
+  stage_smoother_snap (&self->gain);
+  stage_smoother_snap (&self->cutoff_hz);
+  stage_smoother_snap (&self->redirected);
+  tune (self, self->cutoff_hz.target);
+  self->sum_state = (CrossoverState){ { 0 }, { 0 } };
+  forget_mains (self);
+}
+
+/* `low` may be `in`. */
+static void
+cross_over (const StageBass *self, CrossoverState *state, const float *in, float *low, float *high,
+    size_t frames)
+{
+  self->filter->two_state (&self->a2.unrolled, state->a2, in, high, frames);
+  self->filter->two_state (&self->a1.unrolled, state->a1, in, low, frames);
+  self->basic->sum_difference (low, high, low, high, 0.5f, frames);
+}
+
+/* A source that is in several speakers gains power when they are added, or loses it. */
+static void
+match_power (StageBass *self, const float *lfe, size_t frames)
+{
+  for (size_t at = 0; at < frames; at += STAGE_BLOCK_FRAMES) {
+    float apart = 0, summed = self->basic->dot (lfe + at, lfe + at, STAGE_BLOCK_FRAMES);
+    float from = self->match_gain;
+
+    for (unsigned m = 0; m < self->mains; m++)
+      apart += self->basic->dot (self->lows[m] + at, self->lows[m] + at, STAGE_BLOCK_FRAMES);
+    self->apart_energy += self->match_weight * (apart - self->apart_energy);
+    self->summed_energy += self->match_weight * (summed - self->summed_energy);
+    float ratio = (self->apart_energy + ENERGY_FLOOR) / (self->summed_energy + ENERGY_FLOOR);
+    self->match_gain = sqrtf (MIN (ratio, MAX_MATCH_GAIN * MAX_MATCH_GAIN));
+
+    float step = (self->match_gain - from) / STAGE_BLOCK_FRAMES;
+    for (int i = 0; i < STAGE_BLOCK_FRAMES; i++)
+      self->matched[at + i] = lfe[at + i] * (from + step * (float) (i + 1));
+  }
+}
+
+/* `signals` has the mains, then the LFE. */
+static void
+redirect (StageBass *self, float *const *signals, size_t frames)
+{
+  const float *redirected[MAX_MAINS + 1];
+
+  for (unsigned m = 0; m < self->mains; m++) {
+    cross_over (self, &self->main_states[m], signals[m], self->lows[m], self->highs[m], frames);
+    redirected[m] = self->highs[m];
+  }
+  match_power (self, signals[self->mains], frames);
+  redirected[self->mains] = self->matched;
+  stage_glide_fade (&self->redirected, signals, redirected, self->mains + 1, frames);
+}
+
+static void
+process_run (StageBass *self, float *const *channels, size_t at, size_t frames)
+{
+  float *signals[MAX_MAINS + 1], *lfe = channels[self->lfe_channel] + at;
+
+  memset (lfe, 0, frames * sizeof (float));
+  for (unsigned m = 0; m < self->mains; m++) {
+    signals[m] = channels[m < self->lfe_channel ? m : m + 1] + at;
+    stage_add_signal (lfe, signals[m], frames);
+  }
+  signals[self->mains] = lfe;
+  cross_over (self, &self->sum_state, lfe, lfe, self->highs[0], frames);
+  if (!stage_glide_rests_at (&self->redirected, 0))
+    redirect (self, signals, frames);
+  stage_glide_scale (&self->gain, &lfe, 1, frames);
+}
+
+void
+stage_bass_process (StageBass *self, float *const *channels, size_t frames)
+{
+  size_t at = 0;
+
+  for (; at < frames && stage_smoother_moving (&self->cutoff_hz); at += STAGE_BLOCK_FRAMES) {
+    tune (self, stage_smoother_advance (&self->cutoff_hz, STAGE_BLOCK_FRAMES));
+    process_run (self, channels, at, STAGE_BLOCK_FRAMES);
+  }
+  if (at < frames)
+    process_run (self, channels, at, frames - at);
+}

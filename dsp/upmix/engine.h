@@ -1,0 +1,22 @@
+/* An engine takes stereo apart into stems. What happens to them next is the same for each. */
+#pragma once
+
+#include "dsp/upmix/upmix.h"
+
+enum {
+  STAGE_STEM_LEFT, /* the front pair, with its share of the ambience */
+  STAGE_STEM_RIGHT,
+  STAGE_STEM_CENTER,
+  STAGE_STEM_AMBIENCE_LEFT, /* the share of one surround pair */
+  STAGE_STEM_AMBIENCE_RIGHT,
+  STAGE_STEMS
+};
+
+typedef struct {
+  float center;        /* 0 for a phantom centre, 1 for the speaker */
+  float ambience_gain; /* into each pair of speakers */
+} StageSteering;
+
+/* Each is an algorithm from stereo to STAGE_STEMS planes, with StageUpmixSettings. The format's
+ * output layout, which must be a supported one, is the one that the stems are meant for. */
+extern const StageAlgorithm stage_upmix_filterbank_engine, stage_upmix_spectral_engine;

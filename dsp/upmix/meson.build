@@ -1,0 +1,11 @@
+core_sources += files(
+  'bank.c',
+  'bass.c',
+  'filterbank.c',
+  'glide.c',
+  'layouts.c',
+  'spectral.c',
+  'surrounds.c',
+  'upmix.c',
+)
+kernel_sources += files('bank-kernels.c', 'spectral-kernels.c')

@@ -1,0 +1,18 @@
+/* From a pair of ambient signals to the surround speakers: delay, decorrelation and gain. */
+#pragma once
+
+#include "dsp/upmix/upmix.h"
+
+typedef struct StageSurrounds StageSurrounds;
+
+/* The output layout must be a supported one. It need not have surround speakers. */
+StageSurrounds *stage_surrounds_new (const StageFormat *format);
+void stage_surrounds_free (StageSurrounds *surrounds);
+void stage_surrounds_configure (StageSurrounds *surrounds, const StageUpmixSettings *settings);
+void stage_surrounds_reset (StageSurrounds *surrounds);
+
+/* Returns where to write the next frames of the left (0) or right (1) ambient signal. */
+float *stage_surrounds_input (StageSurrounds *surrounds, int side, size_t frames);
+
+/* Fills the surround channels of `out` from those frames. */
+void stage_surrounds_process (StageSurrounds *surrounds, float *const *out, size_t frames);

@@ -1,0 +1,130 @@
+#include "dsp/upmix/upmix.h"
+
+#include "dsp/blocks/memory.h"
+#include "dsp/error.h"
+#include "dsp/upmix/bass.h"
+#include "dsp/upmix/engine.h"
+#include "dsp/upmix/glide.h"
+#include "dsp/upmix/surrounds.h"
+
+const StageUpmixSettings stage_upmix_defaults = {
+  .engine = STAGE_UPMIX_FILTERBANK,
+  .filterbank = STAGE_UPMIX_FB2,
+  .separation = STAGE_UPMIX_BY_COHERENCE,
+  .window_ms = 85,
+  .full_band = true,
+  .center = 1,
+  .rear_delay_ms = 12,
+  .decorrelate = true,
+  .lfe = STAGE_UPMIX_LFE_ADD,
+  .lfe_cutoff_hz = 120,
+};
+
+typedef struct {
+  StageProcessor processor;
+  const StageAlgorithm *engine;
+  StageProcessor *engine_state;
+  StageSurrounds *surrounds;
+  StageBass *bass;    /* NULL without an LFE */
+  int center_channel; /* -1 without one */
+  StageSmoother center_gain;
+  _Alignas(64) float unused_center[STAGE_CHUNK_FRAMES];
+} Upmix;
+
+static StageProcessor *
+create (const StageFormat *format, const void *untyped, GError **error)
+{
+  const StageUpmixSettings *settings = untyped;
+  const StageAlgorithm *engine = settings->engine == STAGE_UPMIX_SPECTRAL
+      ? &stage_upmix_spectral_engine
+      : &stage_upmix_filterbank_engine;
+
+  if (format->in.channels != 2 || !stage_upmix_supports (format->out)) {
+    g_set_error (error, STAGE_ERROR, STAGE_ERROR_SETTINGS,
+        "Cannot upmix %u channels to %u with the mask 0x%" G_GINT64_MODIFIER
+        "x: the input must be stereo, and the output 3.0, quad, 5.0, 5.1 or 7.1",
+        format->in.channels, format->out.channels, (guint64) format->out.mask);
+    return NULL;
+  }
+  StageProcessor *engine_state = engine->create (format, settings, error);
+  if (!engine_state)
+    return NULL;
+
+  Upmix *self = STAGE_NEW (Upmix, 1);
+  self->processor.latency_frames = engine_state->latency_frames;
+  self->engine = engine;
+  self->engine_state = engine_state;
+  self->surrounds = stage_surrounds_new (format);
+  self->bass = format->out.mask & STAGE_LFE ? stage_bass_new (format) : NULL;
+  self->center_channel = stage_layout_channel (format->out, STAGE_FRONT_CENTER);
+  stage_smoother_init (&self->center_gain, format->rate_hz);
+  return &self->processor;
+}
+
+static void
+configure (StageProcessor *processor, const void *untyped)
+{
+  Upmix *self = (Upmix *) processor;
+  StageUpmixSettings settings = *(const StageUpmixSettings *) untyped;
+
+  if (self->center_channel < 0)
+    settings.center = 0;
+  self->engine->configure (self->engine_state, &settings);
+  stage_glide_to_db (&self->center_gain, settings.center_gain_db);
+  stage_surrounds_configure (self->surrounds, &settings);
+  if (self->bass)
+    stage_bass_configure (self->bass, &settings);
+}
+
+static void
+reset (StageProcessor *processor)
+{
+  Upmix *self = (Upmix *) processor;
+
+  self->engine->reset (self->engine_state);
+  stage_smoother_snap (&self->center_gain);
+  stage_surrounds_reset (self->surrounds);
+  if (self->bass)
+    stage_bass_reset (self->bass);
+}
+
+static void
+process (StageProcessor *processor, const float *const *in, float *const *out, size_t frames)
+{
+  Upmix *self = (Upmix *) processor;
+  float *const stems[STAGE_STEMS] = {
+    [STAGE_STEM_LEFT] = out[0],
+    [STAGE_STEM_RIGHT] = out[1],
+    [STAGE_STEM_CENTER] =
+        self->center_channel < 0 ? self->unused_center : out[self->center_channel],
+    [STAGE_STEM_AMBIENCE_LEFT] = stage_surrounds_input (self->surrounds, 0, frames),
+    [STAGE_STEM_AMBIENCE_RIGHT] = stage_surrounds_input (self->surrounds, 1, frames),
+  };
+
+  self->engine->process (self->engine_state, in, stems, frames);
+  stage_glide_scale (&self->center_gain, &stems[STAGE_STEM_CENTER], 1, frames);
+  stage_surrounds_process (self->surrounds, out, frames);
+  if (self->bass)
+    stage_bass_process (self->bass, out, frames);
+}
+
+static void
+destroy (StageProcessor *processor)
+{
+  Upmix *self = (Upmix *) processor;
+
+  self->engine->free (self->engine_state);
+  stage_surrounds_free (self->surrounds);
+  stage_bass_free (self->bass);
+  stage_free (self);
+}
+
+const StageAlgorithm stage_upmix_algorithm = {
+  .settings_size = sizeof (StageUpmixSettings),
+  .defaults = &stage_upmix_defaults,
+  .create = create,
+  .configure = configure,
+  .reset = reset,
+  .process = process,
+  .free = destroy,
+};

@@ -1,0 +1,122 @@
+/**
+ * SECTION:element-upmix5
+ * @title: upmix5
+ *
+ * Turns stereo into surround. Sources keep their places across the front speakers, dialogue goes to
+ * the centre, and ambience is spread round the listener. Downstream caps choose the layout: 5.0
+ * unless they ask for 5.1, 3.0, quad or 7.1.
+ *
+ * ## Example launch lines
+ *
+ * ```sh
+ * gst-launch-1.0 filesrc location=stereo.wav ! wavparse ! upmix5 ! wavenc ! filesink location=upmixed.wav
+ * ```
+ * Writes 5.0, with the engine of low latency.
+ *
+ * ```sh
+ * gst-launch-1.0 filesrc location=stereo.wav ! wavparse ! upmix5 engine=spectral ! audio/x-raw,channels=6 ! audioconvert ! autoaudiosink
+ * ```
+ * Plays 5.1, with the engine that separates best.
+ */
+#include "dsp/upmix/upmix.h"
+#include "gst/gstsoundstage.h"
+#include "gst/gststagefilter.h"
+
+/* Best first. Rear labels lead because several encoders refuse side labels. */
+/* clang-format off */
+#define SRC_CAPS \
+  GST_STAGE_LAYOUT_CAPS (5, 0x37) "; " \
+  GST_STAGE_LAYOUT_CAPS (6, 0x3f) "; " \
+  GST_STAGE_LAYOUT_CAPS (5, 0xc07) "; " \
+  GST_STAGE_LAYOUT_CAPS (6, 0xc0f) "; " \
+  GST_STAGE_LAYOUT_CAPS (8, 0xc3f) "; " \
+  GST_STAGE_LAYOUT_CAPS (4, 0x33) "; " \
+  GST_STAGE_LAYOUT_CAPS (3, 0x7)
+/* clang-format on */
+
+#define MIN_GAIN_DB (-60)
+#define MAX_GAIN_DB 12
+
+static const GEnumValue engines[] = {
+  { STAGE_UPMIX_FILTERBANK, "IIR filter bank: lowest latency and cost", "filterbank" },
+  { STAGE_UPMIX_SPECTRAL, "Short-time spectrum: best separation", "spectral" },
+  { 0 },
+};
+
+static const GEnumValue filterbanks[] = {
+  { STAGE_UPMIX_FB1, "4 bands, third order", "fb1" },
+  { STAGE_UPMIX_FB2, "6 bands, third order", "fb2" },
+  { STAGE_UPMIX_FB3, "6 bands, fifth order", "fb3" },
+  { 0 },
+};
+
+static const GEnumValue separations[] = {
+  { STAGE_UPMIX_BY_COHERENCE, "By coherence: parts sources that overlap", "coherence" },
+  { STAGE_UPMIX_BY_LEVEL, "By level: one source per frequency, as in the paper", "level" },
+  { 0 },
+};
+
+static const GEnumValue lfe_modes[] = {
+  { STAGE_UPMIX_LFE_OFF, "Leave the LFE silent", "off" },
+  { STAGE_UPMIX_LFE_ADD, "Copy the bass to the LFE", "add" },
+  { STAGE_UPMIX_LFE_REDIRECT, "Move the bass to the LFE", "redirect" },
+  { 0 },
+};
+
+#define FIELD(name) .offset = G_STRUCT_OFFSET (StageUpmixSettings, name)
+
+static const GstStageProperty properties[] = {
+  { "engine", "Engine", "How the input is taken apart", GST_STAGE_ENUM, FIELD (engine),
+      .enum_name = "GstUpmix5Engine", .enum_values = engines, .rebuilds = TRUE },
+  { "filterbank", "Filter bank", "The bands of the filterbank engine", GST_STAGE_ENUM,
+      FIELD (filterbank), .enum_name = "GstUpmix5Filterbank", .enum_values = filterbanks,
+      .rebuilds = TRUE },
+  { "full-band", "Full band", "Let the filterbank engine steer its lowest and highest band too",
+      GST_STAGE_BOOLEAN, FIELD (full_band) },
+  { "separation", "Separation", "How the spectral engine tells sources and ambience apart",
+      GST_STAGE_ENUM, FIELD (separation), .enum_name = "GstUpmix5Separation",
+      .enum_values = separations, .rebuilds = TRUE },
+  { "window", "Window", "Rough length of the spectral engine's window, and so its latency (ms)",
+      GST_STAGE_DOUBLE, FIELD (window_ms), .minimum = 10, .maximum = 200, .rebuilds = TRUE },
+  { "center", "Centre", "Use of the centre speaker: 0 leaves a phantom centre, 1 uses it fully",
+      GST_STAGE_DOUBLE, FIELD (center), .minimum = 0, .maximum = 1 },
+  { "center-gain", "Centre gain", "Gain of the centre speaker (dB)", GST_STAGE_DOUBLE,
+      FIELD (center_gain_db), .minimum = MIN_GAIN_DB, .maximum = MAX_GAIN_DB },
+  { "surround-gain", "Surround gain", "Gain of the rear and side speakers (dB)", GST_STAGE_DOUBLE,
+      FIELD (surround_gain_db), .minimum = MIN_GAIN_DB, .maximum = MAX_GAIN_DB },
+  { "rear-delay", "Rear delay", "Delay of the rear and side speakers (ms)", GST_STAGE_DOUBLE,
+      FIELD (rear_delay_ms), .minimum = 0, .maximum = STAGE_UPMIX_MAX_REAR_DELAY_MS },
+  { "decorrelate", "Decorrelate", "Make the rear and side speakers diffuse", GST_STAGE_BOOLEAN,
+      FIELD (decorrelate) },
+  { "lfe", "LFE", "What the LFE channel gets, where the layout has one", GST_STAGE_ENUM,
+      FIELD (lfe), .enum_name = "GstUpmix5Lfe", .enum_values = lfe_modes },
+  { "lfe-cutoff", "LFE cutoff", "Upper edge of the LFE channel (Hz)", GST_STAGE_DOUBLE,
+      FIELD (lfe_cutoff_hz), .minimum = 20, .maximum = 500 },
+  { "lfe-gain", "LFE gain", "Gain of the LFE channel (dB)", GST_STAGE_DOUBLE, FIELD (lfe_gain_db),
+      .minimum = MIN_GAIN_DB, .maximum = MAX_GAIN_DB },
+  { 0 },
+};
+
+#define GST_TYPE_UPMIX5 (gst_upmix5_get_type ())
+G_DECLARE_FINAL_TYPE (GstUpmix5, gst_upmix5, GST, UPMIX5, GstStageFilter)
+
+struct _GstUpmix5 {
+  GstStageFilter parent;
+};
+
+G_DEFINE_TYPE (GstUpmix5, gst_upmix5, GST_TYPE_STAGE_FILTER)
+GST_ELEMENT_REGISTER_DEFINE (upmix5, "upmix5", GST_RANK_NONE, GST_TYPE_UPMIX5)
+
+static void
+gst_upmix5_class_init (GstUpmix5Class *klass)
+{
+  gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass), "Stereo to surround upmixer",
+      "Filter/Effect/Audio", "Turns stereo into 3.0, quad, 5.0, 5.1 or 7.1", GST_SOUNDSTAGE_AUTHOR);
+  gst_stage_filter_class_setup (GST_STAGE_FILTER_CLASS (klass), &stage_upmix_algorithm, properties,
+      GST_STAGE_STEREO_IN_CAPS, SRC_CAPS);
+}
+
+static void
+gst_upmix5_init (GstUpmix5 *self)
+{
+}
