@@ -1,0 +1,92 @@
+/* The quality of upmix5 beside FFmpeg's surround filter. */
+#include "tests/bench/bench.h"
+#include "tests/support/recordings.h"
+#include "tests/support/upmix-figures.h"
+
+#define SURROUND "surround=chl_out=5.0:lfe=0"
+
+static const struct {
+  const char *name, *description;
+} upmixers[] = {
+  { "`upmix5`", "upmix5" },
+  { "`upmix5 filterbank=fb1`", "upmix5 filterbank=fb1" },
+  { "`upmix5 filterbank=fb3`", "upmix5 filterbank=fb3" },
+  { "`upmix5`, the paper's settings", "upmix5 full-band=false decorrelate=false" },
+  { "`upmix5 engine=spectral`", "upmix5 engine=spectral" },
+  { "the same, the paper's settings",
+      "upmix5 engine=spectral separation=level window=43 decorrelate=false" },
+  { "FFmpeg `surround`", SURROUND },
+  { "the same, `allx=4:ally=1`", SURROUND ":allx=4:ally=1" },
+};
+
+/* Beyond this, a ratio shows only rounding or digital silence. */
+#define RANGE_DB 120
+
+typedef struct {
+  char text[16];
+} Cell;
+
+static Cell
+db_cell (double db)
+{
+  Cell cell;
+
+  if (fabs (db) > RANGE_DB)
+    g_snprintf (cell.text, sizeof cell.text, db > 0 ? "> %d" : "< -%d", RANGE_DB);
+  else
+    g_snprintf (cell.text, sizeof cell.text, "%.1f", db);
+  return cell;
+}
+
+static void
+print_separation (const char *name, const char *description)
+{
+  double mean = 0, least = INFINITY, most = -INFINITY;
+
+  for (unsigned piece = 0; piece < MUSIC_PIECES; piece++) {
+    double db = upmix_two_sources_db (description, piece);
+    mean += db / MUSIC_PIECES;
+    least = MIN (least, db);
+    most = MAX (most, db);
+  }
+  table_row ("%s | %s | %s | %.1f | %.1f (%.1f to %.1f)", name,
+      db_cell (upmix_center_db (description)).text, db_cell (upmix_hard_pan_db (description)).text,
+      upmix_dialogue_leak_db (description), mean, least, most);
+}
+
+static void
+print_fidelity (const char *name, const char *description)
+{
+  UpmixFidelity fidelity = upmix_fidelity (description);
+
+  table_row ("%s | %.2f | %.2f | %.2f | %.2f | %s", name, fidelity.loudness_lu, fidelity.colour_db,
+      fidelity.fold_down_db, upmix_musical_noise (description),
+      db_cell (upmix_pre_echo_db (description)).text);
+}
+
+static void
+print_rears (const char *name, const char *description)
+{
+  UpmixRears rears = upmix_rears (description);
+  table_row ("%s | %.1f | %.2f | %.2f", name, rears.share_db, rears.icc, rears.balance_db);
+}
+
+static void
+print_table (const char *title, const char *columns, void (*print) (const char *, const char *))
+{
+  table_begin (title, columns);
+  for (size_t i = 0; i < G_N_ELEMENTS (upmixers); i++)
+    print (upmixers[i].name, upmixers[i].description);
+}
+
+void
+bench_upmix5 (void)
+{
+  print_table ("Upmix: separation",
+      "Upmixer | Centre (dB) | Hard pan (dB) | Dialogue leak (dB) | Two sources (dB)",
+      print_separation);
+  print_table ("Upmix: fidelity",
+      "Upmixer | Loudness (LU) | Colour (dB) | Fold-down (dB) | Musical noise | Pre-echo (dB)",
+      print_fidelity);
+  print_table ("Upmix: rears", "Upmixer | Share (dB) | ICC | Balance (dB)", print_rears);
+}

@@ -1,0 +1,275 @@
+#include "tests/support/upmix-figures.h"
+
+#include "dsp/blocks/memory.h"
+#include "dsp/blocks/stft.h"
+#include "tests/support/loudness.h"
+#include "tests/support/measure.h"
+#include "tests/support/recordings.h"
+#include "tests/support/rig.h"
+
+#define RATE_HZ 48000
+#define NOISE_FRAMES ((size_t) 4 * RATE_HZ)
+#define MUSIC_S 12
+#define FIVE_MASK 0x37
+/* Low enough that no limiter acts. */
+#define RMS 0.05
+
+Audio *
+upmix_render (const char *description, const Audio *stereo)
+{
+  Audio *out = g_str_has_prefix (description, "upmix5") ? render (description, NULL, stereo)
+                                                        : ffmpeg_filter (stereo, description);
+  g_assert_cmpuint (out->channels, ==, FIVE_CHANNELS);
+  return out;
+}
+
+static Audio *
+at_rms (Audio *audio)
+{
+  audio_scale (audio, RMS / sqrt (measure_total_power (audio) / audio->channels));
+  return audio;
+}
+
+/* Recordings are decoded once and kept. */
+static const Audio *
+speech (void)
+{
+  static Audio *kept;
+
+  if (!kept)
+    kept = at_rms (recording_speech ());
+  return kept;
+}
+
+static const Audio *
+music (unsigned piece)
+{
+  static Audio *kept[MUSIC_PIECES];
+
+  if (!kept[piece])
+    kept[piece] = at_rms (recording_music (piece, MUSIC_S));
+  return kept[piece];
+}
+
+static double
+channel_power (const Audio *audio, unsigned channel)
+{
+  return measure_power (audio->planes[channel], audio->frames);
+}
+
+static double
+over_others_db (const double *powers, unsigned channels, unsigned own)
+{
+  double others = 0;
+
+  for (unsigned c = 0; c < channels; c++)
+    others += c == own ? 0 : powers[c];
+  return decibels (powers[own] / others);
+}
+
+double
+upmix_isolation_db (const Audio *out, unsigned channel)
+{
+  g_autofree double *powers = g_new0 (double, out->channels);
+
+  for (unsigned c = 0; c < out->channels; c++)
+    powers[c] = channel_power (out, c);
+  return over_others_db (powers, out->channels, channel);
+}
+
+double
+upmix_center_db (const char *description)
+{
+  g_autoptr (Audio) in = audio_pan (speech (), 1, 1);
+  g_autoptr (Audio) out = upmix_render (description, in);
+  return upmix_isolation_db (out, CENTER);
+}
+
+double
+upmix_hard_pan_db (const char *description)
+{
+  g_autoptr (Audio) noise = audio_pink (RATE_HZ, 1, NOISE_FRAMES, RMS, 1);
+  g_autoptr (Audio) in = audio_pan (noise, 1, 0);
+  g_autoptr (Audio) out = upmix_render (description, in);
+  return upmix_isolation_db (out, FRONT_LEFT);
+}
+
+static void
+coherent_powers (double powers[FIVE_CHANNELS], const Audio *source, const Audio *out)
+{
+  for (unsigned c = 0; c < FIVE_CHANNELS; c++)
+    powers[c] = measure_coherent_power (
+        source->planes[0], out->planes[c], MIN (source->frames, out->frames));
+}
+
+double
+upmix_dialogue_leak_db (const char *description)
+{
+  g_autoptr (Audio) in = audio_pan (speech (), 1, 1);
+  g_autoptr (Audio) noise = audio_pink (RATE_HZ, 2, in->frames, RMS, 2);
+  double powers[FIVE_CHANNELS];
+
+  audio_add (in, noise, gain_of_db (-20));
+  g_autoptr (Audio) out = upmix_render (description, in);
+  coherent_powers (powers, speech (), out);
+  return decibels ((powers[REAR_LEFT] + powers[REAR_RIGHT]) /
+      (powers[FRONT_LEFT] + powers[FRONT_RIGHT] + powers[CENTER]));
+}
+
+double
+upmix_two_sources_db (const char *description, unsigned piece)
+{
+  g_autoptr (Audio) mono = at_rms (audio_downmix (music (piece), 1, 1));
+  g_autoptr (Audio) left = audio_pan (mono, 1, 0);
+  g_autoptr (Audio) in = audio_pan (speech (), 1 / G_SQRT2, 1 / G_SQRT2);
+  double of_speech[FIVE_CHANNELS], of_music[FIVE_CHANNELS];
+
+  audio_add (in, left, 1);
+  g_autoptr (Audio) out = upmix_render (description, in);
+  coherent_powers (of_speech, speech (), out);
+  coherent_powers (of_music, mono, out);
+  return (over_others_db (of_speech, FIVE_CHANNELS, CENTER) +
+             over_others_db (of_music, FIVE_CHANNELS, FRONT_LEFT)) /
+      2;
+}
+
+UpmixRears
+upmix_rears (const char *description)
+{
+  g_autoptr (Audio) in = audio_white (RATE_HZ, 2, NOISE_FRAMES, RMS, 3);
+  g_autoptr (Audio) out = upmix_render (description, in);
+  double left = channel_power (out, REAR_LEFT), right = channel_power (out, REAR_RIGHT);
+
+  return (UpmixRears){
+    .share_db = decibels ((left + right) / measure_total_power (out)),
+    .icc = measure_icc (out->planes[REAR_LEFT], out->planes[REAR_RIGHT], out->frames),
+    .balance_db = decibels (left / right),
+  };
+}
+
+/* ITU-R BS.775. */
+static Audio *
+fold_down (const Audio *five)
+{
+  Audio *stereo = audio_new (five->rate_hz, 2, five->frames);
+
+  for (unsigned side = 0; side < 2; side++)
+    for (size_t i = 0; i < five->frames; i++)
+      stereo->planes[side][i] = five->planes[FRONT_LEFT + side][i] +
+          (five->planes[CENTER][i] + five->planes[REAR_LEFT + side][i]) / (float) G_SQRT2;
+  return stereo;
+}
+
+UpmixFidelity
+upmix_fidelity (const char *description)
+{
+  double response_db[THIRD_OCTAVES] = { 0 }, folded_db[THIRD_OCTAVES] = { 0 }, worst_lu = 0;
+
+  for (unsigned piece = 0; piece < MUSIC_PIECES; piece++) {
+    const Audio *in = music (piece);
+    g_autoptr (Audio) out = upmix_render (description, in);
+    g_autoptr (Audio) folded = fold_down (out);
+    double change_lu = measure_loudness_lufs (out, FIVE_MASK) - measure_loudness_lufs (in, 0);
+
+    worst_lu = MAX (worst_lu, fabs (change_lu));
+    measure_add_response (response_db, in, out, 1.0 / MUSIC_PIECES);
+    measure_add_response (folded_db, in, folded, 1.0 / MUSIC_PIECES);
+  }
+  return (
+      UpmixFidelity){ worst_lu, measure_ripple_db (response_db), measure_ripple_db (folded_db) };
+}
+
+/* The mean of |X|^4 over the square of the mean of |X|^2, for a white signal: 2 for noise. */
+static double
+spectrogram_kurtosis (const float *signal, size_t frames)
+{
+  enum {
+    SIZE = 2048,
+    SETTLING_FRAMES = RATE_HZ / 2
+  };
+  StageFft *fft = stage_fft_new (SIZE);
+  StageSpectrum spectrum = stage_spectrum_new (SIZE);
+  float *window = stage_hann_new (SIZE), *frame = STAGE_NEW (float, SIZE);
+  double powers = 0, squares = 0, count = 0;
+
+  for (size_t at = SETTLING_FRAMES; at + SETTLING_FRAMES < frames; at += SIZE / 2) {
+    for (size_t i = 0; i < SIZE; i++)
+      frame[i] = window[i] * signal[at + i];
+    stage_fft_forward (fft, frame, spectrum);
+    for (size_t k = 1; k < SIZE / 2; k++) {
+      double power = spectrum.re[k] * spectrum.re[k] + spectrum.im[k] * spectrum.im[k];
+      powers += power;
+      squares += power * power;
+      count++;
+    }
+  }
+  stage_free (frame);
+  stage_free (window);
+  stage_spectrum_clear (&spectrum);
+  stage_fft_free (fft);
+  return squares * count / (powers * powers);
+}
+
+double
+upmix_musical_noise (const char *description)
+{
+  /* From a diffuse field alone to one under a strong centred source. */
+  static const double source_gains[] = { 0, 1, 3 };
+  g_autoptr (Audio) source = audio_white (RATE_HZ, 1, NOISE_FRAMES, RMS / 2, 4);
+  g_autoptr (Audio) centred = audio_pan (source, 1, 1);
+  double worst = 0;
+
+  for (size_t i = 0; i < G_N_ELEMENTS (source_gains); i++) {
+    g_autoptr (Audio) in = audio_white (RATE_HZ, 2, NOISE_FRAMES, RMS / 2, 5);
+    audio_add (in, centred, source_gains[i]);
+    g_autoptr (Audio) out = upmix_render (description, in);
+    double of_input = spectrogram_kurtosis (in->planes[0], in->frames);
+
+    for (unsigned c = 0; c < FIVE_CHANNELS; c++) {
+      double of_speaker = spectrogram_kurtosis (out->planes[c], out->frames);
+      worst = MAX (worst, of_speaker / of_input);
+    }
+  }
+  return worst;
+}
+
+double
+upmix_pre_echo_db (const char *description)
+{
+  enum {
+    BURSTS = 12,
+    /* No multiple of a hop, so the bursts fall on different parts of a window. */
+    SPACING = 24001 + 333,
+    BURST_FRAMES = RATE_HZ / 100,
+    BEFORE_FRAMES = RATE_HZ / 25,
+    GUARD_FRAMES = RATE_HZ / 500,
+  };
+  g_autoptr (Audio) bed = audio_pink (RATE_HZ, 2, (size_t) (BURSTS + 1) * SPACING, RMS / 30, 6);
+  g_autoptr (Audio) in = audio_slice (bed, 0, bed->frames);
+  g_autoptr (Audio) burst = audio_white (RATE_HZ, 1, BURST_FRAMES, 4 * RMS, 7);
+  double burst_energy = 0, worst = 0;
+
+  for (size_t b = 0; b < BURSTS; b++) {
+    double angle = G_PI / 8 * (double) (b % 5); /* from left to right */
+    for (size_t i = 0; i < BURST_FRAMES; i++) {
+      double sample = burst->planes[0][i] * exp (-4.0 * (double) i / BURST_FRAMES);
+      in->planes[0][(b + 1) * SPACING + i] += (float) (sample * cos (angle));
+      in->planes[1][(b + 1) * SPACING + i] += (float) (sample * sin (angle));
+      burst_energy += sample * sample;
+    }
+  }
+
+  /* Less the output for the bed alone, only what the bursts bring about is left. */
+  g_autoptr (Audio) out = upmix_render (description, in);
+  g_autoptr (Audio) out_of_bed = upmix_render (description, bed);
+  audio_add (out, out_of_bed, -1);
+  for (unsigned c = 0; c < FIVE_CHANNELS; c++) {
+    double energy = 0;
+    for (size_t b = 0; b < BURSTS; b++) {
+      const float *before = out->planes[c] + (b + 1) * SPACING - GUARD_FRAMES - BEFORE_FRAMES;
+      energy += measure_power (before, BEFORE_FRAMES) * BEFORE_FRAMES;
+    }
+    worst = MAX (worst, energy);
+  }
+  return decibels (worst / burst_energy);
+}

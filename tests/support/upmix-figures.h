@@ -1,0 +1,48 @@
+/* The quality measures of an upmix to 5.0 (docs/measurements.md), for our element and its peers. */
+#pragma once
+
+#include "tests/support/audio.h"
+
+/* The channels of 5.0. */
+enum {
+  FRONT_LEFT,
+  FRONT_RIGHT,
+  CENTER,
+  REAR_LEFT,
+  REAR_RIGHT,
+  FIVE_CHANNELS
+};
+
+/* `description` is "upmix5 ..." for the element; anything else is a filter graph for FFmpeg. */
+Audio *upmix_render (const char *description, const Audio *stereo);
+
+/* One channel's power over that of all others. */
+double upmix_isolation_db (const Audio *out, unsigned channel);
+
+double upmix_center_db (const char *description);
+double upmix_hard_pan_db (const char *description);
+double upmix_dialogue_leak_db (const char *description);
+/* Centred speech against one piece of music on the left. */
+double upmix_two_sources_db (const char *description, unsigned piece);
+
+typedef struct {
+  double share_db, icc, balance_db;
+} UpmixRears;
+
+UpmixRears upmix_rears (const char *description);
+
+typedef struct {
+  double loudness_lu, colour_db, fold_down_db;
+} UpmixFidelity;
+
+/* Over all pieces of music. */
+UpmixFidelity upmix_fidelity (const char *description);
+
+/* Musical noise is a few bins standing out by chance, which raises the kurtosis of a spectrogram.
+ * For steady, partly correlated noise, this is the highest kurtosis of any speaker over that of the
+ * input: 1 where noise stays noise. */
+double upmix_musical_noise (const char *description);
+
+/* For bursts over a quiet, diffuse bed: the most that any speaker gains in the 40 ms before a
+ * burst, as energy over the burst's. */
+double upmix_pre_echo_db (const char *description);
