@@ -2,8 +2,10 @@
 
 import argparse
 import copy
+import ctypes
 import io
 import math
+import platform
 import sys
 import time
 from collections.abc import Callable
@@ -74,10 +76,19 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--credit", default="", help="where the music came from, for the file's description")
 
 
+def _keep_freed_memory() -> None:
+    """glibc gives every large tensor back to the kernel, which makes a step half as long again."""
+    m_trim_threshold, m_mmap_max = -1, -4
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).mallopt(m_trim_threshold, 2**31 - 1)
+        ctypes.CDLL(None).mallopt(m_mmap_max, 0)
+
+
 def start(options: argparse.Namespace) -> torch.device:
     """Call this before making the model, so that its first weights follow the seed."""
     if not options.output.parent.is_dir() or options.output.is_dir():
         raise FileError(f"{options.output}: cannot write a file there")
+    _keep_freed_memory()
     torch.set_num_threads(options.threads)
     torch.set_flush_denormal(True)
     torch.manual_seed(options.seed)
