@@ -1,14 +1,24 @@
 #include "dsp/enhance/decorrelator.h"
 
-#include <glib.h>
 #include <math.h>
+#include <string.h>
 
+#include "dsp/blocks/memory.h"
 #include "dsp/kernels/basic.h"
 
 enum {
   STAGES = STAGE_DECORRELATOR_STAGES,
   /* Above this rate, whole multiples of a lower rate's delays give that rate's response. */
   HIGHEST_BASE_RATE_HZ = 50000,
+};
+
+enum {
+  PLANE_LEFT,
+  PLANE_RIGHT,
+  PLANE_INVERTED,
+  PLANE_BETWEEN,
+  PLANES,
+  PLANE_FRAMES = STAGE_CHUNK_FRAMES + STAGE_ALLPASS_SLACK
 };
 
 /* Table 1. */
@@ -53,9 +63,13 @@ stage_decorrelator_init (StageDecorrelator *decorrelator, unsigned rate_hz)
   const Delays *delays = nearest_delays ((double) rate_hz / multiple);
 
   for (int c = 0; c < 2; c++)
-    for (int s = 0; s < STAGES; s++)
-      stage_allpass_init (
-          &decorrelator->cascades[c][s], multiple * delays->frames[c][s], gains[c][s]);
+    for (int s = 0; s < STAGES; s++) {
+      StageDecorrelatorStage *stage = &decorrelator->cascades[c][s];
+      stage->delay_frames = multiple * delays->frames[c][s];
+      stage->line = STAGE_NEW (float, stage->delay_frames + PLANE_FRAMES);
+    }
+  decorrelator->planes = stage_planes_new (PLANES, PLANE_FRAMES);
+  decorrelator->kernels = STAGE_KERNELS (stage_enhance_kernels);
 }
 
 void
@@ -63,25 +77,39 @@ stage_decorrelator_clear (StageDecorrelator *decorrelator)
 {
   for (int c = 0; c < 2; c++)
     for (int s = 0; s < STAGES; s++)
-      stage_allpass_clear (&decorrelator->cascades[c][s]);
+      g_clear_pointer (&decorrelator->cascades[c][s].line, stage_free);
+  g_clear_pointer (&decorrelator->planes, stage_free);
 }
 
 void
 stage_decorrelator_reset (StageDecorrelator *decorrelator)
 {
   for (int c = 0; c < 2; c++)
-    for (int s = 0; s < STAGES; s++)
-      stage_allpass_reset (&decorrelator->cascades[c][s]);
+    for (int s = 0; s < STAGES; s++) {
+      StageDecorrelatorStage *stage = &decorrelator->cascades[c][s];
+      memset (stage->line, 0, stage->delay_frames * sizeof (float));
+    }
 }
 
-void
-stage_decorrelator_process (
-    StageDecorrelator *decorrelator, const float *in, float *const *out, size_t frames)
+const float *const *
+stage_decorrelator_process (StageDecorrelator *decorrelator, const float *in, size_t frames)
 {
+  float **planes = decorrelator->planes;
+
+  /* Each of the paper's stages inverts, and their number is odd. */
+  STAGE_KERNELS (stage_basic_kernels)->mix (planes[PLANE_INVERTED], in, -1, in, 0, frames);
   for (int c = 0; c < 2; c++) {
-    /* Each of the paper's stages inverts, and their number is odd. */
-    STAGE_KERNELS (stage_basic_kernels)->mix (out[c], in, -1, in, 0, frames);
-    for (int s = 0; s < STAGES; s++)
-      stage_allpass_process (&decorrelator->cascades[c][s], out[c], out[c], frames);
+    const float *from = planes[PLANE_INVERTED];
+
+    for (int s = 0; s < STAGES; s++) {
+      const StageDecorrelatorStage *stage = &decorrelator->cascades[c][s];
+      size_t delay = stage->delay_frames;
+      float *to = planes[s % 2 ? PLANE_BETWEEN : PLANE_LEFT + c];
+
+      decorrelator->kernels->allpass (stage->line + delay, delay, gains[c][s], from, to, frames);
+      memmove (stage->line, stage->line + frames, delay * sizeof (float));
+      from = to;
+    }
   }
+  return (const float *const *) planes;
 }

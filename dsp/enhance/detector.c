@@ -1,6 +1,7 @@
 #include "dsp/enhance/detector.h"
 
 #include "dsp/blocks/smoother.h"
+#include "dsp/processor.h"
 
 #define TIME_CONSTANT_S 0.2
 /* -90 dBFS, so that 16-bit dither counts as silence. */
@@ -22,15 +23,10 @@ stage_detector_reset (StageDetector *detector)
 }
 
 void
-stage_detector_update (StageDetector *detector, const StagePairEnergy *energy)
+stage_detector_update (StageDetector *detector, float mid, float side)
 {
-  float mid = 0, side = 0, weight = 1;
+  float total = mid + side, weight = 1;
 
-  for (size_t i = 0; i < STAGE_BLOCK_FRAMES; i++) {
-    mid += energy->mid[i];
-    side += energy->side[i];
-  }
-  float total = mid + side;
   if (total < SILENT_POWER * STAGE_CHUNK_FRAMES)
     return;
   if (detector->chunks > 0)

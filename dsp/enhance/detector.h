@@ -1,8 +1,6 @@
 /* How unlike the two channels are, whatever their level. */
 #pragma once
 
-#include "dsp/enhance/kernels.h"
-
 typedef struct {
   float decay;
   float side, total, chunks; /* leaky sums: of the side's energy, of all energy, and of 1 */
@@ -11,8 +9,8 @@ typedef struct {
 void stage_detector_init (StageDetector *detector, double rate_hz);
 void stage_detector_reset (StageDetector *detector);
 
-/* Takes the energy of one whole chunk. Silence changes nothing. */
-void stage_detector_update (StageDetector *detector, const StagePairEnergy *energy);
+/* Takes the energies of one whole chunk. Silence changes nothing. */
+void stage_detector_update (StageDetector *detector, float mid, float side);
 
 /* The side's share of the power: 0 for L = R, 1/2 for unrelated channels, 1 for L = -R. It is 1,
  * which asks for no widening, until there has been any sound. */

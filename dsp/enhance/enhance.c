@@ -65,17 +65,15 @@ static void
 process (StageProcessor *processor, const float *const *in, float *const *out, size_t frames)
 {
   Enhance *self = (Enhance *) processor;
-  const float *const *pair = in;
+  const float *const *pair =
+      self->mono_input ? stage_decorrelator_process (&self->decorrelator, in[0], frames) : in;
 
-  if (self->mono_input) {
-    stage_decorrelator_process (&self->decorrelator, in[0], out, frames);
-    pair = (const float *const *) out;
-  }
   self->kernels->sum_difference (self->mid, self->side, pair[0], pair[1], 0.5f, frames);
   /* The decorrelator's sum has deep notches, so a mono input's bass goes round it. */
   stage_bass_mono_process (
       &self->bass, self->mono_input ? in[0] : self->mid, self->mid, self->side, frames);
-  stage_lattice_process (&self->lattice, self->mid, self->side, out, frames);
+  stage_lattice_process (&self->lattice, self->mid, self->side, frames);
+  self->kernels->sum_difference (out[0], out[1], self->mid, self->side, 1, frames);
 }
 
 static void

@@ -1,8 +1,10 @@
 #include "dsp/enhance/lattice.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "dsp/blocks/smoother.h"
+#include "dsp/enhance/section.h"
 
 /* Figure 1, fitted to the text: against the bass, -3 dB at 2 kHz and +2 dB at 8 kHz. */
 #define LOW_PASS_HZ 1316.0
@@ -12,7 +14,7 @@ static const float equalizer[STAGE_BRANCHES] = { 0.4f, 0.6f, 0.842f };
 /* The equaliser reaches that depth at this amount, and keeps it. */
 #define FULL_EQUALIZER_AMOUNT 0.5f
 /* Gives back the loudness that the dip takes from music. */
-#define MAKE_UP_DB 0.5f
+#define MAKE_UP_DB 0.6f
 #define HIGHEST_CENTRE_OVER_RATE 0.45
 
 /* The side's gain over the mid at amount 1: a part that falls evenly with the dissimilarity, and
@@ -29,6 +31,13 @@ static const float equalizer[STAGE_BRANCHES] = { 0.4f, 0.6f, 0.842f };
 static const float feedback_db[STAGE_BRANCHES] = { 3, -1, 4 };
 
 #define GAIN_TIME_CONSTANT_S 0.03
+/* The input detector discounts deep bass much as BS.1770 does, or a centred bass line would hide
+ * the width of all that is heard above it. */
+#define RUMBLE_HZ 80.0
+
+typedef struct {
+  float mid[STAGE_BRANCHES], side[STAGE_BRANCHES];
+} Gains;
 
 static float
 gain_of_db (float db)
@@ -44,7 +53,7 @@ similarity (float dissimilarity)
   return correlation * correlation;
 }
 
-static StageLatticeGains
+static Gains
 wanted_gains (const StageLattice *lattice)
 {
   const StageEnhanceSettings *settings = &lattice->settings;
@@ -56,7 +65,7 @@ wanted_gains (const StageLattice *lattice)
   float feedback = settings->feedback
       ? similarity (stage_detector_dissimilarity (&lattice->output_detector))
       : 0;
-  StageLatticeGains gains;
+  Gains gains;
 
   for (int b = 0; b < STAGE_BRANCHES; b++) {
     gains.mid[b] = depth * equalizer[b] + (b == STAGE_BRANCH_DIRECT ? 1 - depth : 0);
@@ -74,40 +83,54 @@ wanted_gains (const StageLattice *lattice)
   return gains;
 }
 
+static float
+take_energy (float parts[STAGE_BLOCK_FRAMES])
+{
+  float sum = 0;
+
+  for (int i = 0; i < STAGE_BLOCK_FRAMES / 2; i++)
+    sum += parts[i] + parts[i + STAGE_BLOCK_FRAMES / 2];
+  memset (parts, 0, STAGE_BLOCK_FRAMES * sizeof (float));
+  return sum;
+}
+
+static void
+steer (StageLatticePath *path, const float *wanted, float weight)
+{
+  for (int b = 0; b < STAGE_BRANCHES; b++) {
+    path->gains[b] += path->change[b];
+    path->change[b] = weight * (wanted[b] - path->gains[b]);
+  }
+}
+
 /* Feeds the detectors with the chunk just ended, and aims the gains for the next. */
 static void
 start_chunk (StageLattice *lattice)
 {
-  StageLatticeChunk *chunk = &lattice->chunk;
+  StageLatticePath *mid = &lattice->mid, *side = &lattice->side;
 
-  stage_detector_update (&lattice->input_detector, &chunk->input);
-  stage_detector_update (&lattice->output_detector, &chunk->output);
+  stage_detector_update (
+      &lattice->input_detector, take_energy (mid->in_energy), take_energy (side->in_energy));
+  stage_detector_update (
+      &lattice->output_detector, take_energy (mid->out_energy), take_energy (side->out_energy));
 
-  StageLatticeGains wanted = wanted_gains (lattice);
-  for (int b = 0; b < STAGE_BRANCHES; b++) {
-    chunk->gains.mid[b] += chunk->change.mid[b];
-    chunk->gains.side[b] += chunk->change.side[b];
-    chunk->change.mid[b] = lattice->gain_weight * (wanted.mid[b] - chunk->gains.mid[b]);
-    chunk->change.side[b] = lattice->gain_weight * (wanted.side[b] - chunk->gains.side[b]);
-  }
-  chunk->input = chunk->output = (StagePairEnergy){ 0 };
-  chunk->position = 0;
+  Gains wanted = wanted_gains (lattice);
+  steer (mid, wanted.mid, lattice->gain_weight);
+  steer (side, wanted.side, lattice->gain_weight);
+  lattice->position = 0;
 }
 
 void
 stage_lattice_init (StageLattice *lattice, double rate_hz)
 {
-  /* (s + 1) / (s + 1)^2. */
-  const StageBiquadShape first_order_low_pass = { .low = 1, .band = 0.5 };
   /* The bilinear transform narrows the band towards Nyquist. A lower Q puts back its lower skirt,
    * and with it the dip, at every rate. */
   double centre_hz = MIN (BAND_PASS_HZ, HIGHEST_CENTRE_OVER_RATE * rate_hz);
   double q = BAND_PASS_Q * (G_PI * BAND_PASS_HZ / rate_hz) / tan (G_PI * centre_hz / rate_hz);
 
-  for (int c = 0; c < 2; c++) {
-    stage_biquad_design (&lattice->low_pass[c], first_order_low_pass, LOW_PASS_HZ, 0.5, rate_hz);
-    stage_biquad_design (&lattice->band_pass[c], STAGE_BAND_PASS, centre_hz, q, rate_hz);
-  }
+  lattice->filters.band = stage_section_band_pass (centre_hz, q, rate_hz);
+  lattice->filters.low = stage_section_low_pass (LOW_PASS_HZ, rate_hz);
+  lattice->filters.rumble = stage_section_low_pass (RUMBLE_HZ, rate_hz);
   stage_detector_init (&lattice->input_detector, rate_hz);
   stage_detector_init (&lattice->output_detector, rate_hz);
   lattice->gain_weight =
@@ -118,27 +141,22 @@ stage_lattice_init (StageLattice *lattice, double rate_hz)
 void
 stage_lattice_reset (StageLattice *lattice)
 {
-  for (int c = 0; c < 2; c++) {
-    stage_biquad_reset (&lattice->low_pass[c]);
-    stage_biquad_reset (&lattice->band_pass[c]);
-  }
   stage_detector_reset (&lattice->input_detector);
   stage_detector_reset (&lattice->output_detector);
-  lattice->chunk = (StageLatticeChunk){ .gains = wanted_gains (lattice) };
+
+  Gains wanted = wanted_gains (lattice);
+  lattice->mid = lattice->side = (StageLatticePath){ 0 };
+  memcpy (lattice->mid.gains, wanted.mid, sizeof wanted.mid);
+  memcpy (lattice->side.gains, wanted.side, sizeof wanted.side);
+  lattice->position = 0;
 }
 
 void
-stage_lattice_process (
-    StageLattice *lattice, const float *mid, const float *side, float *const *out, size_t frames)
+stage_lattice_process (StageLattice *lattice, float *mid, float *side, size_t frames)
 {
-  _Alignas(64) float low[2][STAGE_CHUNK_FRAMES], band[2][STAGE_CHUNK_FRAMES];
-
-  if (lattice->chunk.position == STAGE_CHUNK_FRAMES)
+  if (lattice->position == STAGE_CHUNK_FRAMES)
     start_chunk (lattice);
-  for (int c = 0; c < 2; c++) {
-    stage_biquad_process (&lattice->low_pass[c], c ? side : mid, low[c], frames);
-    stage_biquad_process (&lattice->band_pass[c], c ? side : mid, band[c], frames);
-  }
-  lattice->kernels->mix (&lattice->chunk, (const float *[]){ mid, low[0], band[0] },
-      (const float *[]){ side, low[1], band[1] }, out, frames);
+  lattice->kernels->equalize (&lattice->filters, &lattice->mid, lattice->position, mid, frames);
+  lattice->kernels->equalize (&lattice->filters, &lattice->side, lattice->position, side, frames);
+  lattice->position += frames;
 }

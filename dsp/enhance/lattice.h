@@ -4,22 +4,23 @@
  * and side that is M' = (D - C) M and S' = (D + C) S, which is how it runs here. */
 #pragma once
 
-#include "dsp/blocks/biquad.h"
 #include "dsp/enhance/detector.h"
 #include "dsp/enhance/enhance.h"
+#include "dsp/enhance/kernels.h"
 
 typedef struct {
-  StageEnhanceSettings settings; /* read at the start of each chunk */
+  _Alignas(64) StageLatticePath mid;
+  _Alignas(64) StageLatticePath side;
+  StageLatticeFilters filters;
   const StageEnhanceKernels *kernels;
-  StageBiquad low_pass[2], band_pass[2]; /* for mid and side */
+  StageEnhanceSettings settings; /* read at the start of each chunk */
   StageDetector input_detector, output_detector;
   float gain_weight;
-  StageLatticeChunk chunk;
+  size_t position; /* in the chunk */
 } StageLattice;
 
 void stage_lattice_init (StageLattice *lattice, double rate_hz);
 void stage_lattice_reset (StageLattice *lattice);
 
-/* Whole blocks within one chunk, to the left and right planes. */
-void stage_lattice_process (
-    StageLattice *lattice, const float *mid, const float *side, float *const *out, size_t frames);
+/* In place; whole blocks within one chunk. */
+void stage_lattice_process (StageLattice *lattice, float *mid, float *side, size_t frames);

@@ -1,2 +1,2 @@
-core_sources += files('bass.c', 'decorrelator.c', 'detector.c', 'enhance.c', 'lattice.c')
+core_sources += files('bass.c', 'decorrelator.c', 'detector.c', 'enhance.c', 'lattice.c', 'section.c')
 kernel_sources += files('kernels.c')

@@ -1,0 +1,94 @@
+#include "tests/support/enhance-figures.h"
+
+#include "tests/support/loudness.h"
+#include "tests/support/measure.h"
+#include "tests/support/recordings.h"
+#include "tests/support/rig.h"
+
+enum {
+  RATE_HZ = 48000,
+  NOISE_FRAMES = 8 * RATE_HZ,
+  MUSIC_S = 15,
+};
+
+Audio *
+enhance_by_element (const Audio *in, const char *description)
+{
+  return render (description, NULL, in);
+}
+
+Audio *
+enhance_from_mid_side (const Audio *mid_side, double side_db)
+{
+  g_autoptr (Audio) side = audio_downmix (mid_side, 0, gain_of_db (side_db));
+  g_autoptr (Audio) spread = audio_pan (side, 1, -1);
+  Audio *stereo = audio_pan (mid_side, 1, 1);
+
+  audio_add (stereo, spread, 1);
+  return stereo;
+}
+
+double
+enhance_side_over_mid_db (const Audio *stereo)
+{
+  g_autoptr (Audio) mid = audio_downmix (stereo, 1, 1);
+  g_autoptr (Audio) side = audio_downmix (stereo, 1, -1);
+  return decibels (measure_total_power (side) / measure_total_power (mid));
+}
+
+static Audio *
+pink_stereo (double side_db)
+{
+  g_autoptr (Audio) noise = audio_pink (RATE_HZ, 2, NOISE_FRAMES, 0.03, 1);
+  return enhance_from_mid_side (noise, side_db);
+}
+
+double
+enhance_width_gain_db (EnhanceHost host, const char *description, double side_db)
+{
+  g_autoptr (Audio) in = pink_stereo (side_db);
+  g_autoptr (Audio) out = host (in, description);
+  return enhance_side_over_mid_db (out) - enhance_side_over_mid_db (in);
+}
+
+static double
+downmix_colour_db (EnhanceHost host, const char *description, double side_db)
+{
+  g_autoptr (Audio) in = pink_stereo (side_db);
+  g_autoptr (Audio) out = host (in, description);
+  g_autoptr (Audio) before = audio_downmix (in, 0.5, 0.5);
+  g_autoptr (Audio) after = audio_downmix (out, 0.5, 0.5);
+  return measure_colour_db (before, after);
+}
+
+double
+enhance_downmix_colour_db (EnhanceHost host, const char *description)
+{
+  return fmax (downmix_colour_db (host, description, ENHANCE_NARROW_DB),
+      downmix_colour_db (host, description, 0));
+}
+
+double
+enhance_loudness_shift_lu (EnhanceHost host, const char *description)
+{
+  double worst = 0;
+
+  for (unsigned piece = 0; piece < MUSIC_PIECES; piece++) {
+    g_autoptr (Audio) in = recording_music (piece, MUSIC_S);
+    g_autoptr (Audio) out = host (in, description);
+    double shift = measure_loudness_lufs (out, 0) - measure_loudness_lufs (in, 0);
+    g_assert_true (isfinite (shift));
+    worst = MAX (worst, fabs (shift));
+  }
+  return worst;
+}
+
+double
+enhance_decorrelator_icc (unsigned rate_hz)
+{
+  g_autoptr (Audio) click = audio_new (rate_hz, 1, rate_hz / 2);
+
+  click->planes[0][0] = 1;
+  g_autoptr (Audio) out = render ("spatialenhance amount=0", NULL, click);
+  return measure_icc (out->planes[0], out->planes[1], out->frames);
+}
