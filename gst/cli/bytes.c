@@ -1,0 +1,78 @@
+#include "gst/cli/bytes.h"
+
+#include <string.h>
+
+CliBytes
+cli_bytes_from (CliBytes bytes, guint64 offset)
+{
+  offset = MIN (offset, bytes.size);
+  return (CliBytes){ bytes.data + offset, bytes.size - offset };
+}
+
+bool
+cli_bytes_match (CliBytes bytes, gsize offset, const char *text)
+{
+  CliBytes rest = cli_bytes_from (bytes, offset);
+  return rest.size >= strlen (text) && memcmp (rest.data, text, strlen (text)) == 0;
+}
+
+guint64
+cli_bytes_big_endian (CliBytes bytes, gsize offset, unsigned width)
+{
+  CliBytes rest = cli_bytes_from (bytes, offset);
+  guint64 value = 0;
+
+  for (unsigned i = 0; width <= rest.size && i < width; i++)
+    value = value << 8 | rest.data[i];
+  return value;
+}
+
+guint64
+cli_bytes_little_endian (CliBytes bytes, gsize offset, unsigned width)
+{
+  return GUINT64_SWAP_LE_BE (cli_bytes_big_endian (bytes, offset, width)) >> (64 - 8 * width);
+}
+
+gsize
+cli_bytes_id3_size (CliBytes bytes)
+{
+  enum {
+    SIZE_OFFSET = 6,
+    HEADER_BYTES = 10
+  };
+  gsize size = 0;
+
+  if (bytes.size < HEADER_BYTES || !cli_bytes_match (bytes, 0, "ID3"))
+    return 0;
+  for (int i = SIZE_OFFSET; i < HEADER_BYTES; i++)
+    size = size << 7 | (bytes.data[i] & 0x7f);
+  return HEADER_BYTES + size;
+}
+
+gsize
+cli_bytes_xing_offset (CliBytes frame)
+{
+  /* After the frame's header and side information, whose size depends on version and channels. */
+  static const gsize places[] = { 13, 21, 36 };
+
+  if (cli_bytes_big_endian (frame, 0, 2) < 0xffe0)
+    return 0;
+  for (gsize i = 0; i < G_N_ELEMENTS (places); i++)
+    if (cli_bytes_match (frame, places[i], "Xing") || cli_bytes_match (frame, places[i], "Info"))
+      return places[i];
+  return 0;
+}
+
+guint64
+cli_bytes_box_size (CliBytes bytes)
+{
+  enum {
+    HEADER_BYTES = 8,
+    SIZE_FOLLOWS = 1
+  };
+  guint64 size = cli_bytes_big_endian (bytes, 0, 4);
+
+  if (size == SIZE_FOLLOWS)
+    size = cli_bytes_big_endian (bytes, HEADER_BYTES, 8);
+  return size >= HEADER_BYTES ? size : 0;
+}

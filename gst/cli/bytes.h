@@ -1,0 +1,27 @@
+/* Finds things in a mapped media file, without reading beyond it. */
+#pragma once
+
+#include <glib.h>
+#include <stdbool.h>
+
+typedef struct {
+  const guint8 *data;
+  gsize size;
+} CliBytes;
+
+/* What follows the first `offset` bytes; empty if there are no more. */
+CliBytes cli_bytes_from (CliBytes bytes, guint64 offset);
+bool cli_bytes_match (CliBytes bytes, gsize offset, const char *text);
+
+/* An unsigned integer of `width` bytes, or 0 where it lies outside. */
+guint64 cli_bytes_big_endian (CliBytes bytes, gsize offset, unsigned width);
+guint64 cli_bytes_little_endian (CliBytes bytes, gsize offset, unsigned width);
+
+/* Of the ID3v2 tag at the start; 0 if there is none. */
+gsize cli_bytes_id3_size (CliBytes bytes);
+
+/* Where the first frame of an MP3 stream has its Xing header; 0 if it has none. */
+gsize cli_bytes_xing_offset (CliBytes frame);
+
+/* Of the MP4 box at the start, as it states it; 0 for one that is open-ended, or for no box. */
+guint64 cli_bytes_box_size (CliBytes bytes);
