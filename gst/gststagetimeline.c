@@ -109,16 +109,30 @@ skip_gap (GstStageTimeline *timeline, GstEvent *gap)
   timeline->in = timeline->out = (GstStageClock){ .anchor = start + duration };
 }
 
-gboolean
-gst_stage_timeline_send_event (GstStageTimeline *timeline, GstEvent *event)
+/* The output is always stamped, so a segment in bytes, as of a raw file, goes on as one in time. */
+static GstEvent *
+take_segment (GstStageTimeline *timeline, GstEvent *event)
 {
   const GstSegment *segment;
 
+  gst_event_parse_segment (event, &segment);
+  if (segment->format == GST_FORMAT_TIME) {
+    timeline->next_segment = *segment;
+    return event;
+  }
+
+  GstEvent *in_time = gst_event_new_segment (&timeline->next_segment);
+  gst_event_set_seqnum (in_time, gst_event_get_seqnum (event));
+  gst_event_unref (event);
+  return in_time;
+}
+
+gboolean
+gst_stage_timeline_send_event (GstStageTimeline *timeline, GstEvent *event)
+{
   switch (GST_EVENT_TYPE (event)) {
     case GST_EVENT_SEGMENT:
-      gst_event_parse_segment (event, &segment);
-      if (segment->format == GST_FORMAT_TIME)
-        timeline->next_segment = *segment;
+      event = take_segment (timeline, event);
       timeline->joining = TRUE;
       break;
     case GST_EVENT_STREAM_START:
@@ -280,8 +294,7 @@ stamp_and_push (GstStageTimeline *timeline, GstBuffer *buffer)
   }
 
   /* The base class answers position queries from this. */
-  if (timeline->element->segment.format == GST_FORMAT_TIME)
-    timeline->element->segment.position = to;
+  timeline->element->segment.position = to;
   return gst_pad_push (timeline->element->srcpad, buffer);
 }
 

@@ -137,6 +137,26 @@ check_timestamps (const ContractMode *mode)
   }
 }
 
+static void
+check_byte_segment (const ContractMode *mode)
+{
+  g_autoptr (Rig) rig = contract_open (mode);
+  g_autoptr (Audio) in = contract_noise (mode, 5000);
+  GstSegment segment;
+
+  gst_segment_init (&segment, GST_FORMAT_BYTES);
+  rig_send (rig, gst_event_new_segment (&segment));
+  rig_restart_at (rig, GST_CLOCK_TIME_NONE);
+  rig_push (rig, in, BUFFER_FRAMES);
+  g_autoptr (GstEvent) sent =
+      gst_pad_get_sticky_event (rig->harness->sinkpad, GST_EVENT_SEGMENT, 0);
+  rig_send (rig, gst_event_new_eos ());
+
+  gst_event_copy_segment (sent, &segment);
+  g_assert_cmpint (segment.format, ==, GST_FORMAT_TIME);
+  assert_runs (rig, &(Run){ 0, in->frames, RATE, TRUE }, 1);
+}
+
 static guint
 count_latency_messages (Rig *rig)
 {
@@ -377,6 +397,7 @@ check_reverse (const ContractMode *mode)
 const ContractClause contract_time_clauses[] = {
   { "sync", check_sync },
   { "timestamps", check_timestamps },
+  { "byte-segment", check_byte_segment },
   { "latency", check_latency },
   { "seek", check_seek },
   { "jump", check_jump },
