@@ -8,7 +8,8 @@ void bench_upmix5 (void);
 void bench_spatialenhance (void);
 void bench_psdecode (void);
 void bench_speed (void);
-void bench_load (void);
+void bench_live (void);
+void bench_endurance (void);
 
 /* Starts a Markdown table. `columns` is like "Filter | Colour (dB)". */
 void table_begin (const char *title, const char *columns);

@@ -27,6 +27,20 @@ cpu_seconds (int who)
       1e-6 * (double) (usage.ru_utime.tv_usec + usage.ru_stime.tv_usec);
 }
 
+/* A file source counts in bytes, which the stock filters complain of on every buffer. */
+static GstPadProbeReturn
+count_in_time (GstPad *pad, GstPadProbeInfo *info, gpointer unused)
+{
+  GstSegment segment;
+
+  if (GST_EVENT_TYPE (info->data) == GST_EVENT_SEGMENT) {
+    gst_segment_init (&segment, GST_FORMAT_TIME);
+    gst_event_unref (info->data);
+    info->data = gst_event_new_segment (&segment);
+  }
+  return GST_PAD_PROBE_OK;
+}
+
 static double
 run_gstreamer (const char *element, const Audio *audio, const char *path)
 {
@@ -40,6 +54,8 @@ run_gstreamer (const char *element, const Audio *audio, const char *path)
   g_assert_no_error (error);
   g_autoptr (GstElement) source = gst_bin_get_by_name (GST_BIN (pipeline), "file");
   g_object_set (source, "location", path, NULL);
+  gst_pad_add_probe (
+      source->srcpads->data, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, count_in_time, NULL, NULL);
 
   double before = cpu_seconds (RUSAGE_SELF);
   gst_element_set_state (pipeline, GST_STATE_PLAYING);

@@ -10,7 +10,6 @@
 #pragma weak bench_spatialenhance
 #pragma weak bench_psdecode
 #pragma weak bench_speed
-#pragma weak bench_load
 
 static const struct {
   const char *name;
@@ -22,7 +21,8 @@ static const struct {
   { "spatialenhance", bench_spatialenhance, TRUE },
   { "psdecode", bench_psdecode, TRUE },
   { "speed", bench_speed, TRUE },
-  { "load", bench_load, FALSE },
+  { "live", bench_live, FALSE },
+  { "endurance", bench_endurance, FALSE },
 };
 
 void

@@ -1,0 +1,144 @@
+/* Many live upmix5 pipelines in one process. */
+#include <gst/gst.h>
+#include <stdio.h>
+#include <sys/resource.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "tests/bench/bench.h"
+#include "tests/support/recordings.h"
+
+enum {
+  BUFFER_FRAMES = 1024,
+  STATED_STREAMS = 200,
+  STATED_S = 60,
+  TRIAL_S = 10,
+  MOST_STREAMS = 6400
+};
+
+/* What such a pipeline would settle on: one buffer, the element's delay and the sink's deadline. */
+#define PIPELINE_LATENCY (43 * GST_MSECOND)
+
+typedef struct {
+  GstElement *pipeline;
+  const float *music;
+  size_t music_frames, position;
+  guint buffers, late;
+} Stream;
+
+typedef struct {
+  guint64 buffers, late;
+  double cores, megabytes_each;
+} Outcome;
+
+static double
+resident_megabytes (void)
+{
+  g_autofree char *text = NULL;
+
+  g_assert_true (g_file_get_contents ("/proc/self/statm", &text, NULL, NULL));
+  return g_ascii_strtod (strchr (text, ' '), NULL) * (double) sysconf (_SC_PAGESIZE) / 1e6;
+}
+
+static GstPadProbeReturn
+fill_with_music (GstPad *pad, GstPadProbeInfo *info, gpointer data)
+{
+  Stream *stream = data;
+  GstBuffer *buffer = info->data = gst_buffer_make_writable (info->data);
+
+  stream->position = (stream->position + BUFFER_FRAMES) % (stream->music_frames - BUFFER_FRAMES);
+  gst_buffer_fill (buffer, 0, stream->music + 2 * stream->position, gst_buffer_get_size (buffer));
+  GST_BUFFER_FLAG_UNSET (buffer, GST_BUFFER_FLAG_GAP);
+  return GST_PAD_PROBE_OK;
+}
+
+static GstPadProbeReturn
+count_late (GstPad *pad, GstPadProbeInfo *info, gpointer data)
+{
+  Stream *stream = data;
+  GstClockTime now = gst_element_get_current_running_time (stream->pipeline);
+
+  stream->buffers++;
+  stream->late +=
+      GST_CLOCK_TIME_IS_VALID (now) && now > GST_BUFFER_PTS (info->data) + PIPELINE_LATENCY;
+  return GST_PAD_PROBE_OK;
+}
+
+static void
+start_stream (Stream *stream)
+{
+  g_autoptr (GError) error = NULL;
+
+  stream->pipeline = gst_parse_launch (
+      "audiotestsrc is-live=true wave=silence samplesperbuffer=1024 ! "
+      "audio/x-raw,format=F32LE,rate=48000,channels=2 ! upmix5 name=upmix ! fakesink sync=true",
+      &error);
+  g_assert_no_error (error);
+  g_autoptr (GstElement) upmix = gst_bin_get_by_name (GST_BIN (stream->pipeline), "upmix");
+  gst_pad_add_probe (
+      upmix->sinkpads->data, GST_PAD_PROBE_TYPE_BUFFER, fill_with_music, stream, NULL);
+  gst_pad_add_probe (upmix->srcpads->data, GST_PAD_PROBE_TYPE_BUFFER, count_late, stream, NULL);
+  gst_pipeline_set_latency (GST_PIPELINE (stream->pipeline), PIPELINE_LATENCY);
+  gst_element_set_state (stream->pipeline, GST_STATE_PLAYING);
+}
+
+static Outcome
+run_streams (const Audio *music, guint count, guint seconds)
+{
+  g_autofree Stream *streams = g_new0 (Stream, count);
+  g_autofree float *samples = audio_interleave (music);
+  double megabytes = resident_megabytes ();
+  Outcome outcome = { 0 };
+
+  for (guint i = 0; i < count; i++) {
+    streams[i] =
+        (Stream){ .music = samples, .music_frames = music->frames, .position = (size_t) i * 7919 };
+    start_stream (&streams[i]);
+  }
+  clock_t before = clock ();
+  g_usleep ((gulong) seconds * G_USEC_PER_SEC);
+  outcome.cores = (double) (clock () - before) / CLOCKS_PER_SEC / seconds;
+  outcome.megabytes_each = (resident_megabytes () - megabytes) / count;
+
+  for (guint i = 0; i < count; i++) {
+    gst_element_set_state (streams[i].pipeline, GST_STATE_NULL);
+    gst_object_unref (streams[i].pipeline);
+    outcome.buffers += streams[i].buffers;
+    outcome.late += streams[i].late;
+  }
+  return outcome;
+}
+
+static Outcome
+report (const Audio *music, guint count, guint seconds)
+{
+  Outcome outcome = run_streams (music, count, seconds);
+
+  table_row ("%u | %u | %" G_GUINT64_FORMAT " | %" G_GUINT64_FORMAT " | %.2f", count, seconds,
+      outcome.buffers, outcome.late, outcome.cores);
+  return outcome;
+}
+
+void
+bench_live (void)
+{
+  g_autoptr (Audio) music = recording_music (0, 20);
+  struct rlimit files;
+
+  /* Each pipeline's bus holds a pair of file descriptors. */
+  getrlimit (RLIMIT_NOFILE, &files);
+  files.rlim_cur = files.rlim_max;
+  setrlimit (RLIMIT_NOFILE, &files);
+
+  table_begin ("Live upmix5 streams", "Streams | Seconds | Buffers | Late | Cores busy");
+  Outcome stated = report (music, STATED_STREAMS, STATED_S);
+  guint fits = stated.late == 0 ? STATED_STREAMS : 0;
+  guint most = (guint) MIN (MOST_STREAMS, files.rlim_cur / 5);
+  for (guint count = 2 * STATED_STREAMS; fits && count <= most; count += count / 2) {
+    if (report (music, count, TRIAL_S).late > 0)
+      break;
+    fits = count;
+  }
+  printf ("\nMost streams with no late buffer: %u. Resident memory per pipeline: %.2f MB.\n", fits,
+      stated.megabytes_each);
+}
