@@ -5,7 +5,7 @@ endif
 
 core_test_variables = {'G_TEST_SRCDIR': meson.project_source_root() / 'tests'}
 core_test_dep = declare_dependency(
-  link_with: static_library('test-core', 'audio.c', 'measure.c', 'process.c', 'recordings.c',
+  link_with: static_library('test-core', 'audio.c', 'measure.c', 'process.c', 'recordings.c', 'scratch.c',
     dependencies: [core_dep, gio_dep]),
   dependencies: [core_dep, gio_dep])
 
@@ -27,6 +27,6 @@ element_test_variables = core_test_variables + uninstalled_variables + {
 }
 element_test_dep = declare_dependency(
   link_with: static_library('test-element',
-    run_command('sh', '-c', 'ls *.c | grep -vxE "(audio|measure|process|recordings).c"', check: true).stdout().split(),
+    run_command('sh', '-c', 'ls *.c | grep -vxE "(audio|measure|process|recordings|scratch).c"', check: true).stdout().split(),
     dependencies: element_test_deps),
   dependencies: element_test_deps)
