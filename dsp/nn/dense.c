@@ -2,6 +2,23 @@
 
 #include "dsp/blocks/memory.h"
 
+static bool
+check_finite (const StageGguf *file, const char *name, const StageTensor *tensor, GError **error)
+{
+  return stage_tensor_is_finite (tensor) ||
+      stage_gguf_fail (file, error, STAGE_ERROR_FORMAT,
+          "damaged: tensor '%s' has values that are not finite", name);
+}
+
+const float *
+stage_floats_load (
+    const StageGguf *file, const char *name, size_t rows, size_t columns, GError **error)
+{
+  const StageTensor *tensor =
+      stage_gguf_get_tensor (file, name, STAGE_TENSOR_F32, rows, columns, error);
+  return tensor && check_finite (file, name, tensor, error) ? tensor->data : NULL;
+}
+
 const StageTensor *
 stage_weights_load (
     const StageGguf *file, const char *name, size_t rows, size_t columns, GError **error)
@@ -19,7 +36,7 @@ stage_weights_load (
   else if (tensor->type != STAGE_TENSOR_F32 && tensor->type != STAGE_TENSOR_F16 &&
       tensor->type != STAGE_TENSOR_Q8_0)
     stage_gguf_fail (file, error, STAGE_ERROR_FORMAT, "tensor '%s' has the wrong type", name);
-  else
+  else if (check_finite (file, name, tensor, error))
     return tensor;
   return NULL;
 }
@@ -34,14 +51,13 @@ stage_dense_load (StageDense *layer, const StageGguf *file, const char *name, si
   const StageTensor *weight = stage_weights_load (file, weight_name, inputs, outputs, error);
   if (!weight)
     return false;
-  const StageTensor *bias =
-      stage_gguf_get_tensor (file, bias_name, STAGE_TENSOR_F32, 1, weight->columns, error);
+  const float *bias = stage_floats_load (file, bias_name, 1, weight->columns, error);
   if (!bias)
     return false;
 
   *layer = (StageDense){ .kernels = STAGE_KERNELS (stage_nn_kernels),
     .weight = weight,
-    .bias = bias->data,
+    .bias = bias,
     .inputs = weight->rows,
     .outputs = weight->columns };
   return true;

@@ -16,6 +16,12 @@ typedef struct {
   size_t outputs; /* with the padding */
 } StageDense;
 
+/* These refuse values that are not finite. Huge ones can still make a layer's output so. */
+
+/* The values of an F32 tensor. */
+const float *stage_floats_load (
+    const StageGguf *file, const char *name, size_t rows, size_t columns, GError **error);
+
 /* A tensor that the kernels can take as weights. A size of 0 stands for any. */
 const StageTensor *stage_weights_load (
     const StageGguf *file, const char *name, size_t rows, size_t columns, GError **error);

@@ -10,5 +10,6 @@ core_sources += files(
   'gguf.c',
   'models.c',
   'tensor.c',
+  'transformer.c',
 )
 kernel_sources += files('kernels.c')

@@ -62,3 +62,28 @@ stage_tensor_read_row (const StageTensor *tensor, size_t row, float *out)
   for (size_t i = 0; i < tensor->columns; i++)
     out[i] = value_at (tensor, row * tensor->columns + i);
 }
+
+static bool
+half_is_finite (uint16_t half)
+{
+  const uint16_t exponent_bits = 0x7c00;
+  return (half & exponent_bits) != exponent_bits;
+}
+
+bool
+stage_tensor_is_finite (const StageTensor *tensor)
+{
+  size_t count = tensor->rows * tensor->columns;
+  bool finite = true;
+
+  if (tensor->type == STAGE_TENSOR_F32)
+    for (size_t i = 0; i < count; i++)
+      finite &= isfinite (((const float *) tensor->data)[i]) != 0;
+  else if (tensor->type == STAGE_TENSOR_F16)
+    for (size_t i = 0; i < count; i++)
+      finite &= half_is_finite (((const uint16_t *) tensor->data)[i]);
+  else if (tensor->type == STAGE_TENSOR_Q8_0)
+    for (size_t i = 0; i < count / STAGE_Q8_BLOCK_LENGTH; i++)
+      finite &= half_is_finite (((const StageQ8Block *) tensor->data)[i].scale);
+  return finite;
+}

@@ -1,6 +1,7 @@
 /* A named array in a GGUF file, and its number formats. */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -34,5 +35,7 @@ uint64_t stage_tensor_bytes (StageTensorType type, uint64_t count);
 
 /* Converts one row of any type. */
 void stage_tensor_read_row (const StageTensor *tensor, size_t row, float *out);
+
+bool stage_tensor_is_finite (const StageTensor *tensor);
 
 float stage_half_to_float (uint16_t half);

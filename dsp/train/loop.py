@@ -21,7 +21,8 @@ from gguf_file import WEIGHT_TYPES, FileError, write_whole
 WARMUP_SHARE = 0.03
 MAX_GRADIENT_NORM = 1.0
 # The options that may differ when a run is resumed.
-FREE_OPTIONS = {"source", "output", "device", "threads", "weights", "patience", "credit"}
+FREE_OPTIONS = {"source", "output", "device", "threads", "weights", "patience", "credit",
+                "temperature", "guidance", "sampling_steps"}
 
 
 @dataclass

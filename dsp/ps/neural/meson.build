@@ -1,4 +1,11 @@
 core_sources += files(
+  'autoregressive.c',
   'examples.c',
   'features.c',
+  'masked.c',
+  'network.c',
+  'patch.c',
+  'predictor.c',
+  'regression.c',
+  'sampler.c',
 )

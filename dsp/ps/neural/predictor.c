@@ -1,0 +1,298 @@
+#include "dsp/ps/neural/predictor.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "dsp/blocks/memory.h"
+#include "dsp/kernels/basic.h"
+
+enum {
+  BAND_CHANNELS = 16, /* what the transformer tells the head about each band */
+  MASK_ROW = STAGE_PS_IID_STEPS + STAGE_PS_IC_STEPS,
+  ROWS_PER_BAND = MASK_ROW + 1,
+  /* Each coordinate has a logit for each step, a log-sharpness, and a gain for each estimate. */
+  IID_OUTPUTS = STAGE_PS_IID_STEPS + 1 + STAGE_PS_ESTIMATES,
+  IC_OUTPUTS = STAGE_PS_IC_STEPS + 1 + STAGE_PS_ESTIMATES + 2,
+  MAX_LOG_SHARPNESS = 5,
+  MAX_HEAD_WIDTH = 1024,
+};
+
+typedef struct {
+  float told[BAND_CHANNELS];
+  float features[STAGE_PS_FEATURE_KINDS];
+  float share_below, share_above; /* over the band's own */
+  StagePsContext context;
+} HeadInput;
+
+/* One run of the network: with the audio, or without. */
+typedef struct {
+  StageTransformer *transformer;
+  float *heard;   /* a row of the width for each frame */
+  float *told;    /* BAND_CHANNELS for each cell */
+  float *outputs; /* the head's */
+} Branch;
+
+enum {
+  CONDITIONAL,
+  UNCONDITIONAL,
+  BRANCHES,
+};
+
+struct StagePsPredictor {
+  const StagePsNetwork *network;
+  const StagePsPatch *patch;
+  const StageBasicKernels *basic;
+  size_t frames, width;
+  const StageTensor *embeddings;
+  const float *no_audio;
+  StageDense memory, bands, head_in, head_middle, head_out;
+
+  float guidance;
+  Branch branches[BRANCHES];
+  float *features, *embedded, *rows, *hidden[2];
+  HeadInput inputs[STAGE_PS_MAX_CELLS];
+};
+
+static bool
+load_weights (StagePsPredictor *self, const StageGguf *file, GError **error)
+{
+  uint32_t head;
+  if (!stage_gguf_get_uint (file, "soundstage.head_width", 1, MAX_HEAD_WIDTH, &head, error))
+    return false;
+  self->embeddings =
+      stage_weights_load (file, "tokens", STAGE_PS_BANDS * ROWS_PER_BAND, self->width, error);
+  if (!self->embeddings)
+    return false;
+  self->no_audio = stage_floats_load (file, "no_audio", 1, self->width, error);
+
+  return self->no_audio &&
+      stage_dense_load (
+          &self->memory, file, "memory", STAGE_PS_SERIES * STAGE_PS_BANDS, self->width, error) &&
+      stage_dense_load (
+          &self->bands, file, "bands", self->width, STAGE_PS_BANDS * BAND_CHANNELS, error) &&
+      stage_dense_load (
+          &self->head_in, file, "head_in", sizeof (HeadInput) / sizeof (float), head, error) &&
+      stage_dense_load (
+          &self->head_middle, file, "head_middle", self->head_in.outputs, head, error) &&
+      stage_dense_load (&self->head_out, file, "head_out", self->head_middle.outputs,
+          IID_OUTPUTS + IC_OUTPUTS, error);
+}
+
+static bool
+add_branch (StagePsPredictor *self, Branch *branch, GError **error)
+{
+  branch->heard = STAGE_NEW (float, self->frames * self->width);
+  branch->told = STAGE_NEW (float, self->frames * self->bands.outputs);
+  branch->outputs = STAGE_NEW (float, STAGE_PS_MAX_CELLS * self->head_out.outputs);
+  branch->transformer =
+      stage_transformer_new (self->network->file, self->network->shape, self->frames, error);
+  return branch->transformer != NULL;
+}
+
+StagePsPredictor *
+stage_ps_predictor_new (
+    const StagePsNetwork *network, const StagePsPatch *patch, size_t frames, GError **error)
+{
+  StagePsPredictor *self = STAGE_NEW (StagePsPredictor, 1);
+
+  self->network = network;
+  self->patch = patch;
+  self->basic = STAGE_KERNELS (stage_basic_kernels);
+  self->frames = frames;
+  self->width = network->shape.width;
+  if (!load_weights (self, network->file, error) ||
+      !add_branch (self, &self->branches[CONDITIONAL], error) ||
+      !add_branch (self, &self->branches[UNCONDITIONAL], error)) {
+    stage_ps_predictor_free (self);
+    return NULL;
+  }
+  self->features = STAGE_NEW (float, self->frames *STAGE_PS_FEATURES);
+  self->embedded = STAGE_NEW (float, self->frames * self->width);
+  self->rows = STAGE_NEW (float, self->frames * self->width);
+  for (size_t i = 0; i < G_N_ELEMENTS (self->hidden); i++)
+    self->hidden[i] = STAGE_NEW (float, STAGE_PS_MAX_CELLS * self->head_in.outputs);
+  return self;
+}
+
+void
+stage_ps_predictor_free (StagePsPredictor *self)
+{
+  if (!self)
+    return;
+  for (int i = 0; i < BRANCHES; i++) {
+    stage_transformer_free (self->branches[i].transformer);
+    stage_free (self->branches[i].heard);
+    stage_free (self->branches[i].told);
+    stage_free (self->branches[i].outputs);
+  }
+  stage_free (self->features);
+  stage_free (self->embedded);
+  stage_free (self->rows);
+  stage_free (self->hidden[0]);
+  stage_free (self->hidden[1]);
+  stage_free (self);
+}
+
+static int
+branches_in_use (const StagePsPredictor *self)
+{
+  return self->guidance > 0 ? BRANCHES : 1;
+}
+
+void
+stage_ps_predictor_reset (StagePsPredictor *self)
+{
+  for (int i = 0; i < BRANCHES; i++)
+    stage_transformer_reset (self->branches[i].transformer);
+}
+
+void
+stage_ps_predictor_guide (StagePsPredictor *self, float guidance)
+{
+  if (guidance > 0 && self->guidance == 0)
+    stage_transformer_reset (self->branches[UNCONDITIONAL].transformer);
+  self->guidance = guidance;
+}
+
+void
+stage_ps_predictor_hear (StagePsPredictor *self, const float *features)
+{
+  float *remembered = self->rows;
+  size_t width = self->width;
+
+  memcpy (self->features, features, self->frames * STAGE_PS_FEATURES * sizeof (float));
+  stage_dense_run (&self->memory, remembered, stage_ps_patch_summary (self->patch), 1);
+  for (size_t t = 0; t < self->frames; t++) {
+    float *with_audio = self->branches[CONDITIONAL].heard + t * width;
+    float *without = self->branches[UNCONDITIONAL].heard + t * width;
+    stage_ps_network_hear (self->network, with_audio, features + t * STAGE_PS_FEATURES);
+    self->basic->mix (with_audio, with_audio, 1, remembered, 1, width);
+    self->basic->mix (without, self->no_audio, 1, remembered, 1, width);
+  }
+}
+
+static void
+embed_frame (const StagePsPredictor *self, float *row, const uint8_t *tokens)
+{
+  uint16_t chosen[2 * STAGE_PS_BANDS];
+  size_t count = 0;
+
+  for (int b = 0; b < STAGE_PS_BANDS; b++) {
+    int first = b * ROWS_PER_BAND;
+    if (tokens[b] == STAGE_PS_MASK_TOKEN) {
+      chosen[count++] = first + MASK_ROW;
+    } else {
+      chosen[count++] = first + tokens[b] / STAGE_PS_IC_STEPS;
+      chosen[count++] = first + STAGE_PS_IID_STEPS + tokens[b] % STAGE_PS_IC_STEPS;
+    }
+  }
+  memset (row, 0, self->width * sizeof (float));
+  self->memory.kernels->add_rows (row, self->embeddings, chosen, count);
+}
+
+void
+stage_ps_predictor_read (StagePsPredictor *self, const uint8_t *tokens)
+{
+  for (size_t t = 0; t < self->frames; t++)
+    embed_frame (self, self->embedded + t * self->width, tokens + t * STAGE_PS_BANDS);
+  for (int i = 0; i < branches_in_use (self); i++) {
+    const Branch *branch = &self->branches[i];
+    self->basic->mix (self->rows, self->embedded, 1, branch->heard, 1, self->frames * self->width);
+    stage_transformer_run (branch->transformer, self->rows, self->frames);
+    stage_dense_run (&self->bands, branch->told, self->rows, self->frames);
+  }
+}
+
+void
+stage_ps_predictor_keep (StagePsPredictor *self)
+{
+  for (int i = 0; i < branches_in_use (self); i++)
+    stage_transformer_keep (self->branches[i].transformer);
+}
+
+static void
+fill_input (const StagePsPredictor *self, int branch, StagePsCell cell, HeadInput *input)
+{
+  static const float no_features[STAGE_PS_FEATURES];
+  const float *features =
+      branch == CONDITIONAL ? self->features + cell.frame * STAGE_PS_FEATURES : no_features;
+  const float *shares = features + STAGE_PS_SHARE * STAGE_PS_BANDS;
+  int b = cell.band;
+
+  memcpy (input->told,
+      self->branches[branch].told + cell.frame * self->bands.outputs + b * BAND_CHANNELS,
+      sizeof input->told);
+  for (int kind = 0; kind < STAGE_PS_FEATURE_KINDS; kind++)
+    input->features[kind] = features[kind * STAGE_PS_BANDS + b];
+  input->share_below = (b > 0 ? shares[b - 1] : 0) - shares[b];
+  input->share_above = (b + 1 < STAGE_PS_BANDS ? shares[b + 1] : 0) - shares[b];
+}
+
+void
+stage_ps_predictor_predict (StagePsPredictor *self, const StagePsCell *cells, size_t count)
+{
+  for (size_t c = 0; c < count; c++)
+    stage_ps_patch_context (self->patch, cells[c], &self->inputs[c].context);
+  for (int i = 0; i < branches_in_use (self); i++) {
+    for (size_t c = 0; c < count; c++)
+      fill_input (self, i, cells[c], &self->inputs[c]);
+    stage_dense_run_relu (&self->head_in, self->hidden[0], (const float *) self->inputs, count);
+    stage_dense_run_relu (&self->head_middle, self->hidden[1], self->hidden[0], count);
+    stage_dense_run (&self->head_out, self->branches[i].outputs, self->hidden[1], count);
+  }
+}
+
+/* One coordinate's part of the head's outputs. */
+typedef struct {
+  size_t first_output;
+  int steps, estimates;
+  float (*coordinate) (int step);
+} Axis;
+
+/* A free logit for each step, and a peak at a blend of the estimates; then Eq. 4. */
+static inline void
+guided_logits (
+    const StagePsPredictor *self, size_t index, Axis axis, const float *estimates, float *logits)
+{
+  memset (logits, 0, axis.steps * sizeof (float));
+  for (int i = 0; i < branches_in_use (self); i++) {
+    const float *free_logits =
+        self->branches[i].outputs + index * self->head_out.outputs + axis.first_output;
+    const float *gains = free_logits + axis.steps + 1;
+    float sharpness = expf (MIN (free_logits[axis.steps], MAX_LOG_SHARPNESS)), peak = 0;
+    float weight = i == CONDITIONAL ? 1 + self->guidance : -self->guidance;
+
+    for (int e = 0; e < axis.estimates; e++)
+      peak += gains[e] * estimates[e];
+    for (int step = 0; step < axis.steps; step++)
+      logits[step] +=
+          weight * (free_logits[step] - sharpness * fabsf (axis.coordinate (step) - peak));
+  }
+}
+
+void
+stage_ps_predictor_iid_logits (
+    const StagePsPredictor *self, size_t index, float logits[STAGE_PS_IID_STEPS])
+{
+  float estimates[STAGE_PS_ESTIMATES];
+  for (int e = 0; e < STAGE_PS_ESTIMATES; e++)
+    estimates[e] = self->inputs[index].context.estimates[e].iid;
+  Axis axis = { 0, STAGE_PS_IID_STEPS, G_N_ELEMENTS (estimates), stage_ps_iid_coordinate };
+  guided_logits (self, index, axis, estimates, logits);
+}
+
+void
+stage_ps_predictor_ic_logits (
+    const StagePsPredictor *self, size_t index, int iid_step, float logits[STAGE_PS_IC_STEPS])
+{
+  const StagePsPoint *points = self->inputs[index].context.estimates;
+  float iid = stage_ps_iid_coordinate (iid_step), previous_iid = points[0].iid + points[1].iid;
+  float estimates[STAGE_PS_ESTIMATES + 2] = {
+    [STAGE_PS_ESTIMATES] = fabsf (iid),
+    [STAGE_PS_ESTIMATES + 1] = fabsf (iid - previous_iid),
+  };
+  for (int e = 0; e < STAGE_PS_ESTIMATES; e++)
+    estimates[e] = points[e].ic;
+  Axis axis = { IID_OUTPUTS, STAGE_PS_IC_STEPS, G_N_ELEMENTS (estimates), stage_ps_ic_coordinate };
+  guided_logits (self, index, axis, estimates, logits);
+}

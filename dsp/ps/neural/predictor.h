@@ -1,0 +1,42 @@
+/* The network of both generative methods: it gives the odds of a patch's masked tokens. The
+ * transformer runs once for a frame, and a small head once for each band. */
+#pragma once
+
+#include "dsp/ps/neural/network.h"
+#include "dsp/ps/neural/patch.h"
+
+enum {
+  STAGE_PS_MAX_CELLS = 32, /* in one prediction */
+};
+
+typedef struct StagePsPredictor StagePsPredictor;
+
+/* `network` and `patch`, which has `frames` frames, must outlive it. */
+StagePsPredictor *stage_ps_predictor_new (
+    const StagePsNetwork *network, const StagePsPatch *patch, size_t frames, GError **error);
+void stage_ps_predictor_free (StagePsPredictor *predictor);
+
+/* Forgets the frames that were kept. */
+void stage_ps_predictor_reset (StagePsPredictor *predictor);
+
+/* Sets gamma of Eq. 4. Above 0, everything runs a second time without the audio. */
+void stage_ps_predictor_guide (StagePsPredictor *predictor, float guidance);
+
+/* Takes each frame's features, and the patch's summary of the past. */
+void stage_ps_predictor_hear (StagePsPredictor *predictor, const float *features);
+
+/* Runs the transformer on what it heard and on a row of tokens for each frame (Eq. 2). */
+void stage_ps_predictor_read (StagePsPredictor *predictor, const uint8_t *tokens);
+
+/* Lets later frames see those that were just read. */
+void stage_ps_predictor_keep (StagePsPredictor *predictor);
+
+/* Runs the head on masked cells of the patch, with what the transformer last read. */
+void stage_ps_predictor_predict (
+    StagePsPredictor *predictor, const StagePsCell *cells, size_t count);
+
+/* The guided logits for cell number `index` of the last prediction. */
+void stage_ps_predictor_iid_logits (
+    const StagePsPredictor *predictor, size_t index, float logits[STAGE_PS_IID_STEPS]);
+void stage_ps_predictor_ic_logits (
+    const StagePsPredictor *predictor, size_t index, int iid_step, float logits[STAGE_PS_IC_STEPS]);

@@ -1,0 +1,38 @@
+/* The state that both generative methods have: a model, its settings, and seeded draws from it. */
+#pragma once
+
+#include "dsp/blocks/random.h"
+#include "dsp/ps/generator.h"
+#include "dsp/ps/neural/predictor.h"
+
+typedef struct {
+  StagePsGenerator parent;
+  StagePsNetwork network;
+  StagePsFeatures features;
+  StagePsPatch *patch;
+  StagePsPredictor *predictor;
+  StageRandom random;
+  unsigned seed;
+  bool seed_changed; /* since the last start */
+  float temperature, guidance;
+  float model_temperature, model_guidance;
+} StagePsSampler;
+
+typedef struct {
+  uint8_t token;
+  float log_probability;
+} StagePsDraw;
+
+/* Call these two in turn. Clear the sampler even when one fails. */
+bool stage_ps_sampler_open (
+    StagePsSampler *sampler, const char *path, const char *kind, GError **error);
+bool stage_ps_sampler_prepare (StagePsSampler *sampler, size_t patch_frames, GError **error);
+void stage_ps_sampler_clear (StagePsSampler *sampler);
+
+void stage_ps_sampler_configure (StagePsGenerator *generator, const StagePsSettings *settings);
+
+/* Forgets the image so far, and starts from the seed. */
+void stage_ps_sampler_start (StagePsSampler *sampler);
+
+/* Draws cell number `index` of the last prediction. The token is valid whatever the weights are. */
+StagePsDraw stage_ps_sampler_draw (StagePsSampler *sampler, size_t index, float temperature);

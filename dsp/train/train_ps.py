@@ -1,0 +1,104 @@
+#!/usr/bin/python3
+"""Trains one of psdecode's networks on a folder of stereo music (docs/models.md)."""
+
+import argparse
+from typing import Any
+
+import numpy as np
+import torch
+
+import corpus
+import gguf_file
+import loop
+import ps_export
+from ps_data import Sampler
+from ps_networks import NETWORKS, Network, Shape
+from transformer import HEAD_SIZE
+
+VALIDATION_SEED = 0
+
+# The shipped models. Temperature, guidance and sampling steps were tuned on the validation split.
+RECIPES: dict[str, dict[str, Any]] = {
+    "regression": dict(span=64, layers=2, dropout=0.2, steps=2000, batch=16, learning_rate=1e-3),
+    "autoregressive": dict(steps=8000, batch=16, temperature=1.0, guidance=0.25),
+    "masked": dict(steps=8000, batch=32, temperature=4.5, guidance=0.75, sampling_steps=20),
+}
+# The limits of dsp/ps/neural.
+LIMITS = {
+    "width": range(HEAD_SIZE, 1024 + 1, HEAD_SIZE), "head_width": range(32, 1024 + 1, 32),
+    "layers": range(1, 16 + 1), "span": range(16, 256 + 1, 16), "sampling_steps": range(1, 64 + 1),
+}
+
+
+def parse_options() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    generators = parser.add_subparsers(dest="generator", required=True)
+    for name, recipe in RECIPES.items():
+        options = generators.add_parser(
+            name, formatter_class=argparse.ArgumentDefaultsHelpFormatter)
+        loop.add_options(options)
+        add = options.add_argument
+        add("--width", type=int, default=128, help="of the transformer; the paper has 512")
+        add("--layers", type=int, default=3, help="the paper has 7")
+        add("--span", type=int, default=32, help="frames of attention; the paper has about 256")
+        add("--dropout", type=float, default=0.1, help="from 0 to below 1")
+        add("--validation-batches", type=loop.positive, default=16, help="for each validation loss")
+        if name != "regression":
+            add("--head-width", type=int, help="of the layers that run for each band")
+            add("--temperature", type=float, help="stored as the model's default")
+            add("--guidance", type=float, help="stored as the model's default")
+        if name == "masked":
+            add("--sampling-steps", type=int, help="stored as the model's default")
+        options.set_defaults(head_width=96, **recipe)
+
+    chosen = parser.parse_args()
+    for key, allowed in LIMITS.items():
+        if getattr(chosen, key, allowed.start) not in allowed:
+            parser.error(f"--{key.replace('_', '-')} must be from {allowed.start} to "
+                         f"{allowed[-1]}, in steps of {allowed.step}")
+    for key, top in (("dropout", 0.9), ("temperature", 100), ("guidance", 10)):
+        if not 0 <= getattr(chosen, key, 0) <= top:
+            parser.error(f"--{key} must be from 0 to {top}")
+    return chosen
+
+
+def main() -> None:
+    options = parse_options()
+    device = loop.start(options)
+    shape = Shape(options.width, options.layers, options.span, options.head_width)
+    network = NETWORKS[options.generator](shape, options.dropout).to(device)
+    training, validation = (Sampler(tracks, network.frames, network.lead, device)
+                            for tracks in corpus.load(options.source, "ps", options.output))
+    print(f"{sum(p.numel() for p in network.parameters()):,} weights; {len(training.tracks)} "
+          f"tracks to train on and {len(validation.tracks)} to validate on", flush=True)
+
+    def validation_loss(model: Network, other_audio: bool = False) -> float:
+        random = np.random.default_rng(VALIDATION_SEED)
+        return float(np.mean([
+            model.loss(validation.draw(random, options.batch, False, other_audio)).item()
+            for _ in range(options.validation_batches)]))
+
+    progress = loop.fit(
+        network, lambda random: network.loss(training.draw(random, options.batch, True)),
+        lambda: validation_loss(network), options)
+
+    contents = ps_export.to_gguf(network, options.generator, shape, options.weights)
+    stored = ps_export.from_gguf(contents).to(device)
+    with torch.no_grad():
+        record: dict[str, gguf_file.Value] = {
+            "training.steps": progress.best_step,
+            "training.cpu_seconds": round(progress.cpu_seconds),
+            "validation.unquantised": validation_loss(network),
+            "validation.loss": validation_loss(stored),
+            "validation.other_audio": validation_loss(stored, other_audio=True),
+        }
+    record |= {key: getattr(options, key) for key in ("temperature", "guidance", "sampling_steps")
+               if key in options}
+    contents.values |= {f"soundstage.{key}": value for key, value in record.items()}
+    contents.values["general.description"] = options.credit
+    gguf_file.write(options.output, contents)
+    print(f"Wrote {options.output}:", ", ".join(f"{key} {record[key]:.5g}" for key in record))
+
+
+if __name__ == "__main__":
+    loop.run(main)
