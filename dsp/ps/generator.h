@@ -69,9 +69,9 @@ extern const StagePsGeneratorClass stage_ps_nearest STAGE_PS_WEAK;
 extern const StagePsGeneratorClass stage_ps_file STAGE_PS_WEAK;
 
 /* In dsp/ps/neural. */
-extern const StagePsGeneratorClass stage_ps_regression STAGE_PS_WEAK;
-extern const StagePsGeneratorClass stage_ps_autoregressive STAGE_PS_WEAK;
-extern const StagePsGeneratorClass stage_ps_masked STAGE_PS_WEAK;
+extern const StagePsGeneratorClass stage_ps_regression;
+extern const StagePsGeneratorClass stage_ps_autoregressive;
+extern const StagePsGeneratorClass stage_ps_masked;
 
 const StagePsGeneratorClass *stage_ps_generator_class (StagePsGeneratorId id);
 
