@@ -9,15 +9,13 @@
  * ## Example launch lines
  *
  * ```sh
- * gst-launch-1.0 filesrc location=stereo.wav ! decodebin ! audioconvert ! \
- *     spatialenhance ! audioconvert ! autoaudiosink
+ * gst-launch-1.0 filesrc location=stereo.wav ! decodebin ! audioconvert ! spatialenhance ! audioconvert ! autoaudiosink
  * ```
  *
  * Wider still, with the bass in the centre:
  *
  * ```sh
- * gst-launch-1.0 filesrc location=stereo.wav ! decodebin ! audioconvert ! \
- *     spatialenhance amount=0.8 bass-mono=120 ! wavenc ! filesink location=wide.wav
+ * gst-launch-1.0 filesrc location=stereo.wav ! decodebin ! audioconvert ! spatialenhance amount=0.8 bass-mono=120 ! wavenc ! filesink location=wide.wav
  * ```
  */
 #include "dsp/enhance/enhance.h"

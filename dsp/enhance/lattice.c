@@ -58,13 +58,11 @@ wanted_gains (const StageLattice *lattice)
 {
   const StageEnhanceSettings *settings = &lattice->settings;
   float amount = (float) settings->amount, depth = MIN (amount / FULL_EQUALIZER_AMOUNT, 1);
-  float dissimilarity = settings->adaptive ? stage_detector_dissimilarity (&lattice->input_detector)
-                                           : FIXED_DISSIMILARITY;
+  float dissimilarity =
+      settings->adaptive ? lattice->input_detector.dissimilarity : FIXED_DISSIMILARITY;
   float widening_db =
       BROAD_WIDENING_DB * (1 - dissimilarity) + SIMILAR_WIDENING_DB * similarity (dissimilarity);
-  float feedback = settings->feedback
-      ? similarity (stage_detector_dissimilarity (&lattice->output_detector))
-      : 0;
+  float feedback = settings->feedback ? similarity (lattice->output_detector.dissimilarity) : 0;
   Gains gains;
 
   for (int b = 0; b < STAGE_BRANCHES; b++) {
