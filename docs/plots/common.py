@@ -75,5 +75,5 @@ def save(figure: Any, name: str) -> None:
     png = io.BytesIO()
     figure.savefig(png, format="png")
     IMAGES.mkdir(exist_ok=True)
-    picture = Image.open(png).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE)
+    picture = Image.open(png).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
     picture.save(IMAGES / f"{name}.png", optimize=True)
