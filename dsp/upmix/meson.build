@@ -4,6 +4,7 @@ core_sources += files(
   'filterbank.c',
   'glide.c',
   'layouts.c',
+  'onsets.c',
   'spectral.c',
   'surrounds.c',
   'upmix.c',

@@ -2,9 +2,51 @@
 
 #include "dsp/upmix/panning.h"
 
+/* An average keeps no more of the past than this many times the present power, or a loud sound
+ * would steer the quiet one after it. */
+#define MAX_PAST_OVER_PRESENT 1.5f
+/* The square of the lean that chance gives a centred source, over the determinant, for one run. */
+#define CHANCE_LEAN 0.16f
+/* The part of a diffuse sound that counts as centred. With none, chance would switch the centre
+ * speaker on and off bin by bin, which is musical noise. */
+#define DIFFUSE_IN_CENTER 0.45f
+/* Gives the surrounds the share of a diffuse sound that the paper's model gives them. */
+#define DIFFUSE_AS_AMBIENCE 0.85f
+/* The excess of correlation that chance may give. One more makes a bin a lone source. */
+#define CHANCE_EXCESS 0.3f
+/* Keeps ratios of shares finite. */
+#define TINY 1e-6f
+
 typedef struct {
   StageVec re, im;
 } Bins;
+
+typedef struct {
+  StageVec left, right, cross;
+} Covariance;
+
+/* One signal's gains on the two inputs. */
+typedef struct {
+  StageVec left, right;
+} Row;
+
+typedef struct {
+  Row stems[STAGE_STEMS];
+} Matrix;
+
+static float
+treble_energy (const float *left, const float *right)
+{
+  StageVec sum = { 0 };
+
+  STAGE_UNROLL
+  for (int i = 0; i < STAGE_BLOCK_FRAMES; i += STAGE_LANES) {
+    StageVec l = vec_load (left + i) - vec_load (left + i - 1);
+    StageVec r = vec_load (right + i) - vec_load (right + i - 1);
+    sum += l * l + r * r;
+  }
+  return vec_sum (sum);
+}
 
 STAGE_INLINE Bins
 load_bins (StageSpectrum spectrum, size_t k)
@@ -12,114 +54,208 @@ load_bins (StageSpectrum spectrum, size_t k)
   return (Bins){ vec_load (spectrum.re + k), vec_load (spectrum.im + k) };
 }
 
+STAGE_INLINE Covariance
+covariance_of (const StageSpectrum *in, size_t k)
+{
+  Bins l = load_bins (in[0], k), r = load_bins (in[1], k);
+  return (Covariance){ l.re * l.re + l.im * l.im, r.re * r.re + r.im * r.im,
+    l.re * r.re + l.im * r.im };
+}
+
 STAGE_INLINE void
-store_bins (StageSpectrum spectrum, size_t k, Bins bins, StageVec gain)
+store_covariance (StageCovariances to, size_t k, Covariance c)
 {
-  vec_store (spectrum.re + k, bins.re * gain);
-  vec_store (spectrum.im + k, bins.im * gain);
+  vec_store (to.left + k, c.left);
+  vec_store (to.right + k, c.right);
+  vec_store (to.cross + k, c.cross);
 }
 
-STAGE_INLINE Bins
-mix_bins (Bins a, StageVec a_gain, Bins b, StageVec b_gain)
+/* Sums each bin and `reach` others to each side, `stride` apart. */
+STAGE_INLINE Covariance
+sum_around (StageCovariances from, size_t k, size_t reach, size_t stride)
 {
-  return (Bins){ a.re * a_gain + b.re * b_gain, a.im * a_gain + b.im * b_gain };
-}
+  const float *left = from.left + k, *right = from.right + k, *cross = from.cross + k;
+  Covariance sum = { vec_load (left), vec_load (right), vec_load (cross) };
 
-static void
-track (const StageSpectrum *in, float weight, float *const *covariances, size_t bins)
-{
-  for (size_t k = 0; k < bins; k += STAGE_LANES) {
-    Bins l = load_bins (in[0], k), r = load_bins (in[1], k);
-    const StageVec now[STAGE_COVARIANCES] = {
-      [STAGE_POWER_LEFT] = l.re * l.re + l.im * l.im,
-      [STAGE_POWER_RIGHT] = r.re * r.re + r.im * r.im,
-      [STAGE_CROSS_RE] = l.re * r.re + l.im * r.im,
-      [STAGE_CROSS_IM] = l.im * r.re - l.re * r.im,
-    };
-
-    STAGE_UNROLL
-    for (int i = 0; i < STAGE_COVARIANCES; i++) {
-      StageVec before = vec_load (covariances[i] + k);
-      vec_store (covariances[i] + k, before + weight * (now[i] - before));
-    }
+  for (size_t away = stride; away <= reach * stride; away += stride) {
+    sum.left += vec_load (left - away) + vec_load (left + away);
+    sum.right += vec_load (right - away) + vec_load (right + away);
+    sum.cross += vec_load (cross - away) + vec_load (cross + away);
   }
-}
-
-static void
-by_level (const StageSpectrum *in, float *const *covariances, StageSteering steering,
-    const StageSpectrum *stems, size_t bins)
-{
-  const StageVec one = vec_splat (1), share = vec_splat (steering.ambience_gain);
-
-  for (size_t k = 0; k < bins; k += STAGE_LANES) {
-    StagePanning gains = pan_by_level (vec_load (covariances[STAGE_POWER_LEFT] + k),
-        vec_load (covariances[STAGE_POWER_RIGHT] + k), steering.center);
-    Bins right = load_bins (in[1], k), sum = mix_bins (load_bins (in[0], k), one, right, one);
-    Bins ambience = mix_bins (sum, gains.ambience, right, -one);
-
-    store_bins (stems[STAGE_STEM_LEFT], k, mix_bins (sum, gains.left, ambience, share), one);
-    store_bins (stems[STAGE_STEM_RIGHT], k, mix_bins (sum, gains.right, ambience, -share), one);
-    store_bins (stems[STAGE_STEM_CENTER], k, sum, gains.center);
-    store_bins (stems[STAGE_STEM_AMBIENCE_LEFT], k, ambience, share);
-    store_bins (stems[STAGE_STEM_AMBIENCE_RIGHT], k, ambience, -share);
-  }
-}
-
-STAGE_INLINE StageVec
-around (const float *bin)
-{
-  StageVec sum = vec_load (bin);
-
-  STAGE_UNROLL
-  for (int away = 1; away <= STAGE_NEIGHBOUR_BINS; away++)
-    sum += vec_load (bin - away) + vec_load (bin + away);
   return sum;
 }
 
 static void
-by_coherence (const StageSpectrum *in, float *const *covariances, StageSteering steering,
-    const StageSpectrum *stems, size_t bins)
+track (const StageSpectrum *in, float weight, StageCovariances scratch, StageCovariances averages,
+    size_t bins)
 {
-  const StageVec zero = { 0 }, one = vec_splat (1);
-  const float share = steering.ambience_gain, tiny = 1e-6f;
+  for (size_t k = 0; k < bins; k += STAGE_LANES)
+    store_covariance (scratch, k, covariance_of (in, k));
 
   for (size_t k = 0; k < bins; k += STAGE_LANES) {
-    StageVec left = around (covariances[STAGE_POWER_LEFT] + k) + STAGE_POWER_FLOOR;
-    StageVec right = around (covariances[STAGE_POWER_RIGHT] + k) + STAGE_POWER_FLOOR;
-    StageVec per_total = 1 / (left + right);
-    StageVec cross = around (covariances[STAGE_CROSS_RE] + k) * per_total;
-    StageVec turned = around (covariances[STAGE_CROSS_IM] + k) * per_total;
-    left *= per_total;
-    right *= per_total;
+    Covariance now = sum_around (scratch, k, STAGE_RUN_BINS / 2, 1);
+    Covariance past = sum_around (averages, k, 0, 1);
+    StageVec kept = vec_min (vec_splat (1 - weight),
+        MAX_PAST_OVER_PRESENT * (now.left + now.right) /
+            (past.left + past.right + STAGE_POWER_FLOOR));
 
-    StageVec weaker = vec_min (left, right), common = vec_min (vec_max (cross, zero), weaker);
-    StageVec own_left = left - common + tiny, own_right = right - common + tiny;
-    StageVec scale =
-        steering.center * common / (common * (own_left + own_right) + own_left * own_right);
-    StageVec from_left = scale * own_right, from_right = scale * own_left;
-    StageVec diffuse = vec_max (weaker - vec_sqrt (common * common + turned * turned), zero);
-    StageVec left_share = diffuse / own_left, right_share = diffuse / own_right;
+    store_covariance (averages, k,
+        (Covariance){ kept * past.left + weight * now.left, kept * past.right + weight * now.right,
+            kept * past.cross + weight * now.cross });
+  }
+}
 
-    StageVec with_left = from_left * left + from_right * cross;
-    StageVec with_right = from_left * cross + from_right * right;
-    StageVec middle_power = from_left * with_left + from_right * with_right;
-    StageVec gain = 1 / vec_sqrt (1 + 4 * middle_power - 2 * (with_left + with_right));
+STAGE_INLINE Row
+scale_row (Row row, StageVec gain)
+{
+  return (Row){ row.left * gain, row.right * gain };
+}
 
-    Bins l = load_bins (in[0], k), r = load_bins (in[1], k);
-    Bins middle = mix_bins (l, from_left, r, from_right);
-    l = mix_bins (l, one, middle, -one);
-    r = mix_bins (r, one, middle, -one);
-    store_bins (stems[STAGE_STEM_CENTER], k, middle, gain * 1.41421356f);
-    store_bins (
-        stems[STAGE_STEM_LEFT], k, l, gain * vec_sqrt (1 - (1 - share * share) * left_share));
-    store_bins (
-        stems[STAGE_STEM_RIGHT], k, r, gain * vec_sqrt (1 - (1 - share * share) * right_share));
-    store_bins (stems[STAGE_STEM_AMBIENCE_LEFT], k, l, gain * share * vec_sqrt (left_share));
-    store_bins (stems[STAGE_STEM_AMBIENCE_RIGHT], k, r, gain * share * vec_sqrt (right_share));
+STAGE_INLINE Row
+mix_rows (Row a, StageVec a_gain, Row b, StageVec b_gain)
+{
+  return (Row){ a.left * a_gain + b.left * b_gain, a.right * a_gain + b.right * b_gain };
+}
+
+STAGE_INLINE void
+apply_matrix (const Matrix *matrix, StageVec gain, const StageSpectrum *in,
+    const StageSpectrum *stems, size_t k)
+{
+  Bins l = load_bins (in[0], k), r = load_bins (in[1], k);
+
+  STAGE_UNROLL
+  for (int s = 0; s < STAGE_STEMS; s++) {
+    Row row = scale_row (matrix->stems[s], gain);
+    vec_store (stems[s].re + k, row.left * l.re + row.right * r.re);
+    vec_store (stems[s].im + k, row.left * l.im + row.right * r.im);
+  }
+}
+
+/* The paper's model: one panned source, and ambience in opposite phase. */
+STAGE_INLINE Matrix
+for_one_source (StageVec left_power, StageVec right_power, StageSteering steering)
+{
+  StagePanning gains = pan_by_level (left_power, right_power, steering.center);
+  Row ambience = { steering.ambience_gain * gains.ambience,
+    steering.ambience_gain * (gains.ambience - 1) };
+
+  return (Matrix){ {
+      [STAGE_STEM_LEFT] = { gains.left + ambience.left, gains.left + ambience.right },
+      [STAGE_STEM_RIGHT] = { gains.right - ambience.left, gains.right - ambience.right },
+      [STAGE_STEM_CENTER] = { gains.center, gains.center },
+      [STAGE_STEM_AMBIENCE_LEFT] = ambience,
+      [STAGE_STEM_AMBIENCE_RIGHT] = { -ambience.left, -ambience.right },
+  } };
+}
+
+static void
+by_level (const StageSpectrum *in, StageSteering steering, const StageSpectrum *stems, size_t bins)
+{
+  for (size_t k = 0; k < bins; k += STAGE_LANES) {
+    Covariance c = covariance_of (in, k);
+    Matrix matrix = for_one_source (c.left, c.right, steering);
+    apply_matrix (&matrix, vec_splat (1), in, stems, k);
+  }
+}
+
+STAGE_INLINE StageVec
+positive (StageVec v)
+{
+  return vec_max (v, vec_splat (0));
+}
+
+/* Half of left minus right, taken as zero where chance explains it. */
+STAGE_INLINE StageVec
+trusted_lean (Covariance c, StageVec chance_squared)
+{
+  StageVec lean = 0.5f * (c.left - c.right), fourth_power = lean * lean * lean * lean;
+  return lean * fourth_power / (fourth_power + chance_squared * chance_squared);
+}
+
+/* The model L = middle + own left, R = middle + own right, all three unrelated. The middle is its
+ * Wiener estimate, which is exact when a side has nothing of its own. What both sides have of
+ * their own in equal measure is ambience. `centred` is the panning of a centred source. */
+STAGE_INLINE Matrix
+for_three_sources (StageVec lean, StageVec cross, StagePanning centred, float ambience_gain)
+{
+  StageVec weaker = 0.5f - vec_abs (lean);
+  StageVec common = vec_min (positive (cross + DIFFUSE_IN_CENTER * (weaker - cross)), weaker);
+  StageVec own_left = 0.5f + lean - common + TINY, own_right = 0.5f - lean - common + TINY;
+  Row middle = scale_row ((Row){ own_right, own_left },
+      common / (common * (own_left + own_right) + own_left * own_right));
+  Row left = { 1 - middle.left, -middle.right }, right = { -middle.left, 1 - middle.right };
+
+  StageVec diffuse = DIFFUSE_AS_AMBIENCE * (weaker - common);
+  StageVec left_diffuse = diffuse / own_left, right_diffuse = diffuse / own_right;
+  float sent_away = 1 - ambience_gain * ambience_gain;
+  StageVec left_kept = vec_sqrt (1 - sent_away * left_diffuse * left_diffuse);
+  StageVec right_kept = vec_sqrt (1 - sent_away * right_diffuse * right_diffuse);
+
+  return (Matrix){ {
+      [STAGE_STEM_LEFT] = mix_rows (left, left_kept, middle, 2 * centred.left),
+      [STAGE_STEM_RIGHT] = mix_rows (right, right_kept, middle, 2 * centred.right),
+      [STAGE_STEM_CENTER] = scale_row (middle, 2 * centred.center),
+      [STAGE_STEM_AMBIENCE_LEFT] = scale_row (left, ambience_gain * left_diffuse),
+      [STAGE_STEM_AMBIENCE_RIGHT] = scale_row (right, ambience_gain * right_diffuse),
+  } };
+}
+
+/* From 0 to 1: how far a bin is one source. `rest` is the smaller eigenvalue. Three sources cannot
+ * give a correlation above the weaker channel's power, but a source between two speakers does. */
+STAGE_INLINE StageVec
+loneness (Covariance c, StageVec rest)
+{
+  StageVec excess = (c.cross - vec_min (c.left, c.right)) / (rest + TINY);
+  return vec_clamp (excess - CHANCE_EXCESS, 0, 1);
+}
+
+/* Blends `matrix` towards `other`, and returns the gain that keeps the bin as loud as it was. */
+STAGE_INLINE StageVec
+blend (Matrix *matrix, const Matrix *other, StageVec share, Covariance c, float surround_weight)
+{
+  StageVec loudness = { 0 };
+
+  STAGE_UNROLL
+  for (int s = 0; s < STAGE_STEMS; s++) {
+    Row row = mix_rows (matrix->stems[s], 1 - share, other->stems[s], share);
+    StageVec power = row.left * (row.left * c.left + row.right * (2 * c.cross)) +
+        row.right * row.right * c.right;
+
+    matrix->stems[s] = row;
+    loudness += s < STAGE_STEM_AMBIENCE_LEFT ? power : surround_weight * power;
+  }
+  return 1 / vec_sqrt (loudness);
+}
+
+static void
+by_coherence (const StageSpectrum *in, StageCovariances averages, StageSteering steering,
+    const StageSpectrum *stems, size_t bins)
+{
+  const StagePanning centred = pan_by_level (vec_splat (1), vec_splat (1), steering.center);
+  const float surround_weight = 1 / (steering.ambience_gain * steering.ambience_gain) - 1;
+
+  for (size_t k = 0; k < bins; k += STAGE_LANES) {
+    size_t extra_runs = MIN (k / STAGE_BINS_PER_EXTRA_RUN, STAGE_MAX_EXTRA_RUNS);
+    Covariance c = sum_around (averages, k, extra_runs, STAGE_RUN_BINS);
+
+    /* From here on, powers are shares of the bin's. */
+    StageVec per_power = 1 / (c.left + c.right + 2 * STAGE_POWER_FLOOR);
+    c = (Covariance){ (c.left + STAGE_POWER_FLOOR) * per_power,
+      (c.right + STAGE_POWER_FLOOR) * per_power, c.cross * per_power };
+    StageVec determinant = positive (c.left * c.right - c.cross * c.cross);
+    StageVec rest = 0.5f - vec_sqrt (positive (0.25f - determinant));
+
+    StageVec lean =
+        trusted_lean (c, CHANCE_LEAN / (float) (2 * extra_runs + 1) * determinant + TINY);
+    Matrix matrix = for_three_sources (lean, c.cross, centred, steering.ambience_gain);
+    Matrix lone = for_one_source (positive (c.left - rest), positive (c.right - rest), steering);
+    StageVec gain = blend (&matrix, &lone, loneness (c, rest), c, surround_weight);
+    apply_matrix (&matrix, gain, in, stems, k);
   }
 }
 
 const StageSpectralKernels STAGE_KERNEL_TABLE (stage_spectral_kernels) = {
+  .treble_energy = treble_energy,
   .track = track,
   .by_level = by_level,
   .by_coherence = by_coherence,

@@ -1,35 +1,40 @@
-/* The spectral engine's loops, from two spectra to STAGE_STEMS. Bins come in multiples of 16. */
+/* The spectral engine's loops. Bins come in multiples of 16. */
 #pragma once
 
 #include "dsp/blocks/fft.h"
 #include "dsp/kernels/isa.h"
 #include "dsp/upmix/engine.h"
 
-/* Per bin: |L|^2, |R|^2 and L conj (R). */
 enum {
-  STAGE_POWER_LEFT,
-  STAGE_POWER_RIGHT,
-  STAGE_CROSS_RE,
-  STAGE_CROSS_IM,
-  STAGE_COVARIANCES
+  /* Covariances are summed over a run of so many bins, centred on each bin. */
+  STAGE_RUN_BINS = 5,
+  /* Higher up, where the ear's bands are wider, one more run is added to each side every so many
+   * bins, up to a limit. */
+  STAGE_BINS_PER_EXTRA_RUN = 128,
+  STAGE_MAX_EXTRA_RUNS = 4,
+  /* The zeros that each array of StageCovariances needs before and after it. */
+  STAGE_COVARIANCE_MARGIN = 32,
 };
 
-/* Covariances are also averaged over this many bins to each side. Each array of them must have so
- * many zeros before and after it. */
-enum {
-  STAGE_NEIGHBOUR_BINS = 2
-};
-
-typedef void (*StageSeparateFunc) (const StageSpectrum *in, float *const *covariances,
-    StageSteering steering, const StageSpectrum *stems, size_t bins);
+/* Per bin: |L|^2, |R|^2 and the real part of L conj (R). */
+typedef struct {
+  float *left, *right, *cross;
+} StageCovariances;
 
 typedef struct {
-  /* Averages the covariances over time, with `weight` on this frame. */
-  void (*track) (const StageSpectrum *in, float weight, float *const *covariances, size_t bins);
-  /* One source per bin, placed by its level in each channel (Eq. 22 to 24). */
-  StageSeparateFunc by_level;
-  /* A centre, a source on one side, and ambience per bin. */
-  StageSeparateFunc by_coherence;
+  /* The sum of squared steps from sample to sample over a block of stereo. It reads the sample
+   * before the block too. */
+  float (*treble_energy) (const float *left, const float *right);
+  /* Averages the covariances over time, with `weight` on these two spectra. */
+  void (*track) (const StageSpectrum *in, float weight, StageCovariances scratch,
+      StageCovariances averages, size_t bins);
+  /* Two spectra into STAGE_STEMS, with one source per bin, placed by its level in each channel
+   * (Eq. 22 to 24). */
+  void (*by_level) (
+      const StageSpectrum *in, StageSteering steering, const StageSpectrum *stems, size_t bins);
+  /* The same with room for a centred source, a source to one side and ambience in each bin. */
+  void (*by_coherence) (const StageSpectrum *in, StageCovariances averages, StageSteering steering,
+      const StageSpectrum *stems, size_t bins);
 } StageSpectralKernels;
 
 STAGE_DECLARE_KERNELS (StageSpectralKernels, stage_spectral_kernels);

@@ -1,71 +1,192 @@
-/* The frequency-domain engine: every bin of a short-time spectrum is steered by itself. */
+/* The frequency-domain engine: every bin of a short-time spectrum is steered by itself.
+ *
+ * A drum beat would steer all of the windows that it falls in, and so be heard coming. A window
+ * with an onset is therefore cut in two, and the part before is steered as if no onset followed. */
+#include <math.h>
 #include <string.h>
 
 #include "dsp/blocks/memory.h"
 #include "dsp/blocks/smoother.h"
 #include "dsp/blocks/stft.h"
+#include "dsp/kernels/basic.h"
 #include "dsp/upmix/layouts.h"
+#include "dsp/upmix/onsets.h"
 #include "dsp/upmix/spectral-kernels.h"
 
 /* Table 3: 2048 points and a hop of 512. */
 #define HOPS_PER_WINDOW 4
-#define COHERENCE_TIME_CONSTANT_S 0.1
+/* What the squares of Hann windows add up to at that hop. */
+#define WINDOW_OVERLAP_GAIN 1.5f
+#define COHERENCE_TIME_CONSTANT_S 0.15
+#define CUT_FADE_S 0.002
 
-enum {
-  /* Keeps each array of covariances aligned. */
-  MARGIN_BINS = 16
-};
-G_STATIC_ASSERT ((int) MARGIN_BINS >= (int) STAGE_NEIGHBOUR_BINS);
+/* A window, or the part of it before an onset. */
+typedef struct {
+  StageCovariances averages;
+  StageSpectrum in[2], stems[STAGE_STEMS];
+} Part;
 
 typedef struct {
   StageProcessor processor;
+  const StageBasicKernels *basic;
   const StageSpectralKernels *kernels;
-  StageSeparateFunc separate;
-  StageStft *stft;
-  size_t bins, hop;
+  bool by_coherence;
+  size_t size, hop, bins, fade_frames;
   float weight, ambience_gain;
+  float *analysis_window, *synthesis_window, *fade, *frame;
+
+  StageFramer *framer;
+  StageFft *fft;
   StageSmoother center;
-  float **padded, *covariances[STAGE_COVARIANCES];
+  StageOnsets onsets;
+  StageCovariances scratch;
+  Part main, early;
 } Spectral;
 
+/* All three arrays lie in one block, with a margin before, between and after them. */
+static StageCovariances
+covariances_new (size_t fft_size)
+{
+  size_t stride = stage_fft_padded_bins (fft_size) + STAGE_COVARIANCE_MARGIN;
+  float *left = STAGE_NEW (float, STAGE_COVARIANCE_MARGIN + 3 * stride) + STAGE_COVARIANCE_MARGIN;
+
+  return (StageCovariances){ left, left + stride, left + 2 * stride };
+}
+
 static void
-separate_frame (void *data, const StageSpectrum *in, const StageSpectrum *stems)
+covariances_free (StageCovariances covariances)
+{
+  stage_free (covariances.left - STAGE_COVARIANCE_MARGIN);
+}
+
+static size_t
+covariances_bytes (StageCovariances covariances)
+{
+  return 3 * (covariances.right - covariances.left) * sizeof (float);
+}
+
+static void
+part_init (Part *part, size_t size)
+{
+  part->averages = covariances_new (size);
+  for (int c = 0; c < 2; c++)
+    part->in[c] = stage_spectrum_new (size);
+  for (int s = 0; s < STAGE_STEMS; s++)
+    part->stems[s] = stage_spectrum_new (size);
+}
+
+static void
+part_clear (Part *part)
+{
+  covariances_free (part->averages);
+  for (int c = 0; c < 2; c++)
+    stage_spectrum_clear (&part->in[c]);
+  for (int s = 0; s < STAGE_STEMS; s++)
+    stage_spectrum_clear (&part->stems[s]);
+}
+
+static void
+add_spectrum (const Spectral *self, StageSpectrum sum, StageSpectrum other, float gain)
+{
+  self->basic->mix (sum.re, sum.re, 1, other.re, gain, self->bins);
+  self->basic->mix (sum.im, sum.im, 1, other.im, gain, self->bins);
+}
+
+static void
+analyse (Spectral *self, const float *in, int channel, size_t onset)
+{
+  self->basic->multiply (self->frame, in, self->analysis_window, self->size);
+  stage_fft_forward (self->fft, self->frame, self->main.in[channel]);
+  if (onset == 0)
+    return;
+
+  size_t fading = MIN (onset, self->fade_frames);
+  float *last = self->frame + onset - fading;
+  self->basic->multiply (last, last, self->fade + self->fade_frames - fading, fading);
+  memset (self->frame + onset, 0, (self->size - onset) * sizeof (float));
+  stage_fft_forward (self->fft, self->frame, self->early.in[channel]);
+  add_spectrum (self, self->main.in[channel], self->early.in[channel], -1);
+}
+
+static void
+separate_part (const Spectral *self, Part *part, StageSteering steering)
+{
+  if (self->by_coherence) {
+    self->kernels->track (part->in, self->weight, self->scratch, part->averages, self->bins);
+    self->kernels->by_coherence (part->in, part->averages, steering, part->stems, self->bins);
+  } else {
+    self->kernels->by_level (part->in, steering, part->stems, self->bins);
+  }
+}
+
+static void
+process_window (void *data, const float *const *in, float *const *out)
 {
   Spectral *self = data;
   StageSteering steering = { stage_smoother_advance (&self->center, self->hop),
     self->ambience_gain };
 
-  self->kernels->track (in, self->weight, self->covariances, self->bins);
-  self->separate (in, self->covariances, steering, stems, self->bins);
+  if (self->by_coherence && stage_onsets_advance (&self->onsets, in, self->hop))
+    memcpy (self->early.averages.left, self->main.averages.left,
+        covariances_bytes (self->main.averages));
+  size_t onset = stage_onsets_place (&self->onsets);
+
+  for (int c = 0; c < 2; c++)
+    analyse (self, in[c], c, onset);
+  separate_part (self, &self->main, steering);
+  if (onset > 0)
+    separate_part (self, &self->early, steering);
+
+  for (int s = 0; s < STAGE_STEMS; s++) {
+    if (onset > 0)
+      add_spectrum (self, self->main.stems[s], self->early.stems[s], 1);
+    stage_fft_inverse (self->fft, self->main.stems[s], self->frame);
+    self->basic->multiply_add (out[s], self->frame, self->synthesis_window, self->size);
+  }
+}
+
+static void
+make_windows (Spectral *self, double rate_hz)
+{
+  self->analysis_window = stage_hann_new (self->size);
+  self->synthesis_window = STAGE_NEW (float, self->size);
+  for (size_t i = 0; i < self->size; i++)
+    self->synthesis_window[i] = self->analysis_window[i] / WINDOW_OVERLAP_GAIN;
+
+  self->fade_frames = stage_round_up ((size_t) (CUT_FADE_S * rate_hz), STAGE_BLOCK_FRAMES);
+  self->fade = STAGE_NEW (float, self->fade_frames);
+  for (size_t i = 0; i < self->fade_frames; i++)
+    self->fade[i] = (float) (0.5 + 0.5 * cos (G_PI * (i + 0.5) / self->fade_frames));
 }
 
 static StageProcessor *
 create (const StageFormat *format, const void *untyped, GError **error)
 {
   const StageUpmixSettings *settings = untyped;
-  size_t size = stage_fft_fast_size (settings->window_ms / 1000 * format->rate_hz);
   Spectral *self = STAGE_NEW (Spectral, 1);
 
-  self->processor.latency_frames = size;
+  self->basic = STAGE_KERNELS (stage_basic_kernels);
   self->kernels = STAGE_KERNELS (stage_spectral_kernels);
-  self->bins = stage_fft_padded_bins (size);
-  self->hop = size / HOPS_PER_WINDOW;
-  if (settings->separation == STAGE_UPMIX_BY_LEVEL) {
-    self->separate = self->kernels->by_level;
-    self->weight = 1; /* the window is the only average */
-  } else {
-    self->separate = self->kernels->by_coherence;
-    self->weight = (float) stage_average_weight (
-        (double) self->hop / format->rate_hz, COHERENCE_TIME_CONSTANT_S);
-  }
+  self->size = stage_fft_fast_size (settings->window_ms / 1000 * format->rate_hz);
+  self->hop = self->size / HOPS_PER_WINDOW;
+  self->bins = stage_fft_padded_bins (self->size);
+  self->processor.latency_frames = self->size;
+  self->by_coherence = settings->separation == STAGE_UPMIX_BY_COHERENCE;
+  self->weight = (float) stage_average_weight (
+      (double) self->hop / format->rate_hz, COHERENCE_TIME_CONSTANT_S);
   self->ambience_gain =
       (float) stage_upmix_layout_ambience_gain (stage_upmix_layout_find (format->out));
+  make_windows (self, format->rate_hz);
+  self->frame = STAGE_NEW (float, self->size);
+
+  self->framer = stage_framer_new (
+      (StageFraming){ self->size, self->hop, 2, STAGE_STEMS }, process_window, self);
+  self->fft = stage_fft_new (self->size);
   stage_smoother_init (&self->center, format->rate_hz);
-  self->stft =
-      stage_stft_new ((StageFraming){ size, self->hop, 2, STAGE_STEMS }, separate_frame, self);
-  self->padded = stage_planes_new (STAGE_COVARIANCES, MARGIN_BINS + self->bins + MARGIN_BINS);
-  for (int i = 0; i < STAGE_COVARIANCES; i++)
-    self->covariances[i] = self->padded[i] + MARGIN_BINS;
+  stage_onsets_init (&self->onsets, format->rate_hz, self->size);
+  self->scratch = covariances_new (self->size);
+  part_init (&self->main, self->size);
+  part_init (&self->early, self->size);
   return &self->processor;
 }
 
@@ -81,16 +202,16 @@ reset (StageProcessor *processor)
 {
   Spectral *self = (Spectral *) processor;
 
-  stage_stft_reset (self->stft);
+  stage_framer_reset (self->framer);
   stage_smoother_snap (&self->center);
-  for (int i = 0; i < STAGE_COVARIANCES; i++)
-    memset (self->covariances[i], 0, self->bins * sizeof (float));
+  stage_onsets_reset (&self->onsets);
+  memset (self->main.averages.left, 0, covariances_bytes (self->main.averages));
 }
 
 static void
 process (StageProcessor *processor, const float *const *in, float *const *out, size_t frames)
 {
-  stage_stft_process (((Spectral *) processor)->stft, in, out, frames);
+  stage_framer_process (((Spectral *) processor)->framer, in, out, frames);
 }
 
 static void
@@ -98,8 +219,15 @@ destroy (StageProcessor *processor)
 {
   Spectral *self = (Spectral *) processor;
 
-  stage_stft_free (self->stft);
-  stage_free (self->padded);
+  covariances_free (self->scratch);
+  part_clear (&self->main);
+  part_clear (&self->early);
+  stage_fft_free (self->fft);
+  stage_framer_free (self->framer);
+  stage_free (self->frame);
+  stage_free (self->fade);
+  stage_free (self->synthesis_window);
+  stage_free (self->analysis_window);
   stage_free (self);
 }
 

@@ -179,35 +179,42 @@ upmix_fidelity (const char *description)
       UpmixFidelity){ worst_lu, measure_ripple_db (response_db), measure_ripple_db (folded_db) };
 }
 
-/* The mean of |X|^4 over the square of the mean of |X|^2, for a white signal: 2 for noise. */
+/* Each bin's mean of |X|^4 over the square of its mean of |X|^2, which is 2 for steady noise. The
+ * result weighs each octave from 100 Hz to 12.5 kHz alike. */
 static double
 spectrogram_kurtosis (const float *signal, size_t frames)
 {
   enum {
     SIZE = 2048,
-    SETTLING_FRAMES = RATE_HZ / 2
+    FIRST_BIN = 100 * SIZE / RATE_HZ,
+    END_BIN = 12500 * SIZE / RATE_HZ,
+    SETTLING_FRAMES = RATE_HZ / 4,
   };
   StageFft *fft = stage_fft_new (SIZE);
   StageSpectrum spectrum = stage_spectrum_new (SIZE);
   float *window = stage_hann_new (SIZE), *frame = STAGE_NEW (float, SIZE);
-  double powers = 0, squares = 0, count = 0;
+  double powers[END_BIN] = { 0 }, squares[END_BIN] = { 0 }, count = 0, sum = 0, weights = 0;
 
   for (size_t at = SETTLING_FRAMES; at + SETTLING_FRAMES < frames; at += SIZE / 2) {
     for (size_t i = 0; i < SIZE; i++)
       frame[i] = window[i] * signal[at + i];
     stage_fft_forward (fft, frame, spectrum);
-    for (size_t k = 1; k < SIZE / 2; k++) {
+    for (int k = FIRST_BIN; k < END_BIN; k++) {
       double power = spectrum.re[k] * spectrum.re[k] + spectrum.im[k] * spectrum.im[k];
-      powers += power;
-      squares += power * power;
-      count++;
+      powers[k] += power;
+      squares[k] += power * power;
     }
+    count++;
+  }
+  for (int k = FIRST_BIN; k < END_BIN; k++) {
+    sum += squares[k] * count / (powers[k] * powers[k]) / k;
+    weights += 1.0 / k;
   }
   stage_free (frame);
   stage_free (window);
   stage_spectrum_clear (&spectrum);
   stage_fft_free (fft);
-  return squares * count / (powers * powers);
+  return sum / weights;
 }
 
 double

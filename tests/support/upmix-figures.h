@@ -43,6 +43,6 @@ UpmixFidelity upmix_fidelity (const char *description);
  * input: 1 where noise stays noise. */
 double upmix_musical_noise (const char *description);
 
-/* For bursts over a quiet, diffuse bed: the most that any speaker gains in the 40 ms before a
- * burst, as energy over the burst's. */
+/* For bursts over a quiet, diffuse bed: the most that the bursts change any speaker in the 40 ms
+ * before them, as energy over their own. */
 double upmix_pre_echo_db (const char *description);
