@@ -1,0 +1,25 @@
+/* The stream contract for each mode of upmix5. */
+#include "tests/support/contract.h"
+
+#define LAYOUT(channels) "audio/x-raw,channels=" #channels
+
+static const ContractMode modes[] = {
+  { "filterbank", "upmix5", 2, NULL, .group_delay_s = 0.0027, .live_property = "center" },
+  { "fb1-quad", "upmix5 filterbank=fb1", 2, LAYOUT (4), .group_delay_s = 0.0019,
+      .live_property = "rear-delay" },
+  { "fb3-paper-3.0", "upmix5 filterbank=fb3 full-band=false decorrelate=false", 2, LAYOUT (3),
+      .group_delay_s = 0.0044, .live_property = "center-gain" },
+  { "redirect-7.1", "upmix5 lfe=redirect", 2, LAYOUT (8), .group_delay_s = 0.0027,
+      .live_property = "lfe-cutoff" },
+  { "spectral-5.1", "upmix5 engine=spectral", 2, LAYOUT (6), .live_property = "center" },
+  { "spectral-paper", "upmix5 engine=spectral separation=level window=43 decorrelate=false", 2,
+      NULL, .live_property = "surround-gain" },
+};
+
+int
+main (int argc, char **argv)
+{
+  rig_init_tests (&argc, &argv);
+  contract_add_modes (modes, G_N_ELEMENTS (modes));
+  return g_test_run ();
+}
