@@ -1,10 +1,11 @@
 #include "tests/bench/cost.h"
 
-#include <glib/gstdio.h>
 #include <gst/gst.h>
 #include <sys/resource.h>
 
 #include "tests/support/recordings.h"
+#include "tests/support/rig.h"
+#include "tests/support/scratch.h"
 
 enum {
   BUFFER_FRAMES = 1024,
@@ -58,14 +59,8 @@ run_gstreamer (const char *element, const Audio *audio, const char *path)
       source->srcpads->data, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, count_in_time, NULL, NULL);
 
   double before = cpu_seconds (RUSAGE_SELF);
-  gst_element_set_state (pipeline, GST_STATE_PLAYING);
-  g_autoptr (GstMessage) end = gst_bus_timed_pop_filtered (
-      GST_ELEMENT_BUS (pipeline), GST_CLOCK_TIME_NONE, GST_MESSAGE_EOS | GST_MESSAGE_ERROR);
+  play_to_end (pipeline);
   double spent = cpu_seconds (RUSAGE_SELF) - before;
-
-  if (GST_MESSAGE_TYPE (end) == GST_MESSAGE_ERROR)
-    gst_message_parse_error (end, &error, NULL);
-  g_assert_no_error (error);
   gst_element_set_state (pipeline, GST_STATE_NULL);
   return spent;
 }
@@ -103,18 +98,15 @@ static double
 net_cost_ms (Host host, const char *filter, const Audio *audio)
 {
   g_autoptr (GError) error = NULL;
-  g_autofree char *path = NULL;
+  g_autofree char *path = scratch_path ("input.f32");
   g_autofree float *samples = audio_interleave (audio);
 
-  g_close (g_file_open_tmp ("soundstage-XXXXXX.f32", &path, &error), NULL);
-  g_assert_no_error (error);
   g_file_set_contents_full (path, (char *) samples,
       (gssize) (audio->frames * audio->channels * sizeof (float)), G_FILE_SET_CONTENTS_NONE, 0600,
       &error);
   g_assert_no_error (error);
 
   double seconds = best_run (host, filter, audio, path) - best_run (host, NULL, audio, path);
-  g_unlink (path);
   return 1000 * seconds * audio->rate_hz / (double) audio->frames;
 }
 

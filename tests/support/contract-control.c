@@ -115,6 +115,8 @@ check_bypass (const ContractMode *mode)
   g_autoptr (Audio) out = rig_finish (rig);
   g_assert_cmpuint (rig_latency (rig), ==, latency);
   g_assert_cmpuint (out->frames, ==, frames);
+  if (out->channels < in_channels)
+    return; /* a fold-down has no untouched form */
 
   for (guint i = 0; i < rig->log->len; i++) {
     GstMapInfo map;

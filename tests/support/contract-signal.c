@@ -1,5 +1,6 @@
 /* The clauses on the samples themselves. */
 #include "dsp/kernels/fpu.h"
+#include "dsp/processor.h"
 #include "tests/support/contract-clauses.h"
 
 static void
@@ -87,7 +88,7 @@ check_bad_samples (const ContractMode *mode)
   g_autoptr (Audio) huge = render_with_samples (mode, (float[]){ 1e38f, -1e38f, 1e38f }, 3);
 
   assert_same_audio (not_finite, clean);
-  g_assert_cmpfloat (measure_peak (huge), <=, 1);
+  g_assert_cmpfloat (measure_peak (huge), <=, mode->untouched ? STAGE_MAX_SAMPLE : 1);
   double change =
       contract_power (huge, recovered, window) / contract_power (clean, recovered, window);
   g_assert_cmpfloat (fabs (decibels (change)), <, 0.5);
@@ -154,7 +155,10 @@ check_limit (const ContractMode *mode)
   audio_scale (in, 30);
   g_autoptr (Audio) loud_limited = render_with_limit (mode, in, TRUE);
   g_autoptr (Audio) loud_free = render_with_limit (mode, in, FALSE);
-  g_assert_cmpfloat (measure_peak (loud_limited), <=, 1);
+  if (mode->untouched)
+    assert_same_audio (loud_limited, in);
+  else
+    g_assert_cmpfloat (measure_peak (loud_limited), <=, 1);
   g_assert_cmpfloat (measure_peak (loud_free), >, 1);
 }
 

@@ -15,6 +15,8 @@ typedef struct {
   const char *live_property;
   /* Dear to run: the clauses use less audio and fewer rates. */
   gboolean heavy;
+  /* The input passes bit for bit, so not even the limiter acts. */
+  gboolean untouched;
   /* Optional: sets what a description cannot hold, such as a file name. */
   void (*prepare) (GstElement *element);
 } ContractMode;

@@ -16,6 +16,14 @@ log_output (GstPad *pad, GstPadProbeInfo *info, gpointer log)
   return GST_PAD_PROBE_OK;
 }
 
+GPtrArray *
+pad_log_new (GstPad *pad)
+{
+  GPtrArray *log = g_ptr_array_new_with_free_func ((GDestroyNotify) gst_mini_object_unref);
+  gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_DATA_DOWNSTREAM, log_output, log, NULL);
+  return log;
+}
+
 Rig *
 rig_new (const char *description, const char *out_caps)
 {
@@ -27,11 +35,9 @@ rig_new (const char *description, const char *out_caps)
   gst_object_ref_sink (rig->element);
   rig->bus = gst_bus_new ();
   gst_element_set_bus (rig->element, rig->bus);
-  rig->log = g_ptr_array_new_with_free_func ((GDestroyNotify) gst_mini_object_unref);
   rig->harness = gst_harness_new_with_element (rig->element, "sink", "src");
   gst_harness_set_drop_buffers (rig->harness, TRUE);
-  gst_pad_add_probe (
-      rig->harness->sinkpad, GST_PAD_PROBE_TYPE_DATA_DOWNSTREAM, log_output, rig->log, NULL);
+  rig->log = pad_log_new (rig->harness->sinkpad);
   if (out_caps)
     gst_harness_set_sink_caps_str (rig->harness, out_caps);
   return rig;
@@ -157,14 +163,14 @@ rig_send (Rig *rig, GstEvent *event)
 }
 
 Audio *
-rig_output (const Rig *rig)
+pad_log_audio (const GPtrArray *log)
 {
   g_autoptr (GPtrArray) parts = g_ptr_array_new_with_free_func ((GDestroyNotify) audio_free);
   GstAudioInfo info = { 0 };
   size_t frames = 0;
 
-  for (guint i = 0; i < rig->log->len; i++) {
-    gpointer item = rig->log->pdata[i];
+  for (guint i = 0; i < log->len; i++) {
+    gpointer item = log->pdata[i];
     GstCaps *caps;
     if (GST_IS_BUFFER (item)) {
       g_assert_nonnull (info.finfo);
@@ -186,6 +192,12 @@ rig_output (const Rig *rig)
     at += part->frames;
   }
   return whole;
+}
+
+Audio *
+rig_output (const Rig *rig)
+{
+  return pad_log_audio (rig->log);
 }
 
 Audio *
@@ -222,4 +234,16 @@ render (const char *description, const char *out_caps, const Audio *in)
   rig_set_input (rig, GST_AUDIO_FORMAT_F32, in->rate_hz, in->channels);
   rig_push (rig, in, 4096);
   return rig_finish (rig);
+}
+
+void
+play_to_end (GstElement *pipeline)
+{
+  gst_element_set_state (pipeline, GST_STATE_PLAYING);
+  g_autoptr (GstMessage) end = gst_bus_timed_pop_filtered (
+      GST_ELEMENT_BUS (pipeline), 600 * GST_SECOND, GST_MESSAGE_EOS | GST_MESSAGE_ERROR);
+
+  g_assert_nonnull (end);
+  if (GST_MESSAGE_TYPE (end) == GST_MESSAGE_ERROR)
+    g_error ("%s", gst_structure_to_string (gst_message_get_structure (end)));
 }

@@ -49,6 +49,13 @@ char *rig_pop_error (Rig *rig);
 /* A whole signal through a new element, as F32. */
 Audio *render (const char *description, const char *out_caps, const Audio *in);
 
+/* Collects the buffers and events that pass a pad, and joins their audio. */
+GPtrArray *pad_log_new (GstPad *pad);
+Audio *pad_log_audio (const GPtrArray *log);
+
+/* Plays to the end, and fails on an error. The pipeline is left playing. */
+void play_to_end (GstElement *pipeline);
+
 /* Conversions by GStreamer's own code. */
 GstBuffer *audio_to_buffer (const Audio *audio, GstAudioFormat format);
 Audio *audio_from_buffer (GstBuffer *buffer, const GstAudioInfo *info);

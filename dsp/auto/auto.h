@@ -1,0 +1,27 @@
+/* Any layout into any other: widens mono, upmixes stereo, and passes or folds the rest. */
+#pragma once
+
+#include "dsp/processor.h"
+
+typedef enum {
+  STAGE_AUTO_LAYOUT_AUTO,
+  STAGE_AUTO_LAYOUT_STEREO,
+  STAGE_AUTO_LAYOUT_5_0,
+  STAGE_AUTO_LAYOUT_5_1,
+  STAGE_AUTO_LAYOUT_7_1,
+} StageAutoLayout;
+
+typedef enum {
+  STAGE_MONO_METHOD_M2S,
+  STAGE_MONO_METHOD_PS
+} StageMonoMethod;
+
+typedef struct {
+  StageAutoLayout layout; /* for whoever chooses the format; the processor follows the format */
+  StageMonoMethod mono_method;
+  double enhance; /* live */
+  bool detect_mono;
+} StageAutoSettings;
+
+extern const StageAutoSettings stage_auto_defaults;
+extern const StageAlgorithm stage_auto_algorithm;

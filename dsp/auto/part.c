@@ -1,0 +1,31 @@
+#include "dsp/auto/part.h"
+
+bool
+stage_part_init (StagePart *part, const StageAlgorithm *algorithm, StageFormat format,
+    const void *settings, GError **error)
+{
+  *part = (StagePart){ algorithm, algorithm->create (&format, settings, error) };
+  if (part->processor)
+    algorithm->configure (part->processor, settings);
+  return part->processor != NULL;
+}
+
+void
+stage_part_clear (StagePart *part)
+{
+  if (part->processor)
+    part->algorithm->free (g_steal_pointer (&part->processor));
+}
+
+void
+stage_part_reset (const StagePart *part)
+{
+  if (part->processor)
+    part->algorithm->reset (part->processor);
+}
+
+size_t
+stage_part_latency_frames (const StagePart *part)
+{
+  return part->processor ? part->processor->latency_frames : 0;
+}

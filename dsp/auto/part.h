@@ -1,0 +1,22 @@
+/* A processor inside another, with the algorithm that drives it. A zeroed part is an absent one. */
+#pragma once
+
+#include "dsp/processor.h"
+
+typedef struct {
+  const StageAlgorithm *algorithm;
+  StageProcessor *processor;
+} StagePart;
+
+/* Creates and configures. */
+bool stage_part_init (StagePart *part, const StageAlgorithm *algorithm, StageFormat format,
+    const void *settings, GError **error);
+void stage_part_clear (StagePart *part);
+void stage_part_reset (const StagePart *part);
+size_t stage_part_latency_frames (const StagePart *part);
+
+static inline void
+stage_part_process (const StagePart *part, const float *const *in, float *const *out, size_t frames)
+{
+  part->algorithm->process (part->processor, in, out, frames);
+}
