@@ -1,7 +1,4 @@
-"""What the tokens known so far say about one band of one frame: dsp/ps/neural/patch.c in batches.
-
-A token counts here as two coordinates, its IID step and its IC step on a scale of about -1 to 1.
-"""
+"""What the tokens known so far say about one band of one frame: dsp/ps/neural/patch.c in batches."""
 
 from dataclasses import dataclass
 
@@ -9,10 +6,10 @@ import torch
 import torch.nn.functional as F
 from torch import Tensor
 
-from ps_data import BANDS, CENTRE_STEP
+from ps_data import BANDS, Batch
+from ps_styles import ORIGINS, STEPS_PER_UNIT
 
-ORIGINS, STEPS_PER_UNIT = (CENTRE_STEP, 2), (3, 2)
-DECAYS = (0.0, 0.6, 0.93, 0.99)  # a frame: the last frame, and a fast, a medium and a slow mean
+DECAYS = (0.0, 0.6, 0.96)  # a frame: the last frame, a fast mean and a slow one
 SERIES = 4  # both coordinates, and how far each moved since the frame before
 ESTIMATES = 10
 CUES = 16
@@ -24,22 +21,20 @@ def coordinates(steps: Tensor) -> Tensor:
 
 @dataclass
 class Memory:
-    """Running means of the finished frames."""
+    """The style, and running means of the finished frames' offsets from it."""
 
+    style: Tensor  # series, example, 1, band
     means: Tensor  # decay, series, example, frame, band
     fill: Tensor   # decay, example, frame, 1: from 0 at the start of a stream to 1
 
-    def summary(self) -> Tensor:
-        """The slow means, as rows for the transformer."""
-        return self.means[-1].permute(1, 2, 0, 3).flatten(2)
 
-
-def remember(past: Tensor, past_frames: Tensor, steps: Tensor) -> Memory:
-    """The memory after `past`, and then after each frame of `steps`."""
-    length, device = past.shape[2], past.device
-    points = coordinates(torch.cat([past, steps.to(past)], 2))
+def remember(batch: Batch, frames: int) -> Memory:
+    """The memory after the past, and then after each of the first `frames` new frames."""
+    length, device = batch.past.shape[2], batch.past.device
+    steps = torch.cat([batch.past, batch.steps[:, :, :frames].to(batch.past)], 2)
+    points = coordinates(steps) - batch.style[:2]
     times = torch.arange(points.shape[2], device=device)
-    age = (times + past_frames[:, None] - length)[..., None]
+    age = (times + batch.past_frames[:, None] - length)[..., None]
     moves = points.diff(dim=2, prepend=points[:, :, :1]).abs() * (age > 0)
     series = torch.cat([points * (age >= 0), moves])
 
@@ -51,7 +46,7 @@ def remember(past: Tensor, past_frames: Tensor, steps: Tensor) -> Memory:
     for frame in series[:, :, length:].unbind(2):
         sums.append(torch.lerp(sums[-1], frame, 1 - decays))
     fill = 1 - decays ** (age[:, length - 1:] + 1)
-    return Memory(torch.stack(sums, 3) / fill.clamp(min=1e-6)[:, None], fill)
+    return Memory(batch.style, torch.stack(sums, 3) / fill.clamp(min=1e-6)[:, None], fill)
 
 
 def below(cells: Tensor) -> Tensor:
@@ -73,17 +68,16 @@ class Context:
 
 def _context(memory: Memory, estimates: list[Tensor], cues: list[Tensor], like: Tensor) -> Context:
     slow = memory.means[-1, :2]
-    estimates = [slow, *estimates, memory.means[1, :2] - slow, memory.means[2, :2] - slow]
+    estimates = [memory.style[:2], *estimates, memory.means[1, :2], slow]
     cues = [*cues, memory.fill[0], memory.fill[-1], *(below(slow) + above(slow)),
-            *memory.means[1:, 2:].flatten(0, 1)]
+            *memory.means[1:, 2:].flatten(0, 1), *memory.style[2:]]
     return Context(torch.stack([estimate.expand_as(like).contiguous() for estimate in estimates]),
                    torch.stack([cue.expand_as(like[0]).contiguous() for cue in cues]))
 
 
 def causal_context(memory: Memory, steps: Tensor) -> Context:
     """Each frame is a patch of its own, in which a band knows the bands below it."""
-    slow = memory.means[-1, :2]
-    offsets, earlier = coordinates(steps) - slow, memory.means[0, :2] - slow
+    offsets, earlier = coordinates(steps) - memory.style[:2], memory.means[0, :2]
     bands = torch.arange(BANDS, device=steps.device).float()
     none = bands * 0
     frame_mean = below(offsets.cumsum(-1)) / bands.clamp(min=1)
@@ -103,9 +97,8 @@ def _nearest(offsets: Tensor, known: Tensor, edge: Tensor, edge_known: Tensor) -
 
 def patch_context(memory: Memory, steps: Tensor, known: Tensor) -> Context:
     """`known` is 1 for the tokens that are not masked, else 0."""
-    slow = memory.means[-1, :2]
-    offsets = (coordinates(steps) - slow) * known
-    last, none = (memory.means[0, :2] - slow)[:, :, 0], slow.new_zeros(())
+    offsets = (coordinates(steps) - memory.style[:2]) * known
+    last, none = memory.means[0, :2, :, 0], offsets.new_zeros(())
     earlier, earlier_closeness = _nearest(offsets, known, last, memory.fill[0, :, 0])
     later, later_closeness = _nearest(offsets.flip(2), known.flip(1), none, none)
     moves = offsets - earlier * known

@@ -6,6 +6,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
+import ps_styles
 from gguf_file import Array, FileError
 
 BANDS = 34
@@ -20,8 +21,8 @@ IC = (1, 0.937, 0.84118, 0.60092, 0.36764, 0, -0.589, -1)
 IID_WEIGHT, IID_CLIP_DB = 0.15, 20  # lambda and epsilon of Eq. 3
 
 # Streams are short, long or just beginning, so examples come with as varied a past.
-MAX_PAST_FRAMES = 400
-NO_PAST_SHARE, FULL_PAST_SHARE = 0.25, 0.4
+MAX_PAST_FRAMES = 128
+NO_PAST_SHARE, FULL_PAST_SHARE = 0.15, 0.6
 DEGRADED_SHARE = 0.5
 DROPPED_AUDIO_SHARE = 0.1  # for classifier-free guidance (section 3.2)
 
@@ -32,6 +33,7 @@ class Batch:
     steps: Tensor     # IID or IC, example, new frame, band
     past: Tensor      # the same for the frames before them
     past_frames: Tensor  # example: how many of those, counted from the last, are real
+    style: Tensor     # series, example, 1, band
     heard: Tensor     # example: false where the audio is withheld
     chance: Tensor    # example, new frame, band: uniform in [0, 1), for masking
 
@@ -53,6 +55,8 @@ class Sampler:
         self.frames, self.lead, self.device = frames, lead, device
         if not self.tracks or tracks[0].shape[1] != 2 * (FEATURES + BANDS):
             raise FileError("the features have the wrong shape, or too few frames")
+        self.styles = [ps_styles.measure(rows[:, -2 * BANDS:].reshape(-1, 2, BANDS))
+                       for rows in self.tracks]
 
     def _past_frames(self, random: np.random.Generator, available: int) -> int:
         draw = random.random()
@@ -67,12 +71,15 @@ class Sampler:
         features = np.zeros((size, self.lead + self.frames, FEATURES), np.int8)
         steps = np.zeros((size, MAX_PAST_FRAMES + self.frames, 2 * BANDS), np.int8)
         past_frames = np.zeros(size, np.int64)
+        style = np.zeros((size, *self.styles[0].shape[1:]), np.float32)
         for i, track in enumerate(random.integers(len(self.tracks), size=size)):
             rows = self.tracks[track]
             start = int(random.integers(self.lead, len(rows) - self.frames + 1))
             past = past_frames[i] = self._past_frames(random, start)
             steps[i, MAX_PAST_FRAMES - past:] = rows[start - past:start + self.frames, -2 * BANDS:]
+            style[i] = self.styles[track][start * len(self.styles[track]) // len(rows)]
             if random.random() < 0.5:
+                style[i, 0] *= -1
                 steps[i, :, :BANDS] = 2 * CENTRE_STEP - steps[i, :, :BANDS]
             if other_audio:
                 rows = self.tracks[(track + 1) % len(self.tracks)]
@@ -89,5 +96,6 @@ class Sampler:
             steps=tensor(split[:, :, MAX_PAST_FRAMES:]).long(),
             past=tensor(split[:, :, :MAX_PAST_FRAMES]),
             past_frames=tensor(past_frames),
+            style=tensor(style.transpose(1, 0, 2)[:, :, None]),
             heard=tensor(random.random(size) >= DROPPED_AUDIO_SHARE * augment),
             chance=tensor(random.random((size, self.frames, BANDS), np.float32)))

@@ -8,8 +8,9 @@ from torch import Tensor, nn
 
 import ps_context
 from loop import Dropout
-from ps_context import CUES, ESTIMATES, ORIGINS, SERIES, STEPS_PER_UNIT, Context, Memory
+from ps_context import CUES, ESTIMATES, SERIES, Context
 from ps_data import BANDS, FEATURE_KINDS, FEATURES, IC_STEPS, IID_STEPS, Batch
+from ps_styles import ORIGINS, STEPS_PER_UNIT
 from transformer import Transformer
 
 BAND_CHANNELS = 16  # what the transformer tells the head about each band
@@ -91,7 +92,7 @@ class TokenNetwork(Network):
         self.tokens = nn.parameter.Parameter(
             (ramps @ torch.randn(BANDS, 3, shape.width) * 0.05).flatten(0, 1))
         self.no_audio = nn.parameter.Parameter(torch.zeros(shape.width))
-        self.memory = nn.Linear(SERIES * BANDS, shape.width)
+        self.style = nn.Linear(SERIES * BANDS, shape.width)
         self.bands = nn.Linear(shape.width, BANDS * BAND_CHANNELS)
         self.head_in = nn.Linear(
             BAND_CHANNELS + BAND_FEATURES + 2 * ESTIMATES + CUES, shape.head_width)
@@ -102,13 +103,13 @@ class TokenNetwork(Network):
             for sharpness in (IID_STEPS, IID_OUTPUTS + IC_STEPS):
                 self.head_out.bias[sharpness:sharpness + 3] = torch.tensor([1, 1, 0.5])
 
-    def embed(self, batch: Batch, memory: Memory, steps: Tensor, known: Tensor) -> Tensor:
+    def embed(self, batch: Batch, steps: Tensor, known: Tensor) -> Tensor:
         chosen = torch.stack([steps[0], IID_STEPS + steps[1]], -1).where(
             known[..., None], steps.new_tensor(MASK_ROW))
         one_hot = batch.features.new_zeros(*steps.shape[1:], ROWS_PER_BAND).scatter_(3, chosen, 1)
         audio = self.hear(batch.features).float().where(batch.heard[:, None, None], self.no_audio)
         rows: Tensor = audio + self.dropout(
-            one_hot.flatten(2) @ self.tokens + self.memory(memory.summary()))
+            one_hot.flatten(2) @ self.tokens + self.style(batch.style.permute(1, 2, 0, 3).flatten(2)))
         return rows
 
     def predict(self, batch: Batch, rows: Tensor, context: Context) -> tuple[Tensor, Tensor]:
@@ -147,9 +148,9 @@ class Autoregressive(TokenNetwork):
         super().__init__(shape, dropout, 3 * shape.span // 2)
 
     def forward(self, batch: Batch) -> tuple[Tensor, Tensor]:
-        memory = ps_context.remember(batch.past, batch.past_frames, batch.steps[:, :, :-1])
+        memory = ps_context.remember(batch, batch.steps.shape[2] - 1)
         previous = torch.cat([batch.past[:, :, -1:].long(), batch.steps[:, :, :-1]], 2)
-        rows = self.transformer(self.embed(batch, memory, previous, memory.fill[0] > 0))
+        rows = self.transformer(self.embed(batch, previous, memory.fill[0] > 0))
         return self.predict(batch, rows, ps_context.causal_context(memory, batch.steps))
 
     def losses(self, batch: Batch) -> Tensor:
@@ -163,10 +164,10 @@ class Masked(TokenNetwork):
         super().__init__(shape, dropout, shape.span // 2, shape.span // 2)
 
     def forward(self, batch: Batch, known: Tensor) -> tuple[Tensor, Tensor]:
-        memory = ps_context.remember(batch.past, batch.past_frames, batch.steps[:, :, :0])
+        memory = ps_context.remember(batch, 0)
         steps = torch.cat([batch.past[:, :, -self.lead:].long(), batch.steps], 2)
         has_past = (batch.past_frames > 0)[:, None, None]
-        rows = self.embed(batch, memory, steps, torch.cat([has_past.expand_as(known), known], 1))
+        rows = self.embed(batch, steps, torch.cat([has_past.expand_as(known), known], 1))
         # The finished half does not see the new one, so sampling computes it only once.
         new = torch.arange(2 * self.lead, device=known.device) >= self.lead
         visible = (new[:, None] == new) | (new[:, None] & has_past)

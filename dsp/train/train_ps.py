@@ -11,6 +11,7 @@ import corpus
 import gguf_file
 import loop
 import ps_export
+import ps_styles
 from ps_data import Sampler
 from ps_networks import NETWORKS, Network, Shape
 from transformer import HEAD_SIZE
@@ -83,6 +84,8 @@ def main() -> None:
         lambda: validation_loss(network), options)
 
     contents = ps_export.to_gguf(network, options.generator, shape, options.weights)
+    if options.generator != "regression":
+        contents.tensors["styles"] = gguf_file.pack(ps_styles.table(training.styles), "f16")
     stored = ps_export.from_gguf(contents).to(device)
     with torch.no_grad():
         record: dict[str, gguf_file.Value] = {

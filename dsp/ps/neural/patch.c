@@ -6,20 +6,20 @@
 
 #include "dsp/blocks/memory.h"
 
+/* Running means of the finished frames. */
 enum {
   LAST,
   FAST,
-  MEDIUM,
   SLOW,
-};
-enum {
-  IID,
-  IC,
-  IID_MOVE,
-  IC_MOVE,
+  DECAYS,
 };
 
-static const float decay_per_frame[STAGE_PS_DECAYS] = { 0, 0.6f, 0.93f, 0.99f };
+static const float decay_per_frame[DECAYS] = { 0, 0.6f, 0.96f };
+
+typedef struct {
+  StagePsPoint offset;
+  StagePsPoint move; /* the size of the change since the frame before */
+} Mean;
 
 /* The nearest known token of a band in one direction of time. */
 typedef struct {
@@ -27,7 +27,7 @@ typedef struct {
   float closeness; /* 1 over its distance in frames, or 0 if there is none */
 } Neighbour;
 
-/* Offsets are from the band's slow mean, and 0 while the token is masked. */
+/* Offsets are from the band's mean in the style, and 0 while the token is masked. */
 typedef struct {
   StagePsPoint offset;
   float known;
@@ -49,16 +49,10 @@ struct StagePsPatch {
   uint8_t *tokens;
   Frame *frames;
   Sum band_sums[STAGE_PS_BANDS];
-  float means[STAGE_PS_DECAYS][STAGE_PS_SERIES][STAGE_PS_BANDS];
-  float fill[STAGE_PS_DECAYS]; /* from 0 at a reset to 1 */
+  StagePsStyle style;
+  Mean means[DECAYS][STAGE_PS_BANDS];
+  float fill[DECAYS]; /* from 0 at a reset to 1 */
 };
-
-static StagePsPoint
-point_of (uint8_t token)
-{
-  return (StagePsPoint){ stage_ps_iid_coordinate (token / STAGE_PS_IC_STEPS),
-    stage_ps_ic_coordinate (token % STAGE_PS_IC_STEPS) };
-}
 
 /* a + b * gain */
 static StagePsPoint
@@ -68,17 +62,10 @@ add (StagePsPoint a, StagePsPoint b, float gain)
 }
 
 static StagePsPoint
-mean_of (const StagePsPatch *patch, int decay, int band)
+offset_of (const StagePsPatch *patch, uint8_t token, int band)
 {
-  if (band < 0 || band >= STAGE_PS_BANDS)
-    return (StagePsPoint){ 0 };
-  return (StagePsPoint){ patch->means[decay][IID][band], patch->means[decay][IC][band] };
-}
-
-static StagePsPoint
-offset_of (const StagePsPatch *patch, StagePsPoint point, int band)
-{
-  return add (point, mean_of (patch, SLOW, band), -1);
+  return (StagePsPoint){ stage_ps_iid_coordinate (token / STAGE_PS_IC_STEPS) - patch->style.iid[band],
+    stage_ps_ic_coordinate (token % STAGE_PS_IC_STEPS) - patch->style.ic[band] };
 }
 
 StagePsPatch *
@@ -88,7 +75,6 @@ stage_ps_patch_new (size_t frames)
   patch->length = frames;
   patch->tokens = STAGE_NEW (uint8_t, STAGE_PS_BANDS * frames);
   patch->frames = STAGE_NEW (Frame, frames);
-  stage_ps_patch_reset (patch);
   return patch;
 }
 
@@ -109,38 +95,40 @@ mask_all (StagePsPatch *patch)
   memset (patch->frames, 0, patch->length * sizeof (Frame));
   memset (patch->band_sums, 0, sizeof patch->band_sums);
   for (int b = 0; b < STAGE_PS_BANDS; b++) {
-    StagePsPoint last = offset_of (patch, mean_of (patch, LAST, b), b);
+    StagePsPoint last = patch->means[LAST][b].offset;
     for (size_t t = 0; t < patch->length; t++)
       patch->frames[t].cells[b].earlier = (Neighbour){ last, patch->fill[LAST] / (float) (t + 1) };
   }
 }
 
 void
-stage_ps_patch_reset (StagePsPatch *patch)
+stage_ps_patch_reset (StagePsPatch *patch, const StagePsStyle *style)
 {
+  patch->style = *style;
   memset (patch->means, 0, sizeof patch->means);
   memset (patch->fill, 0, sizeof patch->fill);
   mask_all (patch);
 }
 
 static void
-remember (StagePsPatch *patch, const uint8_t *tokens)
+remember (StagePsPatch *patch, const Frame *frame)
 {
-  float series[STAGE_PS_SERIES][STAGE_PS_BANDS];
+  const float has_past = patch->fill[LAST];
+  float rates[DECAYS];
 
-  for (int b = 0; b < STAGE_PS_BANDS; b++) {
-    StagePsPoint point = point_of (tokens[b]), move = add (point, mean_of (patch, LAST, b), -1);
-    series[IID][b] = point.iid;
-    series[IC][b] = point.ic;
-    series[IID_MOVE][b] = fabsf (move.iid) * patch->fill[LAST];
-    series[IC_MOVE][b] = fabsf (move.ic) * patch->fill[LAST];
-  }
-  for (int d = 0; d < STAGE_PS_DECAYS; d++) {
+  for (int d = 0; d < DECAYS; d++) {
     patch->fill[d] += (1 - decay_per_frame[d]) * (1 - patch->fill[d]);
-    float rate = (1 - decay_per_frame[d]) / patch->fill[d];
-    for (int s = 0; s < STAGE_PS_SERIES; s++)
-      for (int b = 0; b < STAGE_PS_BANDS; b++)
-        patch->means[d][s][b] += rate * (series[s][b] - patch->means[d][s][b]);
+    rates[d] = (1 - decay_per_frame[d]) / patch->fill[d];
+  }
+  for (int b = 0; b < STAGE_PS_BANDS; b++) {
+    StagePsPoint offset = frame->cells[b].offset;
+    StagePsPoint change = add (offset, patch->means[LAST][b].offset, -1);
+    StagePsPoint move = { fabsf (change.iid) * has_past, fabsf (change.ic) * has_past };
+    for (int d = 0; d < DECAYS; d++) {
+      Mean *mean = &patch->means[d][b];
+      mean->offset = add (mean->offset, add (offset, mean->offset, -1), rates[d]);
+      mean->move = add (mean->move, add (move, mean->move, -1), rates[d]);
+    }
   }
 }
 
@@ -148,7 +136,7 @@ void
 stage_ps_patch_finish (StagePsPatch *patch)
 {
   for (size_t t = 0; t < patch->length; t++)
-    remember (patch, patch->tokens + t * STAGE_PS_BANDS);
+    remember (patch, &patch->frames[t]);
   mask_all (patch);
 }
 
@@ -158,10 +146,10 @@ stage_ps_patch_has_past (const StagePsPatch *patch)
   return patch->fill[LAST] > 0;
 }
 
-const float *
-stage_ps_patch_summary (const StagePsPatch *patch)
+const StagePsStyle *
+stage_ps_patch_style (const StagePsPatch *patch)
 {
-  return (const float *) patch->means[SLOW];
+  return &patch->style;
 }
 
 const uint8_t *
@@ -181,7 +169,7 @@ void
 stage_ps_patch_reveal (StagePsPatch *patch, StagePsCell cell, uint8_t token)
 {
   Frame *frames = patch->frames;
-  StagePsPoint offset = offset_of (patch, point_of (token), cell.band);
+  StagePsPoint offset = offset_of (patch, token, cell.band);
 
   patch->tokens[cell.frame * STAGE_PS_BANDS + cell.band] = token;
   frames[cell.frame].cells[cell.band].offset = offset;
@@ -222,11 +210,13 @@ stage_ps_patch_context (const StagePsPatch *patch, StagePsCell cell, StagePsCont
   const Cell *own = &frame->cells[b];
   const Cell *below = b > 0 ? own - 1 : &outside,
              *above = b + 1 < STAGE_PS_BANDS ? own + 1 : &outside;
-  StagePsPoint around = add (mean_of (patch, SLOW, b - 1), mean_of (patch, SLOW, b + 1), 1);
+  const Mean *fast = &patch->means[FAST][b], *slow = &patch->means[SLOW][b];
+  StagePsPoint around = add (b > 0 ? slow[-1].offset : outside.offset,
+      b + 1 < STAGE_PS_BANDS ? slow[1].offset : outside.offset, 1);
 
   *context = (StagePsContext){
     .estimates = {
-      mean_of (patch, SLOW, b),
+      { patch->style.iid[b], patch->style.ic[b] },
       own->earlier.offset,
       own->later.offset,
       below->offset,
@@ -234,8 +224,8 @@ stage_ps_patch_context (const StagePsPatch *patch, StagePsCell cell, StagePsCont
       add (move_of (below), move_of (above), 1),
       average (&patch->band_sums[b]),
       average (&frame->sum),
-      offset_of (patch, mean_of (patch, FAST, b), b),
-      offset_of (patch, mean_of (patch, MEDIUM, b), b),
+      fast->offset,
+      slow->offset,
     },
     .cues = {
       own->earlier.closeness,
@@ -248,12 +238,12 @@ stage_ps_patch_context (const StagePsPatch *patch, StagePsCell cell, StagePsCont
       patch->fill[SLOW],
       around.iid,
       around.ic,
-      patch->means[FAST][IID_MOVE][b],
-      patch->means[FAST][IC_MOVE][b],
-      patch->means[MEDIUM][IID_MOVE][b],
-      patch->means[MEDIUM][IC_MOVE][b],
-      patch->means[SLOW][IID_MOVE][b],
-      patch->means[SLOW][IC_MOVE][b],
+      fast->move.iid,
+      fast->move.ic,
+      slow->move.iid,
+      slow->move.ic,
+      patch->style.iid_spread[b],
+      patch->style.ic_spread[b],
     },
   };
 }

@@ -8,8 +8,6 @@
 
 enum {
   STAGE_PS_MASK_TOKEN = STAGE_PS_TOKENS,
-  STAGE_PS_DECAYS = 4, /* the last frame, and a fast, a medium and a slow mean */
-  STAGE_PS_SERIES = 4, /* both coordinates, and how far each moved since the frame before */
   STAGE_PS_ESTIMATES = 10,
   STAGE_PS_CUES = 16,
 };
@@ -19,12 +17,22 @@ typedef struct {
   float iid, ic;
 } StagePsPoint;
 
+/* The lasting part of a mix, in those coordinates (dsp/train/ps_styles.py). */
+typedef struct {
+  float iid[STAGE_PS_BANDS], ic[STAGE_PS_BANDS];
+  float iid_spread[STAGE_PS_BANDS], ic_spread[STAGE_PS_BANDS];
+} StagePsStyle;
+
+enum {
+  STAGE_PS_STYLE_VALUES = sizeof (StagePsStyle) / sizeof (float),
+};
+
 typedef struct {
   uint16_t frame, band;
 } StagePsCell;
 
 typedef struct {
-  /* The band's slow mean; then, as offsets from it, the nearest known token before the cell, and
+  /* The band's mean in the style; then, as offsets from it, the nearest known token before the cell, and
    * others. The head blends them into its guess. */
   StagePsPoint estimates[STAGE_PS_ESTIMATES];
   float cues[STAGE_PS_CUES];
@@ -45,19 +53,19 @@ stage_ps_ic_coordinate (int step)
   return (float) (step - 2) / 2;
 }
 
+/* Reset it before use. */
 StagePsPatch *stage_ps_patch_new (size_t frames);
 void stage_ps_patch_free (StagePsPatch *patch);
 
 /* Forgets the past, and masks every token. */
-void stage_ps_patch_reset (StagePsPatch *patch);
+void stage_ps_patch_reset (StagePsPatch *patch, const StagePsStyle *style);
 
 /* Adds the tokens, which are all known, to the past, and masks them. */
 void stage_ps_patch_finish (StagePsPatch *patch);
 
 bool stage_ps_patch_has_past (const StagePsPatch *patch);
 
-/* The slow means of the past: STAGE_PS_SERIES rows of bands. */
-const float *stage_ps_patch_summary (const StagePsPatch *patch);
+const StagePsStyle *stage_ps_patch_style (const StagePsPatch *patch);
 
 /* A row of bands for each frame. */
 const uint8_t *stage_ps_patch_tokens (const StagePsPatch *patch);

@@ -45,7 +45,7 @@ struct StagePsPredictor {
   size_t frames, width;
   const StageTensor *embeddings;
   const float *no_audio;
-  StageDense memory, bands, head_in, head_middle, head_out;
+  StageDense style, bands, head_in, head_middle, head_out;
 
   float guidance;
   Branch branches[BRANCHES];
@@ -67,7 +67,7 @@ load_weights (StagePsPredictor *self, const StageGguf *file, GError **error)
 
   return self->no_audio &&
       stage_dense_load (
-          &self->memory, file, "memory", STAGE_PS_SERIES * STAGE_PS_BANDS, self->width, error) &&
+          &self->style, file, "style", STAGE_PS_STYLE_VALUES, self->width, error) &&
       stage_dense_load (
           &self->bands, file, "bands", self->width, STAGE_PS_BANDS * BAND_CHANNELS, error) &&
       stage_dense_load (
@@ -157,17 +157,17 @@ stage_ps_predictor_guide (StagePsPredictor *self, float guidance)
 void
 stage_ps_predictor_hear (StagePsPredictor *self, const float *features)
 {
-  float *remembered = self->rows;
+  float *styled = self->rows;
   size_t width = self->width;
 
   memcpy (self->features, features, self->frames * STAGE_PS_FEATURES * sizeof (float));
-  stage_dense_run (&self->memory, remembered, stage_ps_patch_summary (self->patch), 1);
+  stage_dense_run (&self->style, styled, (const float *) stage_ps_patch_style (self->patch), 1);
   for (size_t t = 0; t < self->frames; t++) {
     float *with_audio = self->branches[CONDITIONAL].heard + t * width;
     float *without = self->branches[UNCONDITIONAL].heard + t * width;
     stage_ps_network_hear (self->network, with_audio, features + t * STAGE_PS_FEATURES);
-    self->basic->mix (with_audio, with_audio, 1, remembered, 1, width);
-    self->basic->mix (without, self->no_audio, 1, remembered, 1, width);
+    self->basic->mix (with_audio, with_audio, 1, styled, 1, width);
+    self->basic->mix (without, self->no_audio, 1, styled, 1, width);
   }
 }
 
@@ -187,7 +187,7 @@ embed_frame (const StagePsPredictor *self, float *row, const uint8_t *tokens)
     }
   }
   memset (row, 0, self->width * sizeof (float));
-  self->memory.kernels->add_rows (row, self->embeddings, chosen, count);
+  self->style.kernels->add_rows (row, self->embeddings, chosen, count);
 }
 
 void

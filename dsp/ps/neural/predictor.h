@@ -22,7 +22,7 @@ void stage_ps_predictor_reset (StagePsPredictor *predictor);
 /* Sets gamma of Eq. 4. Above 0, everything runs a second time without the audio. */
 void stage_ps_predictor_guide (StagePsPredictor *predictor, float guidance);
 
-/* Takes each frame's features, and the patch's summary of the past. */
+/* Takes each frame's features, and the patch's style. */
 void stage_ps_predictor_hear (StagePsPredictor *predictor, const float *features);
 
 /* Runs the transformer on what it heard and on a row of tokens for each frame (Eq. 2). */

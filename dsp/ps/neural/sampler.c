@@ -23,6 +23,10 @@ stage_ps_sampler_open (StagePsSampler *sampler, const char *path, const char *ki
 bool
 stage_ps_sampler_prepare (StagePsSampler *sampler, size_t patch_frames, GError **error)
 {
+  sampler->styles =
+      stage_gguf_find_tensor (sampler->network.file, "styles", 0, STAGE_PS_STYLE_VALUES, error);
+  if (!sampler->styles)
+    return false;
   sampler->patch = stage_ps_patch_new (patch_frames);
   sampler->predictor =
       stage_ps_predictor_new (&sampler->network, sampler->patch, patch_frames, error);
@@ -52,9 +56,14 @@ stage_ps_sampler_configure (StagePsGenerator *generator, const StagePsSettings *
 void
 stage_ps_sampler_start (StagePsSampler *sampler)
 {
+  /* The default seed gets the first style, which is the most ordinary. */
+  size_t row = (sampler->seed - stage_ps_defaults.seed) % sampler->styles->rows;
+  StagePsStyle style;
+
+  stage_tensor_read_row (sampler->styles, row, (float *) &style);
   sampler->random = stage_random_seeded (sampler->seed);
   sampler->seed_changed = false;
-  stage_ps_patch_reset (sampler->patch);
+  stage_ps_patch_reset (sampler->patch, &style);
   stage_ps_predictor_reset (sampler->predictor);
 }
 

@@ -9,6 +9,7 @@ typedef struct {
   StagePsGenerator parent;
   StagePsNetwork network;
   StagePsFeatures features;
+  const StageTensor *styles;
   StagePsPatch *patch;
   StagePsPredictor *predictor;
   StageRandom random;
@@ -31,7 +32,7 @@ void stage_ps_sampler_clear (StagePsSampler *sampler);
 
 void stage_ps_sampler_configure (StagePsGenerator *generator, const StagePsSettings *settings);
 
-/* Forgets the image so far, and starts from the seed. */
+/* Forgets the image so far, and starts from the seed, in that seed's style. */
 void stage_ps_sampler_start (StagePsSampler *sampler);
 
 /* Draws cell number `index` of the last prediction. The token is valid whatever the weights are. */

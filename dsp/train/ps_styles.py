@@ -1,0 +1,48 @@
+"""A style is the lasting part of a mix: each band's mean IID and IC, and their spread around that.
+
+The generative networks learn what happens within a style. Left to draw the lasting part too, they
+lose it token by token, since it adds next to nothing to any one token's likelihood.
+"""
+
+import numpy as np
+
+from gguf_file import Array
+
+# A token counts as two coordinates: its IID step and its IC step, on a scale of about -1 to 1.
+ORIGINS, STEPS_PER_UNIT = (15, 2), (3, 2)
+SECTION_FRAMES = 768  # about 18 s
+TABLE_SIZE = 1024
+GOLDEN_RATIO = (1 + 5**0.5) / 2
+
+
+def measure(steps: Array) -> Array:
+    """From frame, IID or IC, band; to section, the four series, band."""
+    styles = []
+    for section in np.array_split(steps, max(1, len(steps) // SECTION_FRAMES)):
+        points = (section - np.float32([ORIGINS]).T) / np.float32([STEPS_PER_UNIT]).T
+        mean = points.mean(0)
+        styles.append(np.concatenate([mean, np.abs(points - mean).mean(0)]))
+    return np.array(styles)
+
+
+def table(styles_by_track: list[Array]) -> Array:
+    """The styles that seeds choose from, in the order of the seeds, with each track as often.
+
+    The first is the most ordinary. After it, neighbours differ in width and lean opposite ways, so
+    that a few seeds give a fair choice.
+    """
+    each = -(-TABLE_SIZE // len(styles_by_track))
+    styles = np.concatenate([
+        sections[((np.arange(count) + 0.5) * len(sections) / count).astype(int)]
+        for sections in styles_by_track for count in [min(each, 8 * len(sections))]])
+    by_width = styles[np.abs(styles[:, [0, 2]]).sum((1, 2)).argsort()]
+    styles = by_width[(np.arange(len(styles)) * GOLDEN_RATIO % 1).argsort().argsort()]
+
+    typical = np.median(styles, 0)
+    typical[0] = 0
+    styles = np.roll(styles, -np.square(styles - typical).sum((1, 2)).argmin(), 0)
+    lean = np.zeros_like(typical[0])
+    for style in styles:
+        style[0] *= -1 if style[0] @ lean > 0 else 1
+        lean += style[0]
+    return styles.reshape(len(styles), -1)
