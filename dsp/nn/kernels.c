@@ -173,7 +173,7 @@ normalize (float *out, const float *in, size_t count)
     vec_store (out + i, vec_load (in + i) * scale);
 }
 
-static float
+static void
 softmax (float *values, size_t count)
 {
   /* Smaller terms count as zero, which keeps denormals out of what follows. */
@@ -189,10 +189,9 @@ softmax (float *values, size_t count)
     vec_store (values + i, term);
     sums += term;
   }
-  float sum = vec_sum (sums), scale = 1 / sum;
+  float scale = 1 / vec_sum (sums);
   for (size_t i = 0; i < count; i += STAGE_LANES)
     vec_store (values + i, vec_load (values + i) * scale);
-  return top + logf (sum);
 }
 
 /* The sum of `count` rows, `stride` apart, each times its factor. */

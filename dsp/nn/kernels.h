@@ -22,8 +22,8 @@ typedef struct {
   void (*sigmoid) (float *values, size_t count);
   /* out = in / sqrt (mean (in^2) + STAGE_NORM_EPSILON) */
   void (*normalize) (float *out, const float *in, size_t count);
-  /* Turns logits into probabilities, and returns the logarithm of the sum of their exponentials. */
-  float (*softmax) (float *values, size_t count);
+  /* Turns logits into probabilities. */
+  void (*softmax) (float *values, size_t count);
   /* out = softmax (scores + query * keys) * values; `scores` is overwritten. */
   void (*attend) (float *out, const float *query, const StageAttentionHead *head, float *scores);
 } StageNnKernels;
