@@ -76,3 +76,24 @@ cli_bytes_box_size (CliBytes bytes)
     size = cli_bytes_big_endian (bytes, HEADER_BYTES, 8);
   return size >= HEADER_BYTES ? size : 0;
 }
+
+/* An EBML number has one byte more than it has leading zeros. 0 if there is none. */
+static unsigned
+ebml_width (CliBytes bytes, gsize offset)
+{
+  guint first = (guint) cli_bytes_big_endian (bytes, offset, 1);
+  return first ? 9 - g_bit_storage (first) : 0;
+}
+
+CliEbmlElement
+cli_bytes_ebml_element (CliBytes bytes)
+{
+  unsigned id_width = ebml_width (bytes, 0), size_width = ebml_width (bytes, id_width);
+  guint64 unknown = (G_GUINT64_CONSTANT (1) << 7 * size_width) - 1;
+  guint64 size = cli_bytes_big_endian (bytes, id_width, size_width) & unknown;
+
+  if (size_width == 0)
+    return (CliEbmlElement){ 0 };
+  return (CliEbmlElement){ (guint32) cli_bytes_big_endian (bytes, 0, id_width),
+    id_width + size_width, size == unknown ? 0 : size };
+}

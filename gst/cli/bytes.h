@@ -25,3 +25,12 @@ gsize cli_bytes_xing_offset (CliBytes frame);
 
 /* Of the MP4 box at the start, as it states it; 0 for one that is open-ended, or for no box. */
 guint64 cli_bytes_box_size (CliBytes bytes);
+
+typedef struct {
+  guint32 id; /* 0 where there is no element */
+  gsize header_size;
+  guint64 content_size; /* as it states it; 0 if that is marked unknown */
+} CliEbmlElement;
+
+/* The Matroska element at the start. */
+CliEbmlElement cli_bytes_ebml_element (CliBytes bytes);

@@ -51,50 +51,37 @@ mp4_end (CliBytes file)
   return 0;
 }
 
-/* The end of the element with a four-byte name at `at`, or 0 if its size is marked unknown. */
-static guint64
-ebml_end (CliBytes file, guint64 at)
-{
-  guint first = (guint) cli_bytes_big_endian (file, at + 4, 1);
-  if (first == 0)
-    return 0;
-
-  unsigned width = 9 - g_bit_storage (first);
-  guint64 unknown = (G_GUINT64_CONSTANT (1) << 7 * width) - 1;
-  guint64 size = cli_bytes_big_endian (file, at + 4, width) & unknown;
-  return size == unknown ? 0 : at + 4 + width + size;
-}
-
+/* A header, then one segment with everything else. */
 static guint64
 matroska_end (CliBytes file)
 {
-  guint64 segment = ebml_end (file, 0);
-  return cli_bytes_match (file, segment, "\x18\x53\x80\x67") ? ebml_end (file, segment) : 0;
+  CliEbmlElement header = cli_bytes_ebml_element (file);
+  guint64 start = header.header_size + header.content_size;
+  CliEbmlElement segment = cli_bytes_ebml_element (cli_bytes_from (file, start));
+
+  return start + segment.header_size + segment.content_size;
 }
 
-/* The last page must be whole, and marked as the last. */
+/* The last page must be whole. It need not end its stream: that of a recorded broadcast does not.
+ */
 static guint64
 ogg_end (CliBytes file)
 {
   enum {
-    FLAGS = 5,
     SEGMENT_COUNT = 26,
     HEADER_BYTES = 27,
-    ENDS_STREAM = 0x4,
   };
-  guint64 end = 0;
-  bool ended = false;
+  gsize start = file.size;
 
-  while (cli_bytes_match (file, end, "OggS")) {
-    CliBytes page = cli_bytes_from (file, end);
-    guint64 segments = cli_bytes_big_endian (page, SEGMENT_COUNT, 1);
+  while (!cli_bytes_match (file, start, "OggS"))
+    start--;
 
-    ended = cli_bytes_big_endian (page, FLAGS, 1) & ENDS_STREAM;
-    end += HEADER_BYTES + segments;
-    for (gsize i = 0; i < segments; i++)
-      end += cli_bytes_big_endian (page, HEADER_BYTES + i, 1);
-  }
-  return ended ? end : end + HEADER_BYTES;
+  CliBytes page = cli_bytes_from (file, start);
+  guint64 segments = cli_bytes_big_endian (page, SEGMENT_COUNT, 1);
+  guint64 end = start + HEADER_BYTES + segments;
+  for (gsize i = 0; i < segments; i++)
+    end += cli_bytes_big_endian (page, HEADER_BYTES + i, 1);
+  return end;
 }
 
 static guint64
@@ -125,21 +112,21 @@ static CliExtent
 read_extent (CliBytes file)
 {
   if (cli_bytes_match (file, 0, "RIFF") || cli_bytes_match (file, 0, "RF64"))
-    return (CliExtent){ .bytes = chunked_end (file, "data", cli_bytes_little_endian) };
+    return (CliExtent){ .stated_bytes = chunked_end (file, "data", cli_bytes_little_endian) };
   if (cli_bytes_match (file, 0, "FORM"))
-    return (CliExtent){ .bytes = chunked_end (file, "SSND", cli_bytes_big_endian) };
+    return (CliExtent){ .stated_bytes = chunked_end (file, "SSND", cli_bytes_big_endian) };
   if (cli_bytes_match (file, 4, "ftyp"))
-    return (CliExtent){ .bytes = mp4_end (file) };
+    return (CliExtent){ .stated_bytes = mp4_end (file) };
   if (cli_bytes_match (file, 0, "\x1a\x45\xdf\xa3"))
-    return (CliExtent){ .bytes = matroska_end (file) };
+    return (CliExtent){ .stated_bytes = matroska_end (file) };
   if (cli_bytes_match (file, 0, "OggS"))
-    return (CliExtent){ .bytes = ogg_end (file) };
+    return (CliExtent){ .stated_bytes = ogg_end (file) };
 
   CliBytes stream = cli_bytes_from (file, cli_bytes_id3_size (file));
   if (cli_bytes_match (stream, 0, "fLaC"))
-    return (CliExtent){ .duration_s = flac_duration_s (stream) };
+    return (CliExtent){ .stated_s = flac_duration_s (stream) };
   /* Encoders disagree on whether that size counts the tag, so it is not added. */
-  return (CliExtent){ .bytes = mp3_end (stream) };
+  return (CliExtent){ .stated_bytes = mp3_end (stream) };
 }
 
 CliExtent
@@ -150,6 +137,9 @@ cli_extent_read (const char *path)
 
   if (!file || g_mapped_file_get_length (file) == 0)
     return (CliExtent){ 0 };
-  return read_extent ((CliBytes){
+
+  CliExtent extent = read_extent ((CliBytes){
       (const guint8 *) g_mapped_file_get_contents (file), g_mapped_file_get_length (file) });
+  extent.actual_bytes = g_mapped_file_get_length (file);
+  return extent;
 }

@@ -5,10 +5,11 @@
 
 #include <glib.h>
 
-/* Each is 0 where the file does not say, as when it was written to a pipe. */
+/* What is stated is 0 where the file does not say, as when it was written to a pipe. */
 typedef struct {
-  guint64 bytes; /* the least size of the whole file */
-  double duration_s;
+  guint64 actual_bytes;
+  guint64 stated_bytes; /* the least size of the whole file */
+  double stated_s;
 } CliExtent;
 
 CliExtent cli_extent_read (const char *path);

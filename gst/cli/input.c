@@ -8,7 +8,7 @@
 #include "gst/cli/extent.h"
 
 bool
-cli_input_check (const char *path, GError **error)
+cli_input_check_readable (const char *path, GError **error)
 {
   struct stat status;
 
@@ -16,16 +16,22 @@ cli_input_check (const char *path, GError **error)
     return cli_fail_on (error, CLI_EXIT_INPUT, path, "%s", g_strerror (errno));
   if (S_ISDIR (status.st_mode))
     return cli_fail_on (error, CLI_EXIT_INPUT, path, "is a folder");
-  if (!S_ISREG (status.st_mode))
-    return true;
-  if (status.st_size == 0)
+  if (S_ISREG (status.st_mode) && status.st_size == 0)
     return cli_fail_on (error, CLI_EXIT_INPUT, path, "is empty");
+  return true;
+}
 
-  guint64 size = (guint64) status.st_size, stated = cli_extent_read (path).bytes;
-  if (stated > size)
+bool
+cli_input_check (const char *path, GError **error)
+{
+  if (!cli_input_check_readable (path, error))
+    return false;
+
+  CliExtent extent = cli_extent_read (path);
+  if (extent.stated_bytes > extent.actual_bytes)
     return cli_fail_on (error, CLI_EXIT_INPUT, path,
-        "is cut short: it has %" G_GUINT64_FORMAT " of at least %" G_GUINT64_FORMAT " bytes", size,
-        stated);
+        "is cut short: it has %" G_GUINT64_FORMAT " of at least %" G_GUINT64_FORMAT " bytes",
+        extent.actual_bytes, extent.stated_bytes);
   return true;
 }
 
@@ -34,7 +40,7 @@ cli_input_check_decoded (const char *path, double decoded_s, GError **error)
 {
   /* Room for a resampler's rounding, yet less than the shortest usual FLAC frame. */
   const double tolerance_s = 0.001;
-  double stated_s = cli_extent_read (path).duration_s;
+  double stated_s = cli_extent_read (path).stated_s;
 
   if (decoded_s < stated_s - tolerance_s)
     return cli_fail_on (error, CLI_EXIT_INPUT, path,

@@ -3,7 +3,10 @@
 
 #include "gst/cli/command.h"
 
-/* Before decoding: fails for a file that is missing, unreadable, empty or cut short. */
+/* Fails for a file that is missing, unreadable or empty. */
+bool cli_input_check_readable (const char *path, GError **error);
+
+/* The same, and for a file with fewer bytes than its headers state. */
 bool cli_input_check (const char *path, GError **error);
 
 /* After decoding to the end: fails where the file promised more than `decoded_s`. That is how a

@@ -1,6 +1,27 @@
-cli_deps = [core_dep, gst_dep, gst_audio_dep, dependency('gstreamer-app-1.0')]
+cli_sources = run_command('sh', '-c', 'ls *.c', check: true).stdout().split()
+cli_args = ['-DSTAGE_PLUGIN_DIR="@0@"'.format(get_option('prefix') / plugin_dir)]
 
-soundstage = executable('soundstage',
-  run_command('sh', '-c', 'ls *.c', check: true).stdout().split(),
-  dependencies: cli_deps,
+cairo_dep = dependency('cairo-png', required: get_option('plots'))
+if cairo_dep.found()
+  cli_sources += files('plot/canvas.c', 'plot/maps.c', 'plot/meters.c', 'plot/page.c')
+  cli_args += '-DHAVE_PLOTS'
+endif
+
+soundstage = executable('soundstage', cli_sources,
+  c_args: cli_args,
+  dependencies: [
+    core_dep,
+    gst_dep,
+    gst_audio_dep,
+    cairo_dep,
+    dependency('gstreamer-app-1.0'),
+    dependency('gstreamer-pbutils-1.0'),
+    dependency('libebur128'),
+  ],
   install: true)
+
+# In the build tree the command looks for the presets beside itself.
+custom_target('presets-link',
+  output: 'presets',
+  command: ['ln', '-sfn', uninstalled_variables['GST_PRESET_PATH'], '@OUTPUT@'],
+  build_by_default: true)
