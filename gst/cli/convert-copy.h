@@ -1,0 +1,16 @@
+/* Carries the rest of the input into the output: its other streams, undecoded, and its tags. */
+#pragma once
+
+#include "gst/cli/convert-source.h"
+
+/* Gives the stream the next track of `muxer`, which is NULL for a format that holds one stream. A
+ * stream that does not fit is left out with a warning, but video that a muxer refuses is an error.
+ */
+bool cli_copy_stream (
+    CliSource *source, const CliSurvey *survey, guint stream, GstElement *muxer, GError **error);
+
+/* Says on standard error that a part of the input will not be in the output. */
+void cli_warn_left_out (const CliSurvey *survey, const char *what);
+
+/* Gives the file's tags to a muxer that takes any. */
+void cli_copy_tags (const CliSurvey *survey, GstElement *muxer);
