@@ -1,13 +1,12 @@
 #include "gst/cli/reader.h"
 
-#include <errno.h>
 #include <gst/app/app.h>
 #include <gst/audio/audio.h>
 #include <math.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #include "dsp/processor.h"
+#include "gst/cli/input.h"
+#include "gst/cli/stall.h"
 
 /* How long a wait for audio lasts before the bus is checked for an error. */
 #define POLL_NS (20 * GST_MSECOND)
@@ -19,25 +18,12 @@ enum {
 struct CliReader {
   char *path;
   GstElement *pipeline, *converter, *sink;
+  CliStall *stall;
   CliAudioInfo info;
   GstSample *first; /* pulled to learn the format, and not yet given out */
   GArray *block;
   size_t frames_read;
 };
-
-static bool
-check_file (const char *path, GError **error)
-{
-  struct stat status;
-
-  if (stat (path, &status) != 0 || access (path, R_OK) != 0)
-    return cli_fail_on (error, CLI_EXIT_INPUT, path, "%s", g_strerror (errno));
-  if (S_ISDIR (status.st_mode))
-    return cli_fail_on (error, CLI_EXIT_INPUT, path, "is a folder");
-  if (S_ISREG (status.st_mode) && status.st_size == 0)
-    return cli_fail_on (error, CLI_EXIT_INPUT, path, "is empty");
-  return true;
-}
 
 static bool
 has_media_type (GstCaps *caps, const char *prefix)
@@ -120,13 +106,7 @@ check_bus (CliReader *reader, GError **error)
   if (!message)
     return true;
   gst_message_parse_error (message, &cause, NULL);
-  if (g_error_matches (cause, GST_CORE_ERROR, GST_CORE_ERROR_MISSING_PLUGIN) ||
-      g_error_matches (cause, GST_STREAM_ERROR, GST_STREAM_ERROR_CODEC_NOT_FOUND))
-    return cli_fail_on (error, CLI_EXIT_PLUGIN, reader->path, "GStreamer has no decoder for it");
-  if (g_error_matches (cause, GST_STREAM_ERROR, GST_STREAM_ERROR_TYPE_NOT_FOUND) ||
-      g_error_matches (cause, GST_STREAM_ERROR, GST_STREAM_ERROR_WRONG_TYPE))
-    return cli_fail_on (error, CLI_EXIT_INPUT, reader->path, "has no audio");
-  return cli_fail_on (error, CLI_EXIT_INPUT, reader->path, "cannot be decoded: %s", cause->message);
+  return cli_input_fail (reader->path, cause, error);
 }
 
 /* The sample is NULL at the end of the file. */
@@ -142,6 +122,8 @@ pull (CliReader *reader, GstSample **sample, GError **error)
       return false;
     if (ended)
       break;
+    if (cli_stall_check (reader->stall))
+      return cli_fail_on (error, CLI_EXIT_INPUT, reader->path, "cannot be decoded: it is damaged");
   }
   return true;
 }
@@ -172,8 +154,9 @@ cli_reader_open (const char *path, unsigned rate_hz, GError **error)
 
   reader->path = g_strdup (path);
   reader->block = g_array_new (FALSE, FALSE, sizeof (float));
-  if (!check_file (path, error) || !build_pipeline (reader, rate_hz, error))
+  if (!cli_input_check (path, error) || !build_pipeline (reader, rate_hz, error))
     return NULL;
+  reader->stall = cli_stall_new (reader->pipeline);
   gst_element_set_state (reader->pipeline, GST_STATE_PLAYING);
   if (!pull (reader, &reader->first, error))
     return NULL;
@@ -192,6 +175,7 @@ cli_reader_free (CliReader *reader)
     return;
   if (reader->pipeline)
     gst_element_set_state (reader->pipeline, GST_STATE_NULL);
+  cli_stall_free (reader->stall);
   g_clear_pointer (&reader->first, gst_sample_unref);
   gst_clear_object (&reader->converter);
   gst_clear_object (&reader->sink);
@@ -247,7 +231,9 @@ cli_reader_next (CliReader *reader, const float **samples, size_t *frames, GErro
   }
   *samples = (const float *) reader->block->data;
   reader->frames_read += *frames;
-  return true;
+  return *frames > 0 ||
+      cli_input_check_decoded (
+          reader->path, (double) reader->frames_read / reader->info.rate_hz, error);
 }
 
 float *
