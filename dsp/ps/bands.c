@@ -1,6 +1,7 @@
 #include "dsp/ps/bands.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "dsp/processor.h"
 #include "dsp/ps/kernels.h"
@@ -63,4 +64,13 @@ stage_ps_cross_power (
 {
   STAGE_KERNELS (stage_ps_kernels)
       ->band_dots (power, a, b, bands->edges, STAGE_PS_BANDS, bands->power_scale);
+}
+
+void
+stage_ps_copy_spectrum (const StagePsBands *bands, StageSpectrum to, StageSpectrum from)
+{
+  size_t bytes = stage_fft_padded_bins (bands->size) * sizeof (float);
+
+  memcpy (to.re, from.re, bytes);
+  memcpy (to.im, from.im, bytes);
 }

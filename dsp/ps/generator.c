@@ -1,5 +1,7 @@
 #include "dsp/ps/generator.h"
 
+#include "dsp/error.h"
+
 const StagePsSettings stage_ps_defaults = {
   .generator = STAGE_PS_NEAREST,
   .width = 1,
@@ -21,10 +23,59 @@ static const struct {
   [STAGE_PS_FILE] = { "file", &stage_ps_file },
 };
 
-const StagePsGeneratorClass *
-stage_ps_generator_class (StagePsGeneratorId id)
+StagePsGenerator *
+stage_ps_generator_new (const StagePsBands *bands, const StagePsSettings *settings, GError **error)
 {
-  return generators[id].class;
+  return stage_ps_generator_new_of_class (
+      generators[settings->generator].class, bands, settings, error);
+}
+
+StagePsGenerator *
+stage_ps_generator_new_of_class (const StagePsGeneratorClass *class, const StagePsBands *bands,
+    const StagePsSettings *settings, GError **error)
+{
+  if (!class) { /* only while a generator is a weak symbol */
+    g_set_error (error, STAGE_ERROR, STAGE_ERROR_SETTINGS, "this build lacks the generator");
+    return NULL;
+  }
+
+  StagePsGenerator *generator = class->create (bands, settings, error);
+  if (!generator)
+    return NULL;
+  generator->class = class;
+  stage_ps_generator_configure (generator, settings);
+  stage_ps_generator_reset (generator);
+  return generator;
+}
+
+void
+stage_ps_generator_free (StagePsGenerator *generator)
+{
+  if (generator)
+    generator->class->free (generator);
+}
+
+void
+stage_ps_generator_configure (StagePsGenerator *generator, const StagePsSettings *settings)
+{
+  if (generator->class->configure)
+    generator->class->configure (generator, settings);
+}
+
+void
+stage_ps_generator_reset (StagePsGenerator *generator)
+{
+  if (generator->class->reset)
+    generator->class->reset (generator);
+}
+
+StagePsParameters
+stage_ps_generator_next (StagePsGenerator *generator, const StagePsMono *mono)
+{
+  StagePsParameters image = stage_ps_centred ();
+
+  generator->class->next (generator, mono, &image);
+  return image;
 }
 
 const char *

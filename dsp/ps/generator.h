@@ -16,6 +16,10 @@ typedef enum {
   STAGE_PS_GENERATORS,
 } StagePsGeneratorId;
 
+#define STAGE_PS_MAX_TEMPERATURE 20
+#define STAGE_PS_MAX_GUIDANCE 10
+#define STAGE_PS_MAX_STEPS 64
+
 /* These may change live: width, mono_compatible, seed, smoothing, temperature, guidance, steps. */
 typedef struct {
   StagePsGeneratorId generator;
@@ -38,13 +42,16 @@ typedef struct {
   double time_s;               /* the stream time of the frame's centre */
 } StagePsMono;
 
+typedef struct StagePsGeneratorClass StagePsGeneratorClass;
+
 /* The first member of each generator's state. */
 typedef struct {
-  size_t lookahead_frames; /* fixed by create() */
+  const StagePsGeneratorClass *class; /* set by stage_ps_generator_new() */
+  size_t lookahead_frames;            /* fixed by create() */
 } StagePsGenerator;
 
 /* Only create() and free() may allocate, lock or touch a file. */
-typedef struct {
+struct StagePsGeneratorClass {
   /* Returns NULL and sets the error for a bad file. It keeps no pointer into its arguments.
    * configure() and reset() follow before the first frame. */
   StagePsGenerator *(*create) (
@@ -61,19 +68,30 @@ typedef struct {
   void (*next) (StagePsGenerator *generator, const StagePsMono *mono, StagePsParameters *image);
 
   void (*free) (StagePsGenerator *generator);
-} StagePsGeneratorClass;
+};
 
 #define STAGE_PS_WEAK __attribute__ ((weak))
-extern const StagePsGeneratorClass stage_ps_decorr STAGE_PS_WEAK;
-extern const StagePsGeneratorClass stage_ps_nearest STAGE_PS_WEAK;
-extern const StagePsGeneratorClass stage_ps_file STAGE_PS_WEAK;
+extern const StagePsGeneratorClass stage_ps_decorr;
+extern const StagePsGeneratorClass stage_ps_nearest;
+extern const StagePsGeneratorClass stage_ps_file;
 
 /* In dsp/ps/neural. */
 extern const StagePsGeneratorClass stage_ps_regression;
 extern const StagePsGeneratorClass stage_ps_autoregressive;
 extern const StagePsGeneratorClass stage_ps_masked;
 
-const StagePsGeneratorClass *stage_ps_generator_class (StagePsGeneratorId id);
+/* Makes the generator that the settings name, configured and reset. */
+StagePsGenerator *stage_ps_generator_new (
+    const StagePsBands *bands, const StagePsSettings *settings, GError **error);
+/* The same for a class that has no name there. */
+StagePsGenerator *stage_ps_generator_new_of_class (const StagePsGeneratorClass *class,
+    const StagePsBands *bands, const StagePsSettings *settings, GError **error);
+void stage_ps_generator_free (StagePsGenerator *generator);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (StagePsGenerator, stage_ps_generator_free)
+
+void stage_ps_generator_configure (StagePsGenerator *generator, const StagePsSettings *settings);
+void stage_ps_generator_reset (StagePsGenerator *generator);
+StagePsParameters stage_ps_generator_next (StagePsGenerator *generator, const StagePsMono *mono);
 
 /* As the `generator` property spells it. */
 const char *stage_ps_generator_name (StagePsGeneratorId id);

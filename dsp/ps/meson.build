@@ -1,8 +1,21 @@
 core_sources += files(
   'bands.c',
+  'decoder.c',
+  'decorr.c',
+  'decorrelator.c',
   'encoder.c',
   'generator.c',
+  'index.c',
+  'index-builder.c',
+  'key.c',
+  'mixer.c',
+  'nearest.c',
+  'parameter-file.c',
   'parameters.c',
+  'evaluation/baselines.c',
+  'evaluation/excerpt.c',
+  'evaluation/gaussian.c',
+  'evaluation/score.c',
 )
 kernel_sources += files('kernels.c')
 

@@ -37,3 +37,12 @@ stage_ps_dequantise (const uint8_t tokens[STAGE_PS_BANDS], StagePsParameters *pa
     parameters->ic[b] = stage_ps_ic_steps[tokens[b] % STAGE_PS_IC_STEPS];
   }
 }
+
+void
+stage_ps_blend (StagePsParameters *parameters, const StagePsParameters *target, float weight)
+{
+  for (int b = 0; b < STAGE_PS_BANDS; b++) {
+    parameters->iid_db[b] += weight * (target->iid_db[b] - parameters->iid_db[b]);
+    parameters->ic[b] += weight * (target->ic[b] - parameters->ic[b]);
+  }
+}

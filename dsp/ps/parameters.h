@@ -34,3 +34,6 @@ void stage_ps_quantise (const StagePsParameters *parameters, uint8_t tokens[STAG
 
 /* Every token is below STAGE_PS_TOKENS. */
 void stage_ps_dequantise (const uint8_t tokens[STAGE_PS_BANDS], StagePsParameters *parameters);
+
+/* Moves `parameters` towards `target` by `weight`, from 0 to 1. */
+void stage_ps_blend (StagePsParameters *parameters, const StagePsParameters *target, float weight);

@@ -11,7 +11,7 @@ Usage: $0 [--fetch-only] FOLDER
 
 Downloads six Debian packages of game music (650 MB) to FOLDER/debs, unless they are there already,
 and unpacks their tracks to FOLDER/music. Nothing is installed. Then it builds
-dsp/models/nearest.gguf from the training split, with the soundstage command on the PATH:
+dsp/models/ps-nearest.gguf from the training split, with the soundstage command on the PATH:
 
   meson devenv -C build -w . $0 corpus
 END
@@ -60,4 +60,5 @@ done
 echo "The music is in $folder/music, and its licences are in $folder/credits"
 
 $fetch_only ||
-  soundstage train nearest --split=train --force "$folder/music" "$(dirname "$0")/../models/nearest.gguf"
+  soundstage train nearest --split=train --force "$folder/music" \
+    "$(dirname "$0")/../models/ps-nearest.gguf"

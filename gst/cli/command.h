@@ -23,7 +23,7 @@ typedef bool CliVerb (int argc, char **argv, GError **error);
 
 #define CLI_WEAK __attribute__ ((weak))
 CliVerb cli_convert CLI_WEAK, cli_analyze CLI_WEAK, cli_encode CLI_WEAK, cli_train CLI_WEAK,
-    cli_features CLI_WEAK, cli_evaluate CLI_WEAK;
+    cli_features CLI_WEAK, cli_evaluate CLI_WEAK, cli_lsd CLI_WEAK;
 
 /* Sets a CLI_ERROR and returns false. */
 bool cli_fail (GError **error, CliExit code, const char *format, ...) G_GNUC_PRINTF (3, 4);

@@ -17,6 +17,7 @@ static const struct {
   { "train", cli_train, "Build an index for psdecode from a folder of music" },
   { "features", cli_features, "Write training features from a folder of music" },
   { "evaluate", cli_evaluate, "Score psdecode's generators on a folder of music" },
+  { "lsd", cli_lsd, "Score m2sfilter's dnn method on a folder of music" },
 };
 
 static void

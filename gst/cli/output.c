@@ -138,3 +138,15 @@ cli_output_commit (CliOutput *output, GError **error)
     return false;
   return rename (output->temporary_path, output->path) == 0 || fail_with_errno (output, error);
 }
+
+bool
+cli_output_commit_gguf (CliOutput *output, const StageGgufWriter *file, GError **error)
+{
+  if (!stage_gguf_writer_check_size (file, output->path, error))
+    return false;
+
+  g_autoptr (GBytes) bytes = stage_gguf_writer_bytes (file);
+  return cli_output_write (
+             output, g_bytes_get_data (bytes, NULL), g_bytes_get_size (bytes), error) &&
+      cli_output_commit (output, error);
+}

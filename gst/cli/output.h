@@ -2,6 +2,7 @@
  * place, which is removed on an error, on Ctrl-C and on SIGTERM or SIGHUP. One at a time. */
 #pragma once
 
+#include "dsp/nn/gguf-writer.h"
 #include "gst/cli/command.h"
 
 typedef struct CliOutput CliOutput;
@@ -22,6 +23,9 @@ bool cli_output_write (CliOutput *output, const void *data, size_t size, GError 
 
 /* Puts the file in its place. */
 bool cli_output_commit (CliOutput *output, GError **error);
+
+/* Writes a whole GGUF file and commits it. */
+bool cli_output_commit_gguf (CliOutput *output, const StageGgufWriter *file, GError **error);
 
 /* The entry for --force, over a gboolean. */
 #define CLI_FORCE_OPTION(force) \
