@@ -8,9 +8,9 @@
 #include "dsp/blocks/memory.h"
 #include "dsp/blocks/smoother.h"
 #include "dsp/enhance/enhance.h"
-#include "dsp/error.h"
 #include "dsp/kernels/basic.h"
 #include "dsp/m2s/m2s.h"
+#include "dsp/ps/decoder.h"
 
 /* An upmix takes the side signal for ambience. At this level it fills the room, yet speech stays
  * in the centre. */
@@ -45,8 +45,9 @@ init_widener (Stereo *stereo, StageMonoMethod method, GError **error)
     return stage_part_init (
         &stereo->widener, &stage_m2s_algorithm, format, &stage_m2s_defaults, error);
 
-  g_set_error (error, STAGE_ERROR, STAGE_ERROR_SETTINGS, "psdecode is not in this build");
-  return false;
+  StagePsSettings settings = stage_ps_defaults;
+  settings.mono_compatible = stereo->feeds_upmix; /* the centre gets the input itself */
+  return stage_part_init (&stereo->widener, &stage_ps_algorithm, format, &settings, error);
 }
 
 static void

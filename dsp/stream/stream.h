@@ -43,5 +43,5 @@ size_t stage_stream_write (StageStream *stream, const void *in, size_t frames, v
 /* Writes all held frames, returns their number, and resets. */
 size_t stage_stream_drain (StageStream *stream, void *out);
 
-/* A whole signal: `frames` in and `frames` out. The stream must hold nothing. */
+/* Writes, then drains: a whole signal in, and the same length out after any frames held before. */
 void stage_stream_render (StageStream *stream, const void *in, size_t frames, void *out);
