@@ -9,9 +9,19 @@ enum {
   FEW_BANDS = 4,
 };
 
+/* For a value used twice. GCC would load it for each use, and the loads would set the pace. */
+STAGE_INLINE StageVec
+load_once (const float *from)
+{
+  StageVec v = vec_load (from);
+#ifdef __x86_64__
+  __asm__("" : "+v"(v));
+#endif
+  return v;
+}
+
 STAGE_INLINE void
-advance_state (const StageBank *bank, const StageBankState *before, StageBankState *after,
-    const float *left, const float *right)
+advance_state (const StageBank *bank, StageBankState *states, const float *left, const float *right)
 {
   for (unsigned s = 0; s < bank->states; s += STAGE_LANES) {
     /* Two sums a channel halve the chain of dependent additions. */
@@ -19,16 +29,16 @@ advance_state (const StageBank *bank, const StageBankState *before, StageBankSta
 
     STAGE_UNROLL
     for (int i = 0; i < BLOCK; i++) {
-      StageVec weights = vec_load (bank->input_to_state[i] + s);
+      StageVec weights = load_once (bank->input_to_state[i] + s);
       sums[0][i % 2] += weights * left[i];
       sums[1][i % 2] += weights * right[i];
     }
     STAGE_UNROLL
     for (int c = 0; c < 2; c++) {
-      StageVec state = vec_load (before->channels[c] + s);
+      StageVec state = vec_load (states->channels[c] + s);
       StageVec step = sums[c][0] + sums[c][1] + vec_load (bank->state_change + s) * state +
           vec_load (bank->state_turn + s) * VEC_SHUFFLE (state, state, STAGE_LANE_SWAP_1);
-      vec_store (after->channels[c] + s, state + step);
+      vec_store (states->channels[c] + s, state + step);
     }
   }
 }
@@ -43,7 +53,7 @@ add_rows (StageVec *sums, int band_count, const float (*rows)[STAGE_BANK_MAX_BAN
 
     STAGE_UNROLL
     for (int band = 0; band < band_count; band++) {
-      StageVec weights = vec_load (rows[i][band] + lane);
+      StageVec weights = load_once (rows[i][band] + lane);
       sums[2 * band] += weights * l;
       sums[2 * band + 1] += weights * r;
     }
@@ -56,20 +66,23 @@ store_sums (float *sums, StageVec *vectors)
 {
   STAGE_UNROLL
   for (int round = 1; round <= __builtin_ctz (STAGE_LANES); round++) {
+    const int count = 2 * SLOTS >> round;
+
     STAGE_UNROLL
-    for (int v = 0; v < 2 * SLOTS >> round; v++)
+    for (int v = 0; v < count; v++)
       vectors[v] = VEC_SHUFFLE (vectors[2 * v], vectors[2 * v + 1], STAGE_LANE_EVEN) +
           VEC_SHUFFLE (vectors[2 * v], vectors[2 * v + 1], STAGE_LANE_ODD);
   }
   STAGE_UNROLL
-  for (int v = 0; v < 2 * SLOTS / STAGE_LANES; v++)
-    vec_store (sums + v * STAGE_LANES, vectors[v]);
+  for (int i = 0; i < 2 * SLOTS; i += STAGE_LANES)
+    vec_store (sums + i, vectors[i / STAGE_LANES]);
 }
 
 STAGE_INLINE void
 split_block (const StageBank *bank, int band_count, const StageBankState *state, const float *left,
     const float *right, StageBands *bands, size_t block)
 {
+  const int signals = 2 * band_count;
   StageVec squares[2 * SLOTS] = { { 0 } };
 
   STAGE_UNROLL
@@ -80,7 +93,7 @@ split_block (const StageBank *bank, int band_count, const StageBankState *state,
     add_rows (sums, band_count, bank->state_to_band, lane, state->channels[0], state->channels[1],
         bank->states);
     STAGE_UNROLL
-    for (int i = 0; i < 2 * band_count; i++) {
+    for (int i = 0; i < signals; i++) {
       vec_store (bands->samples[block][i / 2][i % 2] + lane, sums[i]);
       squares[i] += sums[i] * sums[i];
     }
@@ -99,7 +112,7 @@ split (const StageBank *bank, StageBankState *state, const float *const *in, Sta
       split_block (bank, FEW_BANDS, state, left, right, bands, b);
     else
       split_block (bank, STAGE_BANK_MAX_BANDS, state, left, right, bands, b);
-    advance_state (bank, state, state, left, right);
+    advance_state (bank, state, left, right);
   }
 }
 

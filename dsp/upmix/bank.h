@@ -4,6 +4,9 @@
 #include "dsp/upmix/bank-kernels.h"
 #include "dsp/upmix/upmix.h"
 
+/* The time constant of Eq. 18. Section 4.1 gives each new sample a weight of 5e-4 at 44.1 kHz. */
+#define STAGE_BANK_AVERAGE_S 0.045
+
 typedef struct {
   unsigned order; /* odd */
   unsigned crossovers;

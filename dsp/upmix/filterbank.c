@@ -7,9 +7,6 @@
 #include "dsp/upmix/glide.h"
 #include "dsp/upmix/layouts.h"
 
-/* Section 4.1: a weight of 5e-4 on each new sample at 44.1 kHz. */
-#define POWER_TIME_CONSTANT_S 0.045
-
 typedef struct {
   StageProcessor processor;
   const StageBankKernels *kernels;
@@ -34,7 +31,7 @@ create (const StageFormat *format, const void *settings, GError **error)
 
   self->kernels = STAGE_KERNELS (stage_bank_kernels);
   self->power_weight = (float) stage_average_weight (
-      (double) STAGE_BLOCK_FRAMES / format->rate_hz, POWER_TIME_CONSTANT_S);
+      (double) STAGE_BLOCK_FRAMES / format->rate_hz, STAGE_BANK_AVERAGE_S);
   self->ambience_gain =
       (float) stage_upmix_layout_ambience_gain (stage_upmix_layout_find (format->out));
   stage_smoother_init (&self->center, format->rate_hz);

@@ -17,6 +17,10 @@
 /* Keeps ratios of shares finite. */
 #define TINY 1e-6f
 
+enum {
+  BATCH = 8 /* vectors */
+};
+
 typedef struct {
   StageVec re, im;
 } Bins;
@@ -200,7 +204,7 @@ for_three_sources (StageVec lean, StageVec cross, StagePanning centred, float am
   } };
 }
 
-/* From 0 to 1: how far a bin is one source. `rest` is the smaller eigenvalue. Three sources cannot
+/* From 0 to 1: how far a bin is one source. Three sources cannot
  * give a correlation above the weaker channel's power, but a source between two speakers does. */
 STAGE_INLINE StageVec
 loneness (Covariance c, StageVec rest)
@@ -227,6 +231,28 @@ blend (Matrix *matrix, const Matrix *other, StageVec share, Covariance c, float 
   return 1 / vec_sqrt (loudness);
 }
 
+/* What is known of a vector of bins. Powers are shares of each bin's. */
+typedef struct {
+  Covariance c;
+  StageVec rest; /* the smaller eigenvalue: what one source cannot explain */
+  StageVec lean;
+} Evidence;
+
+STAGE_INLINE Evidence
+gather_evidence (StageCovariances averages, size_t k)
+{
+  size_t extra_runs = MIN (k / STAGE_BINS_PER_EXTRA_RUN, STAGE_MAX_EXTRA_RUNS);
+  Covariance sums = sum_around (averages, k, extra_runs, STAGE_RUN_BINS);
+  StageVec left = sums.left + STAGE_POWER_FLOOR, right = sums.right + STAGE_POWER_FLOOR;
+  StageVec per_power = 1 / (left + right);
+  Covariance c = { left * per_power, right * per_power, sums.cross * per_power };
+  StageVec determinant = positive (c.left * c.right - c.cross * c.cross);
+  float chance_lean = CHANCE_LEAN / (float) (2 * extra_runs + 1);
+
+  return (Evidence){ c, .rest = 0.5f - vec_sqrt (positive (0.25f - determinant)),
+    .lean = trusted_lean (c, chance_lean * determinant + TINY) };
+}
+
 static void
 by_coherence (const StageSpectrum *in, StageCovariances averages, StageSteering steering,
     const StageSpectrum *stems, size_t bins)
@@ -234,23 +260,25 @@ by_coherence (const StageSpectrum *in, StageCovariances averages, StageSteering 
   const StagePanning centred = pan_by_level (vec_splat (1), vec_splat (1), steering.center);
   const float surround_weight = 1 / (steering.ambience_gain * steering.ambience_gain) - 1;
 
-  for (size_t k = 0; k < bins; k += STAGE_LANES) {
-    size_t extra_runs = MIN (k / STAGE_BINS_PER_EXTRA_RUN, STAGE_MAX_EXTRA_RUNS);
-    Covariance c = sum_around (averages, k, extra_runs, STAGE_RUN_BINS);
+  /* In one loop, each root and quotient would wait for the one before. Short loops overlap them. */
+  for (size_t first = 0; first < bins; first += (size_t) BATCH * STAGE_LANES) {
+    size_t count = MIN (BATCH, (bins - first) / STAGE_LANES);
+    Evidence seen[BATCH];
+    Matrix mixed[BATCH], lone[BATCH];
+    StageVec gains[BATCH];
 
-    /* From here on, powers are shares of the bin's. */
-    StageVec per_power = 1 / (c.left + c.right + 2 * STAGE_POWER_FLOOR);
-    c = (Covariance){ (c.left + STAGE_POWER_FLOOR) * per_power,
-      (c.right + STAGE_POWER_FLOOR) * per_power, c.cross * per_power };
-    StageVec determinant = positive (c.left * c.right - c.cross * c.cross);
-    StageVec rest = 0.5f - vec_sqrt (positive (0.25f - determinant));
-
-    StageVec lean =
-        trusted_lean (c, CHANCE_LEAN / (float) (2 * extra_runs + 1) * determinant + TINY);
-    Matrix matrix = for_three_sources (lean, c.cross, centred, steering.ambience_gain);
-    Matrix lone = for_one_source (positive (c.left - rest), positive (c.right - rest), steering);
-    StageVec gain = blend (&matrix, &lone, loneness (c, rest), c, surround_weight);
-    apply_matrix (&matrix, gain, in, stems, k);
+    for (size_t v = 0; v < count; v++)
+      seen[v] = gather_evidence (averages, first + v * STAGE_LANES);
+    for (size_t v = 0; v < count; v++)
+      mixed[v] = for_three_sources (seen[v].lean, seen[v].c.cross, centred, steering.ambience_gain);
+    for (size_t v = 0; v < count; v++)
+      lone[v] = for_one_source (positive (seen[v].c.left - seen[v].rest),
+          positive (seen[v].c.right - seen[v].rest), steering);
+    for (size_t v = 0; v < count; v++)
+      gains[v] = blend (
+          &mixed[v], &lone[v], loneness (seen[v].c, seen[v].rest), seen[v].c, surround_weight);
+    for (size_t v = 0; v < count; v++)
+      apply_matrix (&mixed[v], gains[v], in, stems, first + v * STAGE_LANES);
   }
 }
 

@@ -20,7 +20,7 @@
 #define COHERENCE_TIME_CONSTANT_S 0.15
 #define CUT_FADE_S 0.002
 
-/* A window, or the part of it before an onset. */
+/* The part of a window before an onset, or from there on. With no onset, all of it is late. */
 typedef struct {
   StageCovariances averages;
   StageSpectrum in[2], stems[STAGE_STEMS];
@@ -40,7 +40,7 @@ typedef struct {
   StageSmoother center;
   StageOnsets onsets;
   StageCovariances scratch;
-  Part main, early;
+  Part late, early;
 } Spectral;
 
 /* All three arrays lie in one block, with a margin before, between and after them. */
@@ -96,7 +96,7 @@ static void
 analyse (Spectral *self, const float *in, int channel, size_t onset)
 {
   self->basic->multiply (self->frame, in, self->analysis_window, self->size);
-  stage_fft_forward (self->fft, self->frame, self->main.in[channel]);
+  stage_fft_forward (self->fft, self->frame, self->late.in[channel]);
   if (onset == 0)
     return;
 
@@ -105,7 +105,7 @@ analyse (Spectral *self, const float *in, int channel, size_t onset)
   self->basic->multiply (last, last, self->fade + self->fade_frames - fading, fading);
   memset (self->frame + onset, 0, (self->size - onset) * sizeof (float));
   stage_fft_forward (self->fft, self->frame, self->early.in[channel]);
-  add_spectrum (self, self->main.in[channel], self->early.in[channel], -1);
+  add_spectrum (self, self->late.in[channel], self->early.in[channel], -1);
 }
 
 static void
@@ -127,20 +127,20 @@ process_window (void *data, const float *const *in, float *const *out)
     self->ambience_gain };
 
   if (self->by_coherence && stage_onsets_advance (&self->onsets, in, self->hop))
-    memcpy (self->early.averages.left, self->main.averages.left,
-        covariances_bytes (self->main.averages));
+    memcpy (self->early.averages.left, self->late.averages.left,
+        covariances_bytes (self->late.averages));
   size_t onset = stage_onsets_place (&self->onsets);
 
   for (int c = 0; c < 2; c++)
     analyse (self, in[c], c, onset);
-  separate_part (self, &self->main, steering);
+  separate_part (self, &self->late, steering);
   if (onset > 0)
     separate_part (self, &self->early, steering);
 
   for (int s = 0; s < STAGE_STEMS; s++) {
     if (onset > 0)
-      add_spectrum (self, self->main.stems[s], self->early.stems[s], 1);
-    stage_fft_inverse (self->fft, self->main.stems[s], self->frame);
+      add_spectrum (self, self->late.stems[s], self->early.stems[s], 1);
+    stage_fft_inverse (self->fft, self->late.stems[s], self->frame);
     self->basic->multiply_add (out[s], self->frame, self->synthesis_window, self->size);
   }
 }
@@ -185,7 +185,7 @@ create (const StageFormat *format, const void *untyped, GError **error)
   stage_smoother_init (&self->center, format->rate_hz);
   stage_onsets_init (&self->onsets, format->rate_hz, self->size);
   self->scratch = covariances_new (self->size);
-  part_init (&self->main, self->size);
+  part_init (&self->late, self->size);
   part_init (&self->early, self->size);
   return &self->processor;
 }
@@ -205,7 +205,7 @@ reset (StageProcessor *processor)
   stage_framer_reset (self->framer);
   stage_smoother_snap (&self->center);
   stage_onsets_reset (&self->onsets);
-  memset (self->main.averages.left, 0, covariances_bytes (self->main.averages));
+  memset (self->late.averages.left, 0, covariances_bytes (self->late.averages));
 }
 
 static void
@@ -220,7 +220,7 @@ destroy (StageProcessor *processor)
   Spectral *self = (Spectral *) processor;
 
   covariances_free (self->scratch);
-  part_clear (&self->main);
+  part_clear (&self->late);
   part_clear (&self->early);
   stage_fft_free (self->fft);
   stage_framer_free (self->framer);

@@ -10,24 +10,25 @@
 
 enum {
   MAX_SPEAKERS = 2 * STAGE_UPMIX_MAX_SURROUND_PAIRS,
-  STAGES = 4,
+  ALLPASSES = 4,
 };
 
-/* The rows have about the same sum, so that no speaker leads. */
-static const double stage_delays_ms[MAX_SPEAKERS][STAGES] = {
-  { 1.48, 2.73, 4.81, 7.94 },
-  { 1.85, 3.27, 5.23, 6.65 },
-  { 1.65, 3.60, 5.69, 8.52 },
-  { 2.15, 3.02, 6.19, 7.35 },
+/* Found by a search for the lowest cross-correlation at the common rates. The two rows of a pair
+ * have about the same sum, so that neither side leads. */
+static const double allpass_delays_ms[MAX_SPEAKERS][ALLPASSES] = {
+  { 2.61, 3.61, 4.15, 8.84 },
+  { 1.20, 5.29, 6.05, 6.84 },
+  { 1.92, 4.20, 8.44, 8.62 },
+  { 1.51, 2.81, 7.45, 11.49 },
 };
-#define STAGE_GAIN 0.55f
+#define ALLPASS_GAIN 0.55f
 
 struct StageSurrounds {
   double rate_hz;
   size_t speakers;
   int channels[MAX_SPEAKERS]; /* left and right in turn */
   StageHistory ambience[2];
-  StageAllpass stages[MAX_SPEAKERS][STAGES];
+  StageAllpass allpasses[MAX_SPEAKERS][ALLPASSES];
   StageSmoother gain, plain_share;
 
   /* A sliding delay would bend the pitch, so a new one is faded in. */
@@ -60,9 +61,9 @@ stage_surrounds_new (const StageFormat *format)
     stage_history_init (&self->ambience[side],
         frames_of_ms (self, STAGE_UPMIX_MAX_REAR_DELAY_MS) + STAGE_CHUNK_FRAMES);
   for (size_t s = 0; s < self->speakers; s++)
-    for (int i = 0; i < STAGES; i++)
+    for (int i = 0; i < ALLPASSES; i++)
       stage_allpass_init (
-          &self->stages[s][i], frames_of_ms (self, stage_delays_ms[s][i]), STAGE_GAIN);
+          &self->allpasses[s][i], frames_of_ms (self, allpass_delays_ms[s][i]), ALLPASS_GAIN);
   stage_smoother_init (&self->gain, self->rate_hz);
   stage_smoother_init (&self->plain_share, self->rate_hz);
   stage_smoother_init (&self->old_share, self->rate_hz);
@@ -75,8 +76,8 @@ stage_surrounds_free (StageSurrounds *self)
   for (int side = 0; side < 2; side++)
     stage_history_clear (&self->ambience[side]);
   for (size_t s = 0; s < self->speakers; s++)
-    for (int i = 0; i < STAGES; i++)
-      stage_allpass_clear (&self->stages[s][i]);
+    for (int i = 0; i < ALLPASSES; i++)
+      stage_allpass_clear (&self->allpasses[s][i]);
   stage_free (self);
 }
 
@@ -95,8 +96,8 @@ stage_surrounds_reset (StageSurrounds *self)
   for (int side = 0; side < 2; side++)
     stage_history_reset (&self->ambience[side]);
   for (size_t s = 0; s < self->speakers; s++)
-    for (int i = 0; i < STAGES; i++)
-      stage_allpass_reset (&self->stages[s][i]);
+    for (int i = 0; i < ALLPASSES; i++)
+      stage_allpass_reset (&self->allpasses[s][i]);
   stage_smoother_snap (&self->gain);
   stage_smoother_snap (&self->plain_share);
   stage_smoother_snap (&self->old_share);
@@ -153,8 +154,9 @@ stage_surrounds_process (StageSurrounds *self, float *const *out, size_t frames)
   for (size_t s = 0; s < self->speakers; s++) {
     plain[s] = delayed[s % 2];
     speakers[s] = out[self->channels[s]];
-    for (int i = 0; i < STAGES; i++)
-      stage_allpass_process (&self->stages[s][i], i ? speakers[s] : plain[s], speakers[s], frames);
+    for (int i = 0; i < ALLPASSES; i++)
+      stage_allpass_process (
+          &self->allpasses[s][i], i ? speakers[s] : plain[s], speakers[s], frames);
   }
   stage_glide_fade (&self->plain_share, speakers, plain, self->speakers, frames);
   stage_glide_scale (&self->gain, speakers, self->speakers, frames);
