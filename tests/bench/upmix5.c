@@ -3,8 +3,6 @@
 #include "tests/support/recordings.h"
 #include "tests/support/upmix-figures.h"
 
-#define SURROUND "surround=chl_out=5.0:lfe=0"
-
 static const struct {
   const char *name, *description;
 } upmixers[] = {
@@ -14,9 +12,9 @@ static const struct {
   { "`upmix5`, the paper's settings", "upmix5 full-band=false decorrelate=false" },
   { "`upmix5 engine=spectral`", "upmix5 engine=spectral" },
   { "the same, the paper's settings",
-      "upmix5 engine=spectral separation=level window=43 decorrelate=false" },
-  { "FFmpeg `surround`", SURROUND },
-  { "the same, `allx=4:ally=1`", SURROUND ":allx=4:ally=1" },
+      "upmix5 engine=spectral separation=level window=45 decorrelate=false" },
+  { "FFmpeg `surround`", FFMPEG_SURROUND },
+  { "the same, `allx=4:ally=1`", FFMPEG_TUNED_SURROUND },
 };
 
 /* Beyond this, a ratio shows only rounding or digital silence. */

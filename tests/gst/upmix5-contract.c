@@ -12,7 +12,7 @@ static const ContractMode modes[] = {
   { "redirect-7.1", "upmix5 lfe=redirect", 2, LAYOUT (8), .group_delay_s = 0.0027,
       .live_property = "lfe-cutoff" },
   { "spectral-5.1", "upmix5 engine=spectral", 2, LAYOUT (6), .live_property = "center" },
-  { "spectral-paper", "upmix5 engine=spectral separation=level window=43 decorrelate=false", 2,
+  { "spectral-paper", "upmix5 engine=spectral separation=level window=45 decorrelate=false", 2,
       NULL, .live_property = "surround-gain" },
 };
 

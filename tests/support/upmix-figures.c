@@ -14,6 +14,16 @@
 /* Low enough that no limiter acts. */
 #define RMS 0.05
 
+void
+upmix_add_engine_tests (const char *name, GTestDataFunc test)
+{
+  g_autofree char *filterbank = g_strconcat ("/upmix5/filterbank/", name, NULL);
+  g_autofree char *spectral = g_strconcat ("/upmix5/spectral/", name, NULL);
+
+  g_test_add_data_func (filterbank, "upmix5", test);
+  g_test_add_data_func (spectral, "upmix5 engine=spectral", test);
+}
+
 Audio *
 upmix_render (const char *description, const Audio *stereo)
 {

@@ -13,6 +13,12 @@ enum {
   FIVE_CHANNELS
 };
 
+#define FFMPEG_SURROUND "surround=chl_out=5.0:lfe=0"
+#define FFMPEG_TUNED_SURROUND FFMPEG_SURROUND ":allx=4:ally=1"
+
+/* Adds the test once per engine, with the element's description as its argument. */
+void upmix_add_engine_tests (const char *name, GTestDataFunc test);
+
 /* `description` is "upmix5 ..." for the element; anything else is a filter graph for FFmpeg. */
 Audio *upmix_render (const char *description, const Audio *stereo);
 

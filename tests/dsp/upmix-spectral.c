@@ -1,0 +1,267 @@
+/* The spectral engine's kernels against plain twins, and its search for onsets. */
+#include "dsp/upmix/onsets.h"
+#include "dsp/upmix/spectral-kernels.h"
+#include "tests/support/audio.h"
+#include "tests/support/twin.h"
+
+enum {
+  BINS = 720, /* past the last widening, and no whole number of batches */
+  MARGIN = STAGE_COVARIANCE_MARGIN,
+};
+
+typedef struct {
+  float samples[2 + STAGE_STEMS][2][BINS], padded[2][3][MARGIN + BINS + MARGIN];
+  StageSpectrum in[2], stems[STAGE_STEMS];
+  StageCovariances averages, scratch;
+} Work;
+
+static const StageSteering steerings[] = { { 1, 0.64f }, { 0.4f, 0.54f }, { 0, 1 } };
+
+/* With random input spectra. */
+static Work *
+work_new (void)
+{
+  Work *work = g_new0 (Work, 1);
+
+  twin_fill ((float *) work->samples, (size_t) 4 * BINS, -1, 1, 1);
+  for (int s = 0; s < 2 + STAGE_STEMS; s++)
+    *(s < 2 ? &work->in[s] : &work->stems[s - 2]) =
+        (StageSpectrum){ work->samples[s][0], work->samples[s][1] };
+  for (int i = 0; i < 2; i++)
+    *(i ? &work->scratch : &work->averages) = (StageCovariances){ work->padded[i][0] + MARGIN,
+      work->padded[i][1] + MARGIN, work->padded[i][2] + MARGIN };
+  return work;
+}
+
+typedef struct {
+  double left, right, cross;
+} Covariance;
+
+typedef struct {
+  double gains[STAGE_STEMS][2];
+} Matrix;
+
+static void
+add_covariance (Covariance *sum, const StageSpectrum *in, int k)
+{
+  sum->left += in[0].re[k] * in[0].re[k] + in[0].im[k] * in[0].im[k];
+  sum->right += in[1].re[k] * in[1].re[k] + in[1].im[k] * in[1].im[k];
+  sum->cross += in[0].re[k] * in[1].re[k] + in[0].im[k] * in[1].im[k];
+}
+
+static void
+assert_stems (const Work *work, int k, const Matrix *matrix, double tolerance)
+{
+  for (int s = 0; s < STAGE_STEMS; s++) {
+    const double *gains = matrix->gains[s];
+    float actual[] = { work->stems[s].re[k], work->stems[s].im[k] };
+    float expected[] = { (float) (gains[0] * work->in[0].re[k] + gains[1] * work->in[1].re[k]),
+      (float) (gains[0] * work->in[0].im[k] + gains[1] * work->in[1].im[k]) };
+    twin_assert_close (actual, expected, 2, tolerance);
+  }
+}
+
+static void
+test_treble_energy (gconstpointer data)
+{
+  float samples[2][1 + STAGE_BLOCK_FRAMES], expected = 0;
+
+  twin_fill ((float *) samples, sizeof samples / sizeof (float), -1, 1, 2);
+  for (int c = 0; c < 2; c++)
+    for (int i = 0; i < STAGE_BLOCK_FRAMES; i++)
+      expected += powf (samples[c][i + 1] - samples[c][i], 2);
+  float actual = STAGE_KERNELS_FOR (stage_spectral_kernels, twin_isa (data))
+                     ->treble_energy (samples[0] + 1, samples[1] + 1);
+  twin_assert_close (&actual, &expected, 1, 1e-5);
+}
+
+static void
+test_track (gconstpointer data)
+{
+  g_autofree Work *work = work_new ();
+
+  /* Some of the past is far above the present, and some is not. */
+  twin_fill (work->averages.left, BINS, 0, 10, 3);
+  twin_fill (work->averages.right, BINS, 0, 10, 4);
+  twin_fill (work->averages.cross, BINS, -1, 1, 5);
+  g_autofree Work *before = g_memdup2 (work, sizeof *work);
+  STAGE_KERNELS_FOR (stage_spectral_kernels, twin_isa (data))
+      ->track (work->in, 0.2f, work->scratch, work->averages, BINS);
+
+  for (int k = 0; k < BINS; k++) {
+    Covariance now = { 0 };
+    Covariance past = { before->padded[0][0][MARGIN + k], before->padded[0][1][MARGIN + k],
+      before->padded[0][2][MARGIN + k] };
+
+    for (int near = MAX (k - 2, 0); near <= MIN (k + 2, BINS - 1); near++)
+      add_covariance (&now, work->in, near);
+    double kept = MIN (0.8, 1.5 * (now.left + now.right) / (past.left + past.right));
+    twin_assert_close (
+        (float[]){ work->averages.left[k], work->averages.right[k], work->averages.cross[k] },
+        (float[]){ (float) (kept * past.left + 0.2 * now.left),
+            (float) (kept * past.right + 0.2 * now.right),
+            (float) (kept * past.cross + 0.2 * now.cross) },
+        3, 1e-5);
+  }
+}
+
+/* Eq. 22 and 23 with the filters of Eq. 24, and VBAP by the tangent law. */
+static Matrix
+twin_one_source (double left_power, double right_power, StageSteering steering)
+{
+  double pan = atan2 (sqrt (right_power), sqrt (left_power)), sum = cos (pan) + sin (pan);
+  double angle = asin (tan (pan - G_PI / 4) / 2), phantom = 1 - steering.center;
+  double middle = steering.center * (cos (angle) - fabs (sin (angle)) / tan (G_PI / 6));
+  double left = phantom * cos (pan) + steering.center * MAX (-2 * sin (angle), 0);
+  double right = phantom * sin (pan) + steering.center * MAX (2 * sin (angle), 0);
+  double direct = 1 / sum / sqrt (left * left + right * right + middle * middle);
+  Matrix matrix;
+
+  for (int c = 0; c < 2; c++) {
+    double ambience = steering.ambience_gain * (c == 0 ? sin (pan) : -cos (pan)) / sum;
+    matrix.gains[STAGE_STEM_LEFT][c] = left * direct + ambience;
+    matrix.gains[STAGE_STEM_RIGHT][c] = right * direct - ambience;
+    matrix.gains[STAGE_STEM_CENTER][c] = middle * direct;
+    matrix.gains[STAGE_STEM_AMBIENCE_LEFT][c] = ambience;
+    matrix.gains[STAGE_STEM_AMBIENCE_RIGHT][c] = -ambience;
+  }
+  return matrix;
+}
+
+static void
+test_by_level (gconstpointer data)
+{
+  g_autofree Work *work = work_new ();
+
+  for (size_t i = 0; i < G_N_ELEMENTS (steerings); i++) {
+    STAGE_KERNELS_FOR (stage_spectral_kernels, twin_isa (data))
+        ->by_level (work->in, steerings[i], work->stems, BINS);
+    for (int k = 0; k < BINS; k++) {
+      Covariance c = { 0 };
+      add_covariance (&c, work->in, k);
+      Matrix matrix = twin_one_source (c.left, c.right, steerings[i]);
+      assert_stems (work, k, &matrix, 1e-5);
+    }
+  }
+}
+
+static Matrix
+twin_three_sources (double lean, double cross, StageSteering steering)
+{
+  double weaker = 0.5 - fabs (lean), common = CLAMP (0.55 * cross + 0.45 * weaker, 0, weaker);
+  double own[] = { 0.5 + lean - common + 1e-6, 0.5 - lean - common + 1e-6 };
+  double spread = hypot (steering.center, 1 - steering.center), share = steering.ambience_gain;
+  Matrix matrix;
+
+  for (int c = 0; c < 2; c++) {
+    /* Each channel counts by the inverse of what disturbs it. */
+    double middle = common / own[c] / (1 + common / own[0] + common / own[1]);
+
+    matrix.gains[STAGE_STEM_CENTER][c] = G_SQRT2 * middle * steering.center / spread;
+    for (int side = 0; side < 2; side++) {
+      double rest = (side == c) - middle, diffuse = 0.85 * (weaker - common) / own[side];
+      matrix.gains[STAGE_STEM_AMBIENCE_LEFT + side][c] = share * diffuse * rest;
+      matrix.gains[STAGE_STEM_LEFT + side][c] = middle * (1 - steering.center) / spread +
+          rest * sqrt (1 - (1 - share * share) * diffuse * diffuse);
+    }
+  }
+  return matrix;
+}
+
+static Matrix
+twin_by_coherence (Covariance c, int runs, StageSteering steering)
+{
+  double power = c.left + c.right, loudness = 0;
+  c = (Covariance){ c.left / power, c.right / power, c.cross / power };
+  double lean = (c.left - c.right) / 2, rest = 0.5 - hypot (lean, c.cross);
+  double chance = 0.16 / runs * rest * (1 - rest) + 1e-6;
+  double lone = CLAMP ((c.cross - MIN (c.left, c.right)) / (rest + 1e-6) - 0.3, 0, 1);
+  Matrix one = twin_one_source (MAX (c.left - rest, 0), MAX (c.right - rest, 0), steering);
+  Matrix matrix =
+      twin_three_sources (pow (lean, 5) / (pow (lean, 4) + chance * chance), c.cross, steering);
+
+  for (int s = 0; s < STAGE_STEMS; s++) {
+    double *gains = matrix.gains[s];
+    for (int i = 0; i < 2; i++)
+      gains[i] += lone * (one.gains[s][i] - gains[i]);
+    loudness += (s <= STAGE_STEM_CENTER ? 1 : pow (steering.ambience_gain, -2) - 1) *
+        (gains[0] * gains[0] * c.left + gains[1] * gains[1] * c.right +
+            2 * gains[0] * gains[1] * c.cross);
+  }
+  for (int s = 0; s < STAGE_STEMS; s++)
+    for (int i = 0; i < 2; i++)
+      matrix.gains[s][i] /= sqrt (loudness);
+  return matrix;
+}
+
+static void
+test_by_coherence (gconstpointer data)
+{
+  g_autofree Work *work = work_new ();
+  const StageCovariances averages = work->averages;
+
+  /* Slow sweeps of balance and correlation, which outlast the sums over neighbours. */
+  for (int k = 0; k < BINS; k++) {
+    averages.left[k] = 1.02f + sinf ((float) k / 11);
+    averages.right[k] = 1.02f + cosf ((float) k / 17);
+    averages.cross[k] = sqrtf (averages.left[k] * averages.right[k]) *
+        (0.98f - 1.9f * powf (sinf ((float) k / 29), 4));
+  }
+  for (size_t i = 0; i < G_N_ELEMENTS (steerings); i++) {
+    STAGE_KERNELS_FOR (stage_spectral_kernels, twin_isa (data))
+        ->by_coherence (work->in, averages, steerings[i], work->stems, BINS);
+    for (int k = 0; k < BINS; k++) {
+      int reach = MIN (k / 128, 4);
+      Covariance c = { 0 };
+
+      for (int near = k - 5 * reach; near <= k + 5 * reach; near += 5)
+        c = (Covariance){ c.left + averages.left[near], c.right + averages.right[near],
+          c.cross + averages.cross[near] };
+      Matrix matrix = twin_by_coherence (c, 2 * reach + 1, steerings[i]);
+      assert_stems (work, k, &matrix, 2e-4);
+    }
+  }
+}
+
+/* A step of 20 dB in steady noise is found once, within a millisecond, at any rate. */
+static void
+test_onsets (void)
+{
+  static const unsigned rates_hz[] = { 8000, 48000, 384000 };
+
+  for (size_t r = 0; r < G_N_ELEMENTS (rates_hz); r++) {
+    size_t size = stage_fft_fast_size (0.085 * rates_hz[r]), hop = size / 4,
+           step_at = 6 * size + 80;
+    g_autoptr (Audio) in = audio_white (rates_hz[r], 2, 12 * size, 0.01, r);
+    StageOnsets onsets;
+    int found = 0;
+
+    for (int c = 0; c < 2; c++)
+      for (size_t i = step_at; i < in->frames; i++)
+        in->planes[c][i] *= 10;
+    stage_onsets_init (&onsets, rates_hz[r], size);
+    for (size_t at = 0; at + size <= in->frames; at += hop) {
+      const float *window[] = { in->planes[0] + at, in->planes[1] + at };
+      /* The start of the noise is an onset too. */
+      if (stage_onsets_advance (&onsets, window, hop) && at > 0) {
+        g_assert_cmpfloat_with_epsilon (
+            (double) (at + stage_onsets_place (&onsets)), (double) step_at, rates_hz[r] / 1000.0);
+        found++;
+      }
+    }
+    g_assert_cmpint (found, ==, 1);
+    g_assert_cmpuint (stage_onsets_place (&onsets), ==, 0);
+  }
+}
+
+int
+main (int argc, char **argv)
+{
+  g_test_init (&argc, &argv, NULL);
+  twin_add ("/upmix/spectral/treble-energy", test_treble_energy);
+  twin_add ("/upmix/spectral/track", test_track);
+  twin_add ("/upmix/spectral/by-level", test_by_level);
+  twin_add ("/upmix/spectral/by-coherence", test_by_coherence);
+  g_test_add_func ("/upmix/spectral/onsets", test_onsets);
+  return g_test_run ();
+}

@@ -1,0 +1,92 @@
+/* The figures that upmix5 promises, measured on the element's output at its defaults. */
+#include "tests/support/recordings.h"
+#include "tests/support/rig.h"
+#include "tests/support/upmix-figures.h"
+
+#define FILTERBANK "upmix5"
+#define SPECTRAL "upmix5 engine=spectral"
+
+static void
+test_lone_sources (gconstpointer description)
+{
+  g_assert_cmpfloat (upmix_center_db (description), >=, 30);
+  g_assert_cmpfloat (upmix_hard_pan_db (description), >=, 60);
+}
+
+static void
+test_dialogue_leak (gconstpointer description)
+{
+  g_assert_cmpfloat (upmix_dialogue_leak_db (description), <=, -45);
+}
+
+static void
+test_rears (gconstpointer description)
+{
+  UpmixRears rears = upmix_rears (description);
+
+  g_assert_cmpfloat (rears.share_db, >=, -9);
+  g_assert_cmpfloat (rears.share_db, <=, -3);
+  g_assert_cmpfloat (rears.icc, <=, 0.15);
+  g_assert_cmpfloat_with_epsilon (rears.balance_db, 0, 0.2);
+}
+
+static void
+test_fidelity (gconstpointer description)
+{
+  UpmixFidelity fidelity = upmix_fidelity (description);
+
+  g_assert_cmpfloat (fidelity.loudness_lu, <=, 0.5);
+  g_assert_cmpfloat (fidelity.colour_db, <=, 0.5);
+  g_assert_cmpfloat (fidelity.fold_down_db, <=, 1);
+}
+
+static void
+test_artefacts (gconstpointer description)
+{
+  g_assert_cmpfloat (upmix_musical_noise (description), <=, 1.25);
+  g_assert_cmpfloat (upmix_pre_echo_db (description), <=, -44);
+}
+
+/* The measures of artefacts must see them where they are known to be: in gains that follow each
+ * bin of each window. */
+static void
+test_artefacts_show (void)
+{
+  g_assert_cmpfloat (upmix_musical_noise (SPECTRAL " separation=level"), >, 1.35);
+  g_assert_cmpfloat (upmix_pre_echo_db (SPECTRAL " separation=level"), >, -40);
+}
+
+static void
+test_two_sources (void)
+{
+  for (unsigned piece = 0; piece < MUSIC_PIECES; piece++) {
+    g_assert_cmpfloat (upmix_two_sources_db (FILTERBANK, piece), >=, 8);
+    g_assert_cmpfloat (upmix_two_sources_db (SPECTRAL, piece), >=,
+        upmix_two_sources_db (FFMPEG_TUNED_SURROUND, piece));
+  }
+}
+
+/* As printed, the outer bands stay in the front pair and the rears are in opposite phase. */
+static void
+test_paper (void)
+{
+  const char *paper = FILTERBANK " full-band=false decorrelate=false";
+
+  g_assert_cmpfloat_with_epsilon (upmix_center_db (paper), 1.4, 0.2);
+  g_assert_cmpfloat_with_epsilon (upmix_rears (paper).icc, 1, 1e-4);
+}
+
+int
+main (int argc, char **argv)
+{
+  rig_init_tests (&argc, &argv);
+  upmix_add_engine_tests ("lone-sources", test_lone_sources);
+  upmix_add_engine_tests ("dialogue-leak", test_dialogue_leak);
+  upmix_add_engine_tests ("rears", test_rears);
+  upmix_add_engine_tests ("fidelity", test_fidelity);
+  upmix_add_engine_tests ("artefacts", test_artefacts);
+  g_test_add_func ("/upmix5/artefacts-show", test_artefacts_show);
+  g_test_add_func ("/upmix5/two-sources", test_two_sources);
+  g_test_add_func ("/upmix5/paper", test_paper);
+  return g_test_run ();
+}
