@@ -150,9 +150,11 @@ test_speech_over_ambience (void)
   g_autoptr (Audio) in = audio_pan (speech, 1, 1);
 
   audio_add (in, ambience, gain_of_db (-20));
-  g_autofree double *side_db = gains_db (DEFAULTS, in, -1);
+  double *side_db = gains_db (DEFAULTS, in, -1);
   size_t windows = in->frames / (RATE / WINDOWS_PER_S);
-  g_assert_cmpfloat (spread (side_db + WINDOWS_PER_S, windows - WINDOWS_PER_S - 1), <, 1);
+  double swing_db = spread (side_db + WINDOWS_PER_S, windows - WINDOWS_PER_S - 1);
+  g_free (side_db);
+  g_assert_cmpfloat (swing_db, <, 1);
 }
 
 /* Gains that followed the waveform would put sidebands around it. */
