@@ -8,21 +8,23 @@
 #include <unistd.h>
 
 struct CliOutput {
-  char *path, *temporary_path;
+  char *path, *temporary_path, *last_words;
   int fd;
   bool force;
 };
 
-/* The file that a fatal signal removes. */
-static const char *_Atomic unfinished_path;
+/* The output that a fatal signal discards. */
+static const CliOutput *_Atomic unfinished;
 
 static void
 discard_and_die (int signal_number)
 {
-  const char *path = unfinished_path;
+  const CliOutput *output = unfinished;
 
-  if (path)
-    unlink (path);
+  if (output)
+    unlink (output->temporary_path);
+  if (output && signal_number != SIGPIPE)
+    (void) !write (STDERR_FILENO, output->last_words, strlen (output->last_words));
   signal (signal_number, SIG_DFL);
   raise (signal_number);
 }
@@ -69,13 +71,16 @@ cli_output_new (const char *path, const char *input, bool force, GError **error)
     return NULL;
 
   g_autofree char *folder = g_path_get_dirname (path);
+  g_autofree char *name = g_filename_display_name (path);
   g_autoptr (CliOutput) output = g_new0 (CliOutput, 1);
 
   output->path = g_strdup (path);
   output->temporary_path = g_build_filename (folder, ".soundstage-XXXXXX", NULL);
+  output->last_words =
+      g_strdup_printf ("\nsoundstage: %s: interrupted, so nothing was written\n", name);
   output->force = force;
   catch_fatal_signals ();
-  unfinished_path = output->temporary_path;
+  unfinished = output;
   output->fd = g_mkstemp_full (output->temporary_path, O_RDWR | O_CLOEXEC, 0666);
   if (output->fd < 0) {
     fail_with_errno (output, error);
@@ -93,7 +98,8 @@ cli_output_free (CliOutput *output)
     close (output->fd);
     unlink (output->temporary_path);
   }
-  unfinished_path = NULL;
+  unfinished = NULL;
+  g_free (output->last_words);
   g_free (output->temporary_path);
   g_free (output->path);
   g_free (output);
