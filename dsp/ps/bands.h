@@ -21,7 +21,7 @@ typedef struct {
   float power_scale;
 } StagePsBands;
 
-/* The hop lasts as long as the paper's, within 4 %. */
+/* The hop lasts as long as the paper's, within 6 %. */
 StagePsBands stage_ps_bands (unsigned rate_hz);
 
 /* The frequency at `position` band widths above 0 Hz: band b starts at b, and 34 is 22,050 Hz. */

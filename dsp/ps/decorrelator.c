@@ -24,18 +24,8 @@ static const double stage_delays_s[STAGES] = { 0.00227, 0.00331, 0.00479, 0.0068
 #define DUCK_FRAME_S 0.0058
 #define PEAK_DECAY_S 0.0054
 #define SMOOTHING_S 0.005
-static const struct {
-  double low_hz;
-  float excess_weight;
-} duck_bands[DUCK_BANDS] = {
-  { 0, 0.6f }, /* less, since a steady bass note's power swings from one short frame to the next */
-  { 500, 1.5f },
-  { 1100, 1.5f },
-  { 2000, 1.5f },
-  { 3500, 1.5f },
-  { 6000, 1.5f },
-  { 10000, 1.5f },
-};
+#define EXCESS_WEIGHT 1.5f
+static const double duck_edges_hz[DUCK_BANDS] = { 0, 500, 1100, 2000, 3500, 6000, 10000 };
 
 typedef struct {
   float peak, power, excess;
@@ -68,8 +58,10 @@ duck_frame (void *data, const StageSpectrum *in, const StageSpectrum *out)
     envelope->power += self->smoothing_weight * (power[b] - envelope->power);
     envelope->excess += self->smoothing_weight * (envelope->peak - power[b] - envelope->excess);
 
-    float threshold = duck_bands[b].excess_weight * envelope->excess;
-    gains[b] = envelope->power < threshold ? envelope->power / threshold : 1;
+    float threshold = EXCESS_WEIGHT * envelope->excess;
+    float ratio = envelope->power < threshold ? envelope->power / threshold : 1;
+    /* MPEG-4 uses the ratio itself, which leaves 12 dB more of a click's tail. */
+    gains[b] = ratio * ratio;
   }
   self->kernels->band_mix (out[0], in[0], none, in[1], gains, self->edges, DUCK_BANDS);
 }
@@ -92,7 +84,7 @@ stage_ps_decorrelator_new (unsigned rate_hz)
   self->ducker = stage_stft_new ((StageFraming){ size, hop, 2, 1 }, duck_frame, self);
   self->edges[DUCK_BANDS] = size / 2 + 1;
   for (int b = 0; b < DUCK_BANDS; b++) {
-    size_t bin = (size_t) lround (duck_bands[b].low_hz * size / rate_hz);
+    size_t bin = (size_t) lround (duck_edges_hz[b] * size / rate_hz);
     self->edges[b] = MIN (bin, self->edges[DUCK_BANDS]);
   }
   self->peak_decay = (float) (1 - stage_average_weight (hop_s, PEAK_DECAY_S));

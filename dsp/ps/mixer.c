@@ -13,7 +13,7 @@ enum {
 
 /* Limits on raising the copy to the mono's power. The first leaves most of the ducking in place,
  * and the second keeps a copy that is nearly the mono itself from turning into noise. */
-#define MAX_UNDUCKING_POWER 3.0f
+#define MAX_UNDUCKING_POWER 2.0f
 #define MAX_RESTORING_POWER 64.0f
 /* How far the mono may rise to stand in for a ducked copy. */
 #define MAX_MAKE_UP_POWER 4.0f

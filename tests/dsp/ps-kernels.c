@@ -1,0 +1,95 @@
+/* Each build of the parametric-stereo kernels against a plain twin. */
+#include "dsp/ps/kernels.h"
+#include "tests/support/twin.h"
+
+enum {
+  FFT_SIZE = 256,
+  BINS = FFT_SIZE / 2 + 1,
+  BANDS = 8,
+};
+
+/* Empty bands, bands within one vector and bands of several, up to the very last bin. */
+static const size_t edges[BANDS + 1] = { 0, 1, 1, 6, 22, 54, 111, BINS, BINS };
+
+static StageSpectrum
+random_spectrum (guint64 seed)
+{
+  StageSpectrum spectrum = stage_spectrum_new (FFT_SIZE);
+
+  twin_fill (spectrum.re, stage_fft_padded_bins (FFT_SIZE), -1, 1, seed);
+  twin_fill (spectrum.im, stage_fft_padded_bins (FFT_SIZE), -1, 1, seed + 100);
+  return spectrum;
+}
+
+static void
+test_band_dots (gconstpointer isa)
+{
+  StageSpectrum a = random_spectrum (1), b = random_spectrum (2);
+  float sums[BANDS], expected[BANDS] = { 0 };
+
+  STAGE_KERNELS_FOR (stage_ps_kernels, twin_isa (isa))->band_dots (sums, a, b, edges, BANDS, 3);
+  for (int band = 0; band < BANDS; band++)
+    for (size_t bin = edges[band]; bin < edges[band + 1]; bin++)
+      expected[band] += 3 * (a.re[bin] * b.re[bin] + a.im[bin] * b.im[bin]);
+  twin_assert_close (sums, expected, BANDS, 1e-5);
+  stage_spectrum_clear (&a);
+  stage_spectrum_clear (&b);
+}
+
+static void
+test_band_mix (gconstpointer isa)
+{
+  StageSpectrum a = random_spectrum (1), b = random_spectrum (2), out = random_spectrum (3);
+  float a_gains[BANDS], b_gains[BANDS], re[BINS], im[BINS];
+
+  twin_fill (a_gains, BANDS, -2, 2, 4);
+  twin_fill (b_gains, BANDS, -2, 2, 5);
+  STAGE_KERNELS_FOR (stage_ps_kernels, twin_isa (isa))
+      ->band_mix (out, a, a_gains, b, b_gains, edges, BANDS);
+  for (int band = 0; band < BANDS; band++)
+    for (size_t bin = edges[band]; bin < edges[band + 1]; bin++) {
+      re[bin] = a.re[bin] * a_gains[band] + b.re[bin] * b_gains[band];
+      im[bin] = a.im[bin] * a_gains[band] + b.im[bin] * b_gains[band];
+    }
+  twin_assert_close (out.re, re, BINS, 1e-6);
+  twin_assert_close (out.im, im, BINS, 1e-6);
+  stage_spectrum_clear (&a);
+  stage_spectrum_clear (&b);
+  stage_spectrum_clear (&out);
+}
+
+static void
+test_key_distances (gconstpointer isa)
+{
+  StageRandom random = stage_random_seeded (1);
+  StagePsKey keys[37];
+  int32_t distances[G_N_ELEMENTS (keys)];
+
+  for (size_t k = 0; k < G_N_ELEMENTS (keys); k++)
+    for (int i = 0; i < STAGE_PS_KEY_BYTES; i++)
+      keys[k].steps[i] = (int8_t) (k == 0 ? INT8_MIN
+              : k == 1                    ? INT8_MAX
+                                          : (int8_t) stage_random_next (&random));
+
+  for (size_t q = 0; q < 3; q++) {
+    STAGE_KERNELS_FOR (stage_ps_kernels, twin_isa (isa))
+        ->key_distances (distances, keys, G_N_ELEMENTS (keys), &keys[q]);
+    for (size_t k = 0; k < G_N_ELEMENTS (keys); k++) {
+      double expected = 0;
+
+      for (int i = 0; i < STAGE_PS_KEY_BYTES; i++)
+        expected += pow (keys[k].steps[i] - keys[q].steps[i], 2);
+      g_assert_cmpfloat (distances[k], ==, expected);
+    }
+  }
+}
+
+int
+main (int argc, char **argv)
+{
+  g_test_init (&argc, &argv, NULL);
+  twin_add ("/ps-kernels/band-dots", test_band_dots);
+  twin_add ("/ps-kernels/band-mix", test_band_mix);
+  twin_add ("/ps-kernels/key-distances", test_key_distances);
+  return g_test_run ();
+}
