@@ -14,8 +14,6 @@
 /* These two keep the fit well conditioned on tones and on band-limited sound. */
 #define LAG_WINDOW_HZ 40.0
 #define NOISE_FLOOR 1e-5
-/* The power that silence is taken to have: -200 dB. */
-#define SILENT_POWER 1e-20
 /* -30 dB */
 #define SIDE_FLOOR 1e-3f
 #define HANN_MEAN_SQUARE 0.375
@@ -71,7 +69,7 @@ stage_m2s_envelope_fit (StageM2sAnalyzer *analyzer, const float *power, StageM2s
   for (int lag = 0; lag < STAGE_LPC_LENGTH; lag++)
     autocorrelation[lag] = analyzer->lag_window[lag] *
         basic->dot (analyzer->scratch, analyzer->cosines[lag], analyzer->padded_bins);
-  autocorrelation[0] += NOISE_FLOOR * autocorrelation[0] + SILENT_POWER;
+  autocorrelation[0] += NOISE_FLOOR * autocorrelation[0] + pow (10, STAGE_M2S_SILENCE_DB / 10);
 
   envelope->level_db = (float) (10 * log10 (stage_lpc_from_autocorrelation (a, autocorrelation)));
   stage_lpc_to_lsf (envelope->lsf, a);

@@ -7,6 +7,8 @@
 #include "dsp/m2s/lpc.h"
 
 #define STAGE_M2S_ENVELOPE_TOP_HZ 16000.0
+/* The level that silence is taken to have. */
+#define STAGE_M2S_SILENCE_DB (-200.0f)
 /* The least distance between LSFs, in radians: 10 Hz. */
 #define STAGE_M2S_LSF_GAP 0.002f
 

@@ -89,10 +89,33 @@ remove_peaks (StageSpectrum out, StageSpectrum in, const float *score, float flo
   }
 }
 
+static void
+envelope_gain (
+    float *out, const float *mid, const float *side, float power_gain, float limit, size_t bins)
+{
+  for (size_t k = 0; k < bins; k += STAGE_LANES) {
+    StageVec gain = vec_sqrt (power_gain * vec_load (mid + k) / vec_load (side + k));
+    vec_store (out + k, vec_select (gain < limit, gain, vec_splat (limit)));
+  }
+}
+
+static void
+quarter_turn (
+    StageSpectrum out, StageSpectrum in, const float *gain, const float *shape, size_t bins)
+{
+  for (size_t k = 0; k < bins; k += STAGE_LANES) {
+    StageVec factor = vec_load (gain + k) * vec_load (shape + k);
+    vec_store (out.re + k, vec_load (in.im + k) * -factor);
+    vec_store (out.im + k, vec_load (in.re + k) * factor);
+  }
+}
+
 const StageM2sKernels STAGE_KERNEL_TABLE (stage_m2s_kernels) = {
   .sum_products = sum_products,
   .power = power,
   .average = average,
   .tonalness = tonalness,
   .remove_peaks = remove_peaks,
+  .envelope_gain = envelope_gain,
+  .quarter_turn = quarter_turn,
 };

@@ -35,6 +35,12 @@ typedef struct {
    * `score` has margins of zeros. */
   void (*remove_peaks) (
       StageSpectrum out, StageSpectrum in, const float *score, float floor, size_t bins);
+  /* out = sqrt (power_gain * mid / side), but at most `limit`, which a NaN gives too. */
+  void (*envelope_gain) (
+      float *out, const float *mid, const float *side, float power_gain, float limit, size_t bins);
+  /* out = j * in * gain * shape */
+  void (*quarter_turn) (
+      StageSpectrum out, StageSpectrum in, const float *gain, const float *shape, size_t bins);
 } StageM2sKernels;
 
 STAGE_DECLARE_KERNELS (StageM2sKernels, stage_m2s_kernels);

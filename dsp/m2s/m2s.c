@@ -4,8 +4,8 @@
 #include "dsp/blocks/history.h"
 #include "dsp/blocks/memory.h"
 #include "dsp/blocks/smoother.h"
-#include "dsp/error.h"
 #include "dsp/kernels/basic.h"
+#include "dsp/m2s/dnn.h"
 #include "dsp/m2s/focus.h"
 #include "dsp/m2s/panner.h"
 
@@ -26,6 +26,7 @@ typedef struct {
   /* The side signal passes through those of these that the method has. */
   StageM2sFocus *focus;
   StageM2sPanner *panner;
+  StageM2sDnn *dnn;
   StageHistory mid;
   StageSmoother level;
 } M2s;
@@ -37,6 +38,7 @@ m2s_free (StageProcessor *processor)
 
   stage_m2s_focus_free (m2s->focus);
   stage_m2s_panner_free (m2s->panner);
+  stage_m2s_dnn_free (m2s->dnn);
   stage_history_clear (&m2s->mid);
   stage_free (m2s);
 }
@@ -59,14 +61,18 @@ static StageProcessor *
 m2s_create (const StageFormat *format, const void *data, GError **error)
 {
   const StageM2sSettings *settings = data;
-
-  if (settings->method == STAGE_M2S_DNN) {
-    g_set_error (error, STAGE_ERROR, STAGE_ERROR_SETTINGS, "This build has no dnn method");
-    return NULL;
-  }
   M2s *m2s = STAGE_NEW (M2s, 1);
 
-  add_filters (m2s, settings, format->rate_hz);
+  if (settings->method == STAGE_M2S_DNN) {
+    m2s->dnn = stage_m2s_dnn_new (settings->model_path, format->rate_hz, settings->seed, error);
+    if (!m2s->dnn) {
+      m2s_free (&m2s->processor);
+      return NULL;
+    }
+    m2s->processor.latency_frames = stage_m2s_dnn_latency_frames (m2s->dnn);
+  } else {
+    add_filters (m2s, settings, format->rate_hz);
+  }
   m2s->processor.limit_mode = STAGE_LIMIT_SIDE;
   m2s->basic = STAGE_KERNELS (stage_basic_kernels);
   stage_history_init (&m2s->mid, m2s->processor.latency_frames);
@@ -84,6 +90,8 @@ m2s_configure (StageProcessor *processor, const void *data)
     stage_m2s_focus_configure (m2s->focus, settings->focus);
   if (m2s->panner)
     stage_m2s_panner_configure (m2s->panner, settings->spread);
+  if (m2s->dnn)
+    stage_m2s_dnn_configure (m2s->dnn, settings->spread);
   stage_smoother_set (&m2s->level, settings->level == STAGE_M2S_LEVEL_SUM ? 0.5f : 1);
 }
 
@@ -96,6 +104,8 @@ m2s_reset (StageProcessor *processor)
     stage_m2s_focus_reset (m2s->focus);
   if (m2s->panner)
     stage_m2s_panner_reset (m2s->panner);
+  if (m2s->dnn)
+    stage_m2s_dnn_reset (m2s->dnn);
   stage_history_reset (&m2s->mid);
   stage_smoother_snap (&m2s->level);
 }
@@ -107,7 +117,9 @@ m2s_process (StageProcessor *processor, const float *const *in, float *const *ou
   const float *mid = stage_history_push (&m2s->mid, in[0], frames) - processor->latency_frames;
   float *left = out[0], *right = out[1], *side = right;
 
-  if (m2s->focus) {
+  if (m2s->dnn) {
+    stage_m2s_dnn_process (m2s->dnn, in[0], side, frames);
+  } else if (m2s->focus) {
     stage_m2s_focus_process (m2s->focus, in[0], left, frames);
     stage_m2s_panner_process (m2s->panner, left, side, frames);
   } else {

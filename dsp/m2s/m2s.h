@@ -31,6 +31,13 @@ typedef struct {
   double low_cutoff_hz, high_cutoff_hz;
 } StageM2sSpread;
 
+static inline bool
+stage_m2s_spread_equal (StageM2sSpread a, StageM2sSpread b)
+{
+  return a.width == b.width && a.low_cutoff_hz == b.low_cutoff_hz &&
+      a.high_cutoff_hz == b.high_cutoff_hz;
+}
+
 typedef struct {
   StageM2sMethod method;
   unsigned filter_taps; /* 0 follows the rate */

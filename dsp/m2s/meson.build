@@ -1,9 +1,11 @@
 core_sources += files(
+  'dnn.c',
   'envelope.c',
   'features.c',
   'focus.c',
   'lpc.c',
   'm2s.c',
+  'network.c',
   'panner.c',
   'pattern.c',
 )

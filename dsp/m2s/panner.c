@@ -38,14 +38,6 @@ partition (const StageM2sPanner *panner, float *spectra, size_t index)
   return (StageSpectrum){ re, re + panner->bins };
 }
 
-static bool
-design_is_stale (const StageM2sPanner *panner)
-{
-  return panner->wanted.width != panner->designed.width ||
-      panner->wanted.low_cutoff_hz != panner->designed.low_cutoff_hz ||
-      panner->wanted.high_cutoff_hz != panner->designed.high_cutoff_hz;
-}
-
 static void
 design (StageM2sPanner *panner)
 {
@@ -80,7 +72,8 @@ filter_frame (void *data, const float *const *in, float *const *out)
   StageM2sPanner *panner = data;
   float *side = out[0];
 
-  if (!stage_smoother_moving (&panner->old_share) && design_is_stale (panner)) {
+  if (!stage_smoother_moving (&panner->old_share) &&
+      !stage_m2s_spread_equal (panner->wanted, panner->designed)) {
     design (panner);
     stage_smoother_set (&panner->old_share, 1);
     stage_smoother_snap (&panner->old_share);
@@ -154,7 +147,7 @@ stage_m2s_panner_configure (StageM2sPanner *panner, StageM2sSpread spread)
 void
 stage_m2s_panner_reset (StageM2sPanner *panner)
 {
-  if (design_is_stale (panner))
+  if (!stage_m2s_spread_equal (panner->wanted, panner->designed))
     design (panner);
   stage_smoother_snap (&panner->old_share);
   stage_framer_reset (panner->framer);

@@ -16,6 +16,7 @@ static const struct {
   { "m2sfilter", "m2sfilter", FALSE },
   { "m2sfilter tonality", "m2sfilter focus=tonality", FALSE },
   { "m2sfilter fir", "m2sfilter method=fir", FALSE },
+  { "m2sfilter dnn", "m2sfilter method=dnn", FALSE },
   { "FFmpeg `adecorrelate`", "adecorrelate=seed=1", TRUE },
   { "FFmpeg `haas`", "haas", TRUE },
 };

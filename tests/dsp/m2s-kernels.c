@@ -122,6 +122,39 @@ test_remove_peaks (gconstpointer data)
   twin_assert_close (out[1], expected[1], BINS, 1e-6);
 }
 
+static void
+test_envelope_gain (gconstpointer data)
+{
+  float mid[BINS], side[BINS], out[BINS], expected[BINS];
+
+  twin_fill (mid, BINS, 0, 4, 10);
+  twin_fill (side, BINS, 0, 4, 11);
+  mid[0] = side[0] = side[1] = mid[2] = 0;
+  for (size_t k = 0; k < BINS; k++)
+    expected[k] = fminf (sqrtf (0.5f * mid[k] / side[k]), 1.5f);
+  KERNELS (data)->envelope_gain (out, mid, side, 0.5f, 1.5f, BINS);
+  twin_assert_close (out, expected, BINS, 1e-6);
+}
+
+static void
+test_quarter_turn (gconstpointer data)
+{
+  float in[2][BINS], gain[BINS], shape[BINS], out[2][BINS], expected[2][BINS];
+
+  twin_fill ((float *) in, sizeof in / sizeof (float), -1, 1, 12);
+  twin_fill (gain, BINS, 0, 1, 13);
+  twin_fill (shape, BINS, -1, 1, 14);
+  for (size_t k = 0; k < BINS; k++) {
+    float complex turned = I * (in[0][k] + I * in[1][k]) * gain[k] * shape[k];
+    expected[0][k] = crealf (turned);
+    expected[1][k] = cimagf (turned);
+  }
+  KERNELS (data)->quarter_turn (
+      (StageSpectrum){ out[0], out[1] }, (StageSpectrum){ in[0], in[1] }, gain, shape, BINS);
+  twin_assert_close (out[0], expected[0], BINS, 1e-6);
+  twin_assert_close (out[1], expected[1], BINS, 1e-6);
+}
+
 /* Users keep seeds, so the pattern must be the same on every machine and in every release. */
 static void
 test_pattern_is_fixed (void)
@@ -143,6 +176,8 @@ main (int argc, char **argv)
   twin_add ("/m2s/average", test_average);
   twin_add ("/m2s/tonalness", test_tonalness);
   twin_add ("/m2s/remove-peaks", test_remove_peaks);
+  twin_add ("/m2s/envelope-gain", test_envelope_gain);
+  twin_add ("/m2s/quarter-turn", test_quarter_turn);
   g_test_add_func ("/m2s/pattern-is-fixed", test_pattern_is_fixed);
   return g_test_run ();
 }

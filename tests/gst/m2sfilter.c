@@ -1,4 +1,5 @@
-/* m2sfilter: the stream contract in every mode, and the sound of the panning methods. */
+/* m2sfilter: the stream contract in every mode, what all methods share, and the sound of the
+ * panning ones. */
 #include "dsp/blocks/random.h"
 #include "tests/support/contract.h"
 #include "tests/support/loudness.h"
@@ -15,6 +16,7 @@ static const ContractMode modes[] = {
   { "tonality", "m2sfilter focus=tonality", 1, .live_property = "low-cutoff" },
   { "no-focus", "m2sfilter focus=none filter-length=300", 1, .live_property = "high-cutoff" },
   { "fir", "m2sfilter method=fir", 1, .live_property = "width" },
+  { "dnn", "m2sfilter method=dnn", 1, .live_property = "width", .heavy = TRUE },
 };
 
 static Audio *render_with (const Audio *in, const char *format, ...) G_GNUC_PRINTF (2, 3);
@@ -56,7 +58,7 @@ test_downmix_for_any_setting (void)
   for (unsigned trial = 0; trial < 60; trial++) {
     g_autoptr (Audio) in = clipped_noise (rates_hz[trial % G_N_ELEMENTS (rates_hz)], 20000, trial);
     gboolean sum = trial % 5 == 0;
-    const char *method = pick (&random, "spectral", "spectral", "fir");
+    const char *method = pick (&random, "spectral", "fir", "dnn");
     const char *focus = pick (&random, "none", "energy", "tonality");
     const char *width = pick (&random, "0.1", "0.5", "1");
     const char *low = pick (&random, "0", "300", "30000");
@@ -79,9 +81,11 @@ test_width_zero_copies (void)
 {
   g_autoptr (Audio) in = audio_pink (RATE_HZ, 1, SECONDS (0.5), 0.1, 1);
   g_autoptr (Audio) copied = audio_pan (in, 1, 1);
-  g_autoptr (Audio) out = render_with (in, "width=0");
+  g_autoptr (Audio) spectral = render_with (in, "width=0");
+  g_autoptr (Audio) dnn = render_with (in, "width=0 method=dnn");
 
-  assert_same_audio (out, copied);
+  assert_same_audio (spectral, copied);
+  assert_same_audio (dnn, copied);
 }
 
 static void
@@ -311,6 +315,8 @@ main (int argc, char **argv)
     { "low-cutoff", "low-cutoff 1500 method=fir width=1" },
     { "high-cutoff", "high-cutoff 700 focus=none width=1" },
     { "focus", "focus energy focus=none width=1" },
+    { "dnn-width", "width 1 method=dnn width=0" },
+    { "dnn-cutoff", "low-cutoff 1500 method=dnn width=1" },
     { "level", "level sum method=fir" },
   };
 
@@ -330,6 +336,8 @@ main (int argc, char **argv)
       "/m2sfilter/any-level/energy", "focus=energy", test_level_does_not_change_the_image);
   g_test_add_data_func (
       "/m2sfilter/any-level/tonality", "focus=tonality", test_level_does_not_change_the_image);
+  g_test_add_data_func (
+      "/m2sfilter/any-level/dnn", "method=dnn", test_level_does_not_change_the_image);
   for (size_t i = 0; i < G_N_ELEMENTS (live_changes); i++) {
     g_autofree char *path = g_strconcat ("/m2sfilter/live/", live_changes[i][0], NULL);
     g_test_add_data_func (path, live_changes[i][1], test_live_change);

@@ -1,0 +1,324 @@
+/* soundstage lsd: how near m2sfilter's dnn method comes to real stereo, by log spectral distortion
+ * (LSD): the root mean square over frequency of an error in dB, averaged over frames. */
+#include <math.h>
+#include <stdio.h>
+
+#include "dsp/blocks/memory.h"
+#include "dsp/blocks/stft.h"
+#include "dsp/m2s/features.h"
+#include "dsp/m2s/m2s.h"
+#include "dsp/m2s/network.h"
+#include "dsp/stream/stream.h"
+#include "gst/cli/music.h"
+
+enum {
+  /* Envelopes are smooth in time and in frequency: every so many frames and bins are scored. */
+  FRAME_STEP = 8,
+  BIN_STEP = 4,
+  FIRST_BIN = 5, /* the first above the side's high-pass */
+  POINTS = 127,  /* up to 16 kHz */
+  MEDIAN_ROUNDS = 30,
+};
+
+/* Spectra count as no lower than the noise of 16-bit audio, or codecs' holes would rule the LSD. */
+#define FLOOR_POWER 1e-10
+
+/* A side's envelope over the mid's, in dB. */
+typedef struct {
+  float db[POINTS];
+} Curve;
+
+typedef enum {
+  CURVE_REAL,
+  CURVE_PREDICTED,
+  CURVE_RENDERED,
+  CURVE_KINDS
+} CurveKind;
+
+typedef struct {
+  StageM2sNetwork *network;
+  StageStream *stream;
+  StageM2sAnalyzer analyzer;
+  StageFft *fft;
+  StageSpectrum spectrum;
+  float *window, *frame, **powers;
+
+  GArray *curves[CURVE_KINDS];
+  unsigned tracks;
+  double mono_lsd_sum, rendered_lsd_sum, worst_balance_db, worst_downmix_error;
+} Scorer;
+
+static void
+add_curve (
+    Scorer *scorer, CurveKind kind, const StageM2sEnvelope *mid, const StageM2sEnvelope *side)
+{
+  Curve curve;
+
+  stage_m2s_envelope_whitening (&scorer->analyzer, mid, scorer->powers[0]);
+  stage_m2s_envelope_whitening (&scorer->analyzer, side, scorer->powers[1]);
+  for (size_t i = 0, k = FIRST_BIN; i < POINTS; i++, k += BIN_STEP)
+    curve.db[i] =
+        side->level_db - mid->level_db + 10 * log10f (scorer->powers[0][k] / scorer->powers[1][k]);
+  g_array_append_val (scorer->curves[kind], curve);
+}
+
+/* Of every `stride`th sample. */
+static void
+find_power (Scorer *scorer, const float *samples, size_t stride, float *power)
+{
+  size_t size = scorer->analyzer.fft_size;
+
+  for (size_t i = 0; i < size; i++)
+    scorer->frame[i] = samples[stride * i] * scorer->window[i];
+  stage_fft_forward (scorer->fft, scorer->frame, scorer->spectrum);
+  for (size_t k = 0; k < scorer->analyzer.bins; k++)
+    power[k] = scorer->spectrum.re[k] * scorer->spectrum.re[k] +
+        scorer->spectrum.im[k] * scorer->spectrum.im[k] + (float) (FLOOR_POWER * size);
+}
+
+/* The paper's Eq. 3 for one frame, with its missing root, and in dB of power. */
+static double
+channels_lsd (Scorer *scorer, const float *real, const float *guess, size_t guess_channels)
+{
+  double sum = 0;
+
+  for (size_t c = 0; c < 2; c++) {
+    find_power (scorer, real + c, 2, scorer->powers[0]);
+    find_power (scorer, guess + c % guess_channels, guess_channels, scorer->powers[1]);
+    for (size_t k = 0; k < scorer->analyzer.bins; k++)
+      sum += pow (10 * log10f (scorer->powers[0][k] / scorer->powers[1][k]), 2);
+  }
+  return sqrt (sum / (2.0 * scorer->analyzer.bins));
+}
+
+static void
+score_frames (Scorer *scorer, const CliTrack *track, const float *mono, const float *rendered)
+{
+  size_t count, hop = scorer->analyzer.fft_size / 2;
+  g_autofree StageM2sFeatureRow *real = stage_m2s_envelopes (track->stereo, track->frames, &count);
+  g_autofree StageM2sFeatureRow *again = stage_m2s_envelopes (rendered, track->frames, &count);
+
+  stage_m2s_network_reset (scorer->network);
+  for (size_t newest = 0; newest < count; newest++) {
+    StageM2sEnvelope mid, side;
+    size_t i = newest - STAGE_M2S_CONTEXT_FRAMES;
+
+    stage_m2s_network_step (scorer->network, &real[newest].mid, &mid, &side);
+    if (newest < STAGE_M2S_CONTEXT_FRAMES || i % FRAME_STEP != 0 || real[i].usable == 0)
+      continue;
+    add_curve (scorer, CURVE_REAL, &mid, &real[i].side);
+    add_curve (scorer, CURVE_PREDICTED, &mid, &side);
+    add_curve (scorer, CURVE_RENDERED, &mid, &again[i].side);
+
+    const float *frame = track->stereo + 2 * hop * i;
+    scorer->mono_lsd_sum += channels_lsd (scorer, frame, mono + hop * i, 1);
+    scorer->rendered_lsd_sum += channels_lsd (scorer, frame, rendered + 2 * hop * i, 2);
+  }
+}
+
+static void
+score_mix (Scorer *scorer, const float *mono, const float *rendered, size_t frames)
+{
+  double left = 0, right = 0, input = 0, error = 0;
+
+  for (size_t i = 0; i < frames; i++) {
+    double l = rendered[2 * i], r = rendered[2 * i + 1];
+
+    left += l * l;
+    right += r * r;
+    input += pow (mono[i], 2);
+    error += pow ((l + r) / 2 - mono[i], 2);
+  }
+  scorer->worst_balance_db = fmax (scorer->worst_balance_db, fabs (10 * log10 (left / right)));
+  scorer->worst_downmix_error = fmax (scorer->worst_downmix_error, error / input);
+}
+
+static bool
+score_track (void *data, const CliTrack *track, GError **error)
+{
+  Scorer *scorer = data;
+  g_autofree float *mono = g_new (float, track->frames);
+  g_autofree float *rendered = g_new (float, 2 * track->frames);
+
+  for (size_t i = 0; i < track->frames; i++) {
+    float mid = (track->stereo[2 * i] + track->stereo[2 * i + 1]) / 2;
+    /* Lossy tracks overshoot, and only input within full scale has an exact downmix. */
+    mono[i] = CLAMP (mid, -1, 1);
+  }
+  stage_stream_render (scorer->stream, mono, track->frames, rendered);
+  score_frames (scorer, track, mono, rendered);
+  score_mix (scorer, mono, rendered, track->frames);
+  scorer->tracks++;
+  return true;
+}
+
+static double
+distance_db (const Curve *a, const Curve *b)
+{
+  double sum = 0;
+
+  for (size_t i = 0; i < POINTS; i++)
+    sum += pow (a->db[i] - b->db[i], 2);
+  return sqrt (sum / POINTS);
+}
+
+/* With a `stride` of 0, one guess stands for all frames. */
+static double
+mean_lsd (const GArray *real, const Curve *guesses, size_t stride)
+{
+  double sum = 0;
+
+  for (size_t i = 0; i < real->len; i++)
+    sum += distance_db (&g_array_index (real, Curve, i), guesses + stride * i);
+  return sum / real->len;
+}
+
+/* The one curve with the least LSD on these very frames: their geometric median, by Weiszfeld's
+ * iteration. */
+static Curve
+best_fixed_offset (const GArray *real)
+{
+  const double least_distance_db = 1e-3;
+  Curve median = { 0 };
+
+  for (int round = 0; round < MEDIAN_ROUNDS; round++) {
+    double sums[POINTS] = { 0 }, weights = 0;
+
+    for (size_t i = 0; i < real->len; i++) {
+      const Curve *curve = &g_array_index (real, Curve, i);
+      double weight = 1 / fmax (distance_db (curve, &median), least_distance_db);
+
+      for (size_t p = 0; p < POINTS; p++)
+        sums[p] += weight * curve->db[p];
+      weights += weight;
+    }
+    for (size_t p = 0; p < POINTS; p++)
+      median.db[p] = (float) (sums[p] / weights);
+  }
+  return median;
+}
+
+static void
+remove_levels (GArray *curves)
+{
+  for (size_t i = 0; i < curves->len; i++) {
+    float *db = g_array_index (curves, Curve, i).db, mean = 0;
+
+    for (size_t p = 0; p < POINTS; p++)
+      mean += db[p] / POINTS;
+    for (size_t p = 0; p < POINTS; p++)
+      db[p] -= mean;
+  }
+}
+
+static void
+print_envelope_row (const Scorer *scorer, const char *name)
+{
+  const GArray *real = scorer->curves[CURVE_REAL];
+  Curve none = { 0 }, offset = best_fixed_offset (real);
+
+  printf ("| %s | %.2f | %.2f | %.2f | %.2f |\n", name, mean_lsd (real, &none, 0),
+      mean_lsd (real, &offset, 0),
+      mean_lsd (real, &g_array_index (scorer->curves[CURVE_PREDICTED], Curve, 0), 1),
+      mean_lsd (real, &g_array_index (scorer->curves[CURVE_RENDERED], Curve, 0), 1));
+}
+
+static void
+print_report (Scorer *scorer)
+{
+  unsigned frames = scorer->curves[CURVE_REAL]->len;
+
+  printf ("%u tracks, %u frames\n\n", scorer->tracks, frames);
+  puts (
+      "| LSD of the side's envelope (dB) | Mid's own | Best fixed offset | dnn | dnn, rendered |");
+  puts ("| --- | --- | --- | --- | --- |");
+  print_envelope_row (scorer, "Level and shape");
+  for (int kind = 0; kind < CURVE_KINDS; kind++)
+    remove_levels (scorer->curves[kind]);
+  print_envelope_row (scorer, "Shape alone");
+
+  printf ("\nLSD of left and right: %.2f dB; mono has %.2f dB\n", scorer->rendered_lsd_sum / frames,
+      scorer->mono_lsd_sum / frames);
+  printf ("Worst balance: %.3f dB\n", scorer->worst_balance_db);
+  printf ("Worst downmix error: %.0f dB\n", 10 * log10 (scorer->worst_downmix_error));
+}
+
+static void
+scorer_free (Scorer *scorer)
+{
+  stage_m2s_network_free (scorer->network);
+  stage_stream_free (scorer->stream);
+  stage_m2s_analyzer_clear (&scorer->analyzer);
+  stage_fft_free (scorer->fft);
+  stage_spectrum_clear (&scorer->spectrum);
+  stage_free (scorer->window);
+  stage_free (scorer->frame);
+  stage_free (scorer->powers);
+  for (int kind = 0; kind < CURVE_KINDS; kind++)
+    g_clear_pointer (&scorer->curves[kind], g_array_unref);
+  g_free (scorer);
+}
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (Scorer, scorer_free)
+
+static Scorer *
+scorer_new (const char *model_path, GError **error)
+{
+  const StageFormat format = { STAGE_M2S_FEATURE_RATE_HZ, STAGE_MONO, STAGE_STEREO };
+  StageM2sSettings settings = stage_m2s_defaults;
+  g_autoptr (Scorer) scorer = g_new0 (Scorer, 1);
+
+  settings.method = STAGE_M2S_DNN;
+  settings.model_path = model_path;
+  settings.spread.low_cutoff_hz = 0; /* leaves the paper's high-pass */
+  scorer->network = stage_m2s_network_new (model_path, error);
+  if (!scorer->network)
+    return NULL;
+  scorer->stream =
+      stage_stream_new (&stage_m2s_algorithm, &format, STAGE_PCM_F32, &settings, error);
+  if (!scorer->stream)
+    return NULL;
+
+  stage_m2s_analyzer_init (&scorer->analyzer, format.rate_hz);
+  g_assert (FIRST_BIN + (POINTS - 1) * BIN_STEP < scorer->analyzer.bins);
+  size_t size = scorer->analyzer.fft_size;
+  scorer->fft = stage_fft_new (size);
+  scorer->spectrum = stage_spectrum_new (size);
+  scorer->window = stage_hann_new (size);
+  scorer->frame = STAGE_NEW (float, size);
+  scorer->powers = stage_planes_new (2, scorer->analyzer.padded_bins);
+  for (int kind = 0; kind < CURVE_KINDS; kind++)
+    scorer->curves[kind] = g_array_new (FALSE, FALSE, sizeof (Curve));
+  return g_steal_pointer (&scorer);
+}
+
+bool
+cli_lsd (int argc, char **argv, GError **error)
+{
+  g_autofree char *model_path = NULL;
+  g_autofree char *split_names = NULL;
+  const GOptionEntry options[] = {
+    { "model", 'm', 0, G_OPTION_ARG_FILENAME, &model_path,
+        "The model to score (default: the shipped one)", "FILE" },
+    CLI_SPLIT_OPTION (&split_names),
+    G_OPTION_ENTRY_NULL,
+  };
+  CliSplit splits;
+
+  if (!cli_parse (argc, argv, "DIR",
+          "Downmixes the stereo music in DIR, widens it with m2sfilter's dnn method, and prints "
+          "the log spectral distortion against the original.",
+          options, error) ||
+      !cli_split_parse (split_names, &splits, error))
+    return false;
+
+  g_autoptr (Scorer) scorer = scorer_new (model_path, error);
+  if (!scorer ||
+      !cli_music_walk (
+          argv[1], splits, STAGE_M2S_FEATURE_RATE_HZ, "Scoring", score_track, scorer, error))
+    return false;
+  if (scorer->curves[CURVE_REAL]->len == 0)
+    return cli_fail_on (error, CLI_EXIT_INPUT, argv[1], "the downmix of the music is silent");
+  print_report (scorer);
+  return true;
+}
