@@ -2,8 +2,9 @@
 
 #include "dsp/blocks/memory.h"
 
-static bool
-check_finite (const StageGguf *file, const char *name, const StageTensor *tensor, GError **error)
+bool
+stage_weights_check (
+    const StageGguf *file, const char *name, const StageTensor *tensor, GError **error)
 {
   return stage_tensor_is_finite (tensor) ||
       stage_gguf_fail (file, error, STAGE_ERROR_FORMAT,
@@ -16,7 +17,7 @@ stage_floats_load (
 {
   const StageTensor *tensor =
       stage_gguf_get_tensor (file, name, STAGE_TENSOR_F32, rows, columns, error);
-  return tensor && check_finite (file, name, tensor, error) ? tensor->data : NULL;
+  return tensor && stage_weights_check (file, name, tensor, error) ? tensor->data : NULL;
 }
 
 const StageTensor *
@@ -36,7 +37,7 @@ stage_weights_load (
   else if (tensor->type != STAGE_TENSOR_F32 && tensor->type != STAGE_TENSOR_F16 &&
       tensor->type != STAGE_TENSOR_Q8_0)
     stage_gguf_fail (file, error, STAGE_ERROR_FORMAT, "tensor '%s' has the wrong type", name);
-  else if (check_finite (file, name, tensor, error))
+  else if (stage_weights_check (file, name, tensor, error))
     return tensor;
   return NULL;
 }

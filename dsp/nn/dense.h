@@ -18,6 +18,9 @@ typedef struct {
 
 /* These refuse values that are not finite. Huge ones can still make a layer's output so. */
 
+bool stage_weights_check (
+    const StageGguf *file, const char *name, const StageTensor *tensor, GError **error);
+
 /* The values of an F32 tensor. */
 const float *stage_floats_load (
     const StageGguf *file, const char *name, size_t rows, size_t columns, GError **error);

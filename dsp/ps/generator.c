@@ -1,7 +1,5 @@
 #include "dsp/ps/generator.h"
 
-#include "dsp/error.h"
-
 const StagePsSettings stage_ps_defaults = {
   .generator = STAGE_PS_NEAREST,
   .width = 1,
@@ -34,11 +32,6 @@ StagePsGenerator *
 stage_ps_generator_new_of_class (const StagePsGeneratorClass *class, const StagePsBands *bands,
     const StagePsSettings *settings, GError **error)
 {
-  if (!class) { /* only while a generator is a weak symbol */
-    g_set_error (error, STAGE_ERROR, STAGE_ERROR_SETTINGS, "this build lacks the generator");
-    return NULL;
-  }
-
   StagePsGenerator *generator = class->create (bands, settings, error);
   if (!generator)
     return NULL;

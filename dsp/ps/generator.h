@@ -70,7 +70,6 @@ struct StagePsGeneratorClass {
   void (*free) (StagePsGenerator *generator);
 };
 
-#define STAGE_PS_WEAK __attribute__ ((weak))
 extern const StagePsGeneratorClass stage_ps_decorr;
 extern const StagePsGeneratorClass stage_ps_nearest;
 extern const StagePsGeneratorClass stage_ps_file;

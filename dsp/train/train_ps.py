@@ -57,7 +57,7 @@ def parse_options() -> argparse.Namespace:
         if getattr(chosen, key, allowed.start) not in allowed:
             parser.error(f"--{key.replace('_', '-')} must be from {allowed.start} to "
                          f"{allowed[-1]}, in steps of {allowed.step}")
-    for key, top in (("dropout", 0.9), ("temperature", 100), ("guidance", 10)):
+    for key, top in (("dropout", 0.9), ("temperature", 20), ("guidance", 10)):
         if not 0 <= getattr(chosen, key, 0) <= top:
             parser.error(f"--{key} must be from 0 to {top}")
     return chosen

@@ -98,10 +98,6 @@ cli_features (int argc, char **argv, GError **error)
   g_autofree char *file_kind = g_strconcat (kind->name, "-features", NULL);
   g_autoptr (StageGgufWriter) writer = stage_gguf_writer_new (file_kind, kind->version);
   Job job = { .kind = kind, .output_path = argv[2], .writer = writer };
-  if (!cli_music_walk (argv[1], splits, kind->rate_hz, "Features", add_track, &job, error))
-    return false;
-
-  g_autoptr (GBytes) file = stage_gguf_writer_bytes (writer);
-  return cli_output_write (output, g_bytes_get_data (file, NULL), g_bytes_get_size (file), error) &&
-      cli_output_commit (output, error);
+  return cli_music_walk (argv[1], splits, kind->rate_hz, "Features", add_track, &job, error) &&
+      cli_output_commit_gguf (output, writer, error);
 }

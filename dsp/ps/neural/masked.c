@@ -6,8 +6,6 @@
 #include "dsp/blocks/memory.h"
 #include "dsp/ps/neural/sampler.h"
 
-#define MAX_STEPS 64
-
 typedef struct {
   StagePsSampler sampler;
   uint32_t model_steps, steps;
@@ -48,8 +46,8 @@ masked_create (const StagePsBands *bands, const StagePsSettings *settings, GErro
   StagePsSampler *sampler = &self->sampler;
 
   if (!stage_ps_sampler_open (sampler, settings->model, "ps-masked", error) ||
-      !stage_gguf_get_uint (sampler->network.file, "soundstage.sampling_steps", 1, MAX_STEPS,
-          &self->model_steps, error) ||
+      !stage_gguf_get_uint (sampler->network.file, "soundstage.sampling_steps", 1,
+          STAGE_PS_MAX_STEPS, &self->model_steps, error) ||
       !stage_ps_sampler_prepare (sampler, sampler->network.shape.span / 2, error)) {
     masked_free (&sampler->parent);
     return NULL;

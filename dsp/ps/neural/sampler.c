@@ -4,8 +4,6 @@
 
 #include "dsp/blocks/memory.h"
 
-#define MAX_TEMPERATURE 100
-#define MAX_GUIDANCE 10
 #define MIN_TEMPERATURE 1e-3f
 #define PADDED_STEPS 32
 #define IMPOSSIBLE_LOGIT (-1e30f)
@@ -14,9 +12,9 @@ bool
 stage_ps_sampler_open (StagePsSampler *sampler, const char *path, const char *kind, GError **error)
 {
   return stage_ps_network_load (&sampler->network, path, kind, error) &&
-      stage_gguf_get_float (sampler->network.file, "soundstage.temperature", 0, MAX_TEMPERATURE,
-          &sampler->model_temperature, error) &&
-      stage_gguf_get_float (sampler->network.file, "soundstage.guidance", 0, MAX_GUIDANCE,
+      stage_gguf_get_float (sampler->network.file, "soundstage.temperature", 0,
+          STAGE_PS_MAX_TEMPERATURE, &sampler->model_temperature, error) &&
+      stage_gguf_get_float (sampler->network.file, "soundstage.guidance", 0, STAGE_PS_MAX_GUIDANCE,
           &sampler->model_guidance, error);
 }
 
@@ -25,7 +23,8 @@ stage_ps_sampler_prepare (StagePsSampler *sampler, size_t patch_frames, GError *
 {
   sampler->styles =
       stage_gguf_find_tensor (sampler->network.file, "styles", 0, STAGE_PS_STYLE_VALUES, error);
-  if (!sampler->styles)
+  if (!sampler->styles ||
+      !stage_weights_check (sampler->network.file, "styles", sampler->styles, error))
     return false;
   sampler->patch = stage_ps_patch_new (patch_frames);
   sampler->predictor =

@@ -1,0 +1,95 @@
+/* Gives any bytes to the GGUF reader, and what it accepts to everything that loads a file. Each
+ * must refuse it with an error, or run and give finite output. */
+#include "tests/fuzz/target.h"
+
+#include <math.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "dsp/m2s/m2s.h"
+#include "dsp/nn/gguf.h"
+#include "dsp/ps/generator.h"
+
+#define MAX_FRAMES 16
+
+static void
+run_generator (StagePsGeneratorId id, const char *path)
+{
+  StagePsBands bands = stage_ps_bands (STAGE_PS_RATE_HZ);
+  StagePsSettings settings = stage_ps_defaults;
+  g_autoptr (GError) error = NULL;
+
+  settings.model = settings.parameters = path;
+  settings.steps = 2;
+  settings.generator = id;
+  g_autoptr (StagePsGenerator) generator = stage_ps_generator_new (&bands, &settings, &error);
+  g_assert_true (!generator != !error);
+  if (!generator)
+    return;
+
+  for (size_t frame = 0; frame < MIN (generator->lookahead_frames + 3, MAX_FRAMES); frame++) {
+    StagePsMono mono = { .time_s = stage_ps_frame_time_s (&bands, frame) };
+
+    for (int b = 0; b < STAGE_PS_BANDS; b++)
+      mono.power[b] = 1 / (float) (1 + b + frame);
+    StagePsParameters image = stage_ps_generator_next (generator, &mono);
+    for (int b = 0; b < STAGE_PS_BANDS; b++)
+      g_assert_true (fabsf (image.iid_db[b]) <= STAGE_PS_MAX_IID_DB && fabsf (image.ic[b]) <= 1);
+  }
+}
+
+static void
+run_dnn (const char *path)
+{
+  const StageFormat format = { STAGE_MIN_RATE_HZ, STAGE_MONO, STAGE_STEREO };
+  StageM2sSettings settings = stage_m2s_defaults;
+  _Alignas(64) float mono[STAGE_CHUNK_FRAMES], left[STAGE_CHUNK_FRAMES], right[STAGE_CHUNK_FRAMES];
+  g_autoptr (GError) error = NULL;
+
+  settings.method = STAGE_M2S_DNN;
+  settings.model_path = path;
+  StageProcessor *processor = stage_m2s_algorithm.create (&format, &settings, &error);
+  g_assert_true (!processor != !error);
+  if (!processor)
+    return;
+  stage_m2s_algorithm.configure (processor, &settings);
+  stage_m2s_algorithm.reset (processor);
+
+  for (size_t i = 0; i < STAGE_CHUNK_FRAMES; i++)
+    mono[i] = sinf ((float) (i * i));
+  for (size_t done = 0; done <= processor->latency_frames; done += STAGE_CHUNK_FRAMES) {
+    stage_m2s_algorithm.process (
+        processor, (const float *[]){ mono }, (float *[]){ left, right }, STAGE_CHUNK_FRAMES);
+    for (size_t i = 0; i < STAGE_CHUNK_FRAMES; i++)
+      g_assert_true (isfinite (left[i]) && isfinite (right[i]));
+  }
+  stage_m2s_algorithm.free (processor);
+}
+
+static void
+run_loaders (const uint8_t *data, size_t size)
+{
+  int descriptor = memfd_create ("fuzz", 0);
+  g_autofree char *path = g_strdup_printf ("/proc/self/fd/%d", descriptor);
+
+  g_assert_cmpint (write (descriptor, data, size), ==, size);
+  for (StagePsGeneratorId id = 0; id < STAGE_PS_GENERATORS; id++)
+    if (id != STAGE_PS_DECORR)
+      run_generator (id, path);
+  run_dnn (path);
+  close (descriptor);
+}
+
+int
+LLVMFuzzerTestOneInput (const uint8_t *data, size_t size)
+{
+  /* On the heap first, where the sanitiser sees a read beyond the end. */
+  g_autoptr (GBytes) bytes = g_bytes_new (data, size);
+  g_autoptr (GError) error = NULL;
+  g_autoptr (StageGguf) file = stage_gguf_parse (bytes, "fuzz", &error);
+
+  g_assert_true (!file != !error);
+  if (file)
+    run_loaders (data, size);
+  return 0;
+}
