@@ -29,24 +29,26 @@ def plot_panning() -> None:
             axes.plot(positions, gains[:, channel], label=SPEAKERS[channel])
         axes.set(title=f"center={center}", xlabel="Position in the stereo image")
     row[0].set_ylabel("Gain")
-    row[2].legend(frameon=False, loc="lower center")
+    row[2].legend(frameon=False, loc=(0.25, 0.08), fontsize="small")
     save(figure, "upmix5-panning")
 
 
 def scene() -> Signal:
-    """A centred voice-like glide, a chord on the left, two beats on the right, and diffuse noise."""
+    """A centred glide, a chord on the left, two beats on the right, and diffuse noise."""
     time_s = np.arange(round(SCENE_S * RATE_HZ)) / RATE_HZ
     phase = 2 * np.pi * np.cumsum(330 + 60 * np.sin(2 * np.pi * 1.2 * time_s)) / RATE_HZ
     voice = np.sum([0.05 / n * np.sin(n * phase) for n in range(1, 9)], axis=0)
     chord = np.sum([0.02 * np.sin(2 * np.pi * hz * time_s) for hz in [523, 1319, 2349]], axis=0)
-    beats = np.sum([np.exp(-np.abs(time_s - at) / 0.01) * (time_s > at) for at in [0.5, 1.1]], axis=0)
+    since_beat_s = (time_s + 0.1) % 0.6
+    beats = np.exp(-since_beat_s / 0.01) * (time_s > 0.4)
     diffuse = np.stack([white_noise(SCENE_S, seed, rms=0.003) for seed in [2, 3]], axis=1)
     return pan(voice, 0) + pan(chord, -1) + pan(beats * white_noise(SCENE_S, 4, 0.2), 1) + diffuse
 
 
 def draw_spectrogram(axes: Any, signal: Signal) -> None:
     hz, time_s, density = spectrogram(signal, RATE_HZ, "hann", nperseg=1024, noverlap=896)
-    axes.pcolormesh(time_s, hz / 1000, 10 * np.log10(density + 1e-20), vmin=-105, vmax=-50, cmap="magma")
+    level_db = 10 * np.log10(density + 1e-20)
+    axes.pcolormesh(time_s, hz / 1000, level_db, vmin=-105, vmax=-50, cmap="magma")
     axes.set(ylim=(0, 4), xticks=[0.5, 1], yticks=[0, 2, 4])
 
 

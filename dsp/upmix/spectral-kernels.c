@@ -2,9 +2,9 @@
 
 #include "dsp/upmix/panning.h"
 
-/* An average keeps no more of the past than this many times the present power, or a loud sound
- * would steer the quiet one after it. */
-#define MAX_PAST_OVER_PRESENT 1.5f
+/* When the power falls by more than this factor, the average forgets fast. Otherwise a drum beat
+ * would steer the quiet sound after it, and leave a hole in the surrounds. */
+#define SUDDEN_FALL 3.0f
 /* The square of the lean that chance gives a centred source, over the determinant, for one run. */
 #define CHANCE_LEAN 0.16f
 /* The part of a diffuse sound that counts as centred. With none, chance would switch the centre
@@ -99,13 +99,13 @@ track (const StageSpectrum *in, float weight, StageCovariances scratch, StageCov
   for (size_t k = 0; k < bins; k += STAGE_LANES) {
     Covariance now = sum_around (scratch, k, STAGE_RUN_BINS / 2, 1);
     Covariance past = sum_around (averages, k, 0, 1);
-    StageVec kept = vec_min (vec_splat (1 - weight),
-        MAX_PAST_OVER_PRESENT * (now.left + now.right) /
-            (past.left + past.right + STAGE_POWER_FLOOR));
+    StageVec held = vec_min (vec_splat (1),
+        SUDDEN_FALL * (now.left + now.right) / (past.left + past.right + STAGE_POWER_FLOOR));
+    StageVec kept = (1 - weight) * held * held, fresh = 1 - kept;
 
     store_covariance (averages, k,
-        (Covariance){ kept * past.left + weight * now.left, kept * past.right + weight * now.right,
-            kept * past.cross + weight * now.cross });
+        (Covariance){ kept * past.left + fresh * now.left, kept * past.right + fresh * now.right,
+            kept * past.cross + fresh * now.cross });
   }
 }
 

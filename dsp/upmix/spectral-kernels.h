@@ -25,7 +25,7 @@ typedef struct {
   /* The sum of squared steps from sample to sample over a block of stereo. It reads the sample
    * before the block too. */
   float (*treble_energy) (const float *left, const float *right);
-  /* Averages the covariances over time, with `weight` on these two spectra. */
+  /* Averages the covariances over time, with at least `weight` on these two spectra. */
   void (*track) (const StageSpectrum *in, float weight, StageCovariances scratch,
       StageCovariances averages, size_t bins);
   /* Two spectra into STAGE_STEMS, with one source per bin, placed by its level in each channel

@@ -17,7 +17,7 @@
 #define HOPS_PER_WINDOW 4
 /* What the squares of Hann windows add up to at that hop. */
 #define WINDOW_OVERLAP_GAIN 1.5f
-#define COHERENCE_TIME_CONSTANT_S 0.15
+#define COHERENCE_TIME_CONSTANT_S 0.17
 #define CUT_FADE_S 0.002
 
 /* The part of a window before an onset, or from there on. With no onset, all of it is late. */

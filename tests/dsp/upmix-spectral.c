@@ -81,8 +81,8 @@ test_track (gconstpointer data)
   g_autofree Work *work = work_new ();
 
   /* Some of the past is far above the present, and some is not. */
-  twin_fill (work->averages.left, BINS, 0, 10, 3);
-  twin_fill (work->averages.right, BINS, 0, 10, 4);
+  twin_fill (work->averages.left, BINS, 0, 30, 3);
+  twin_fill (work->averages.right, BINS, 0, 30, 4);
   twin_fill (work->averages.cross, BINS, -1, 1, 5);
   g_autofree Work *before = g_memdup2 (work, sizeof *work);
   STAGE_KERNELS_FOR (stage_spectral_kernels, twin_isa (data))
@@ -95,12 +95,12 @@ test_track (gconstpointer data)
 
     for (int near = MAX (k - 2, 0); near <= MIN (k + 2, BINS - 1); near++)
       add_covariance (&now, work->in, near);
-    double kept = MIN (0.8, 1.5 * (now.left + now.right) / (past.left + past.right));
+    double kept = 0.8 * pow (MIN (1, 3 * (now.left + now.right) / (past.left + past.right)), 2);
     twin_assert_close (
         (float[]){ work->averages.left[k], work->averages.right[k], work->averages.cross[k] },
-        (float[]){ (float) (kept * past.left + 0.2 * now.left),
-            (float) (kept * past.right + 0.2 * now.right),
-            (float) (kept * past.cross + 0.2 * now.cross) },
+        (float[]){ (float) (kept * past.left + (1 - kept) * now.left),
+            (float) (kept * past.right + (1 - kept) * now.right),
+            (float) (kept * past.cross + (1 - kept) * now.cross) },
         3, 1e-5);
   }
 }

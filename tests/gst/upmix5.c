@@ -187,6 +187,26 @@ test_spectral_is_transparent (void)
   }
 }
 
+/* A loud beat on one side must not draw the ambience after it out of the surrounds. */
+static void
+test_spectral_recovers (void)
+{
+  g_autoptr (Audio) bed = diffuse_noise (RATE_HZ), in = diffuse_noise (RATE_HZ);
+  const size_t beat = RATE_HZ / 2, soon = beat + RATE_HZ * 12 / 100, span = RATE_HZ / 12;
+
+  for (size_t i = beat; i < beat + RATE_HZ / 100; i++)
+    in->planes[1][i] *= 100;
+  audio_scale (in, 0.02);
+  audio_scale (bed, 0.02);
+  g_autoptr (Audio) out = render ("upmix5 engine=spectral", NULL, in);
+  g_autoptr (Audio) calm = render ("upmix5 engine=spectral", NULL, bed);
+  double change_db = decibels (measure_power (out->planes[REAR_LEFT] + soon, span) /
+      measure_power (calm->planes[REAR_LEFT] + soon, span));
+
+  g_test_message ("the rear changes by %.1f dB", change_db);
+  g_assert_cmpfloat_with_epsilon (change_db, 0, 2);
+}
+
 static void
 test_gains (void)
 {
@@ -447,6 +467,7 @@ main (int argc, char **argv)
   upmix_add_engine_tests ("redirect-keeps-bass", test_redirect_keeps_bass);
   upmix_add_engine_tests ("live-changes", test_live_changes);
   g_test_add_func ("/upmix5/spectral/transparent", test_spectral_is_transparent);
+  g_test_add_func ("/upmix5/spectral/recovers", test_spectral_recovers);
   g_test_add_func ("/upmix5/spectral/window", test_window);
   g_test_add_func ("/upmix5/gains", test_gains);
   g_test_add_func ("/upmix5/rear-delay", test_rear_delay);
