@@ -102,8 +102,8 @@ net_cost_ms (Host host, const char *filter, const Audio *audio)
   g_autofree float *samples = audio_interleave (audio);
 
   g_file_set_contents_full (path, (char *) samples,
-      (gssize) (audio->frames * audio->channels * sizeof (float)), G_FILE_SET_CONTENTS_NONE, 0600,
-      &error);
+      (gssize) (audio->frames * audio->channels * sizeof (float)), G_FILE_SET_CONTENTS_CONSISTENT,
+      0600, &error);
   g_assert_no_error (error);
 
   double seconds = best_run (host, filter, audio, path) - best_run (host, NULL, audio, path);
