@@ -85,7 +85,6 @@ split_block (const StageBank *bank, int band_count, const StageBankState *state,
   const int signals = 2 * band_count;
   StageVec squares[2 * SLOTS] = { { 0 } };
 
-  STAGE_UNROLL
   for (int lane = 0; lane < BLOCK; lane += STAGE_LANES) {
     StageVec sums[2 * STAGE_BANK_MAX_BANDS] = { { 0 } };
 

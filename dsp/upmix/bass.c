@@ -160,7 +160,7 @@ redirect (StageBass *self, float *const *signals, size_t frames)
 static void
 process_run (StageBass *self, float *const *channels, size_t at, size_t frames)
 {
-  float *signals[MAX_MAINS + 1], *lfe = channels[self->lfe_channel] + at;
+  float *signals[MAX_MAINS + 1] = { NULL }, *lfe = channels[self->lfe_channel] + at;
 
   memset (lfe, 0, frames * sizeof (float));
   for (unsigned m = 0; m < self->mains; m++) {

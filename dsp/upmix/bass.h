@@ -7,9 +7,9 @@ typedef struct StageBass StageBass;
 
 /* The output layout must be a supported one with an LFE. */
 StageBass *stage_bass_new (const StageFormat *format);
-void stage_bass_free (StageBass *bass);
-void stage_bass_configure (StageBass *bass, const StageUpmixSettings *settings);
-void stage_bass_reset (StageBass *bass);
+void stage_bass_free (StageBass *self);
+void stage_bass_configure (StageBass *self, const StageUpmixSettings *settings);
+void stage_bass_reset (StageBass *self);
 
 /* Fills the LFE channel and, for a redirect, filters the others in place. */
-void stage_bass_process (StageBass *bass, float *const *channels, size_t frames);
+void stage_bass_process (StageBass *self, float *const *channels, size_t frames);

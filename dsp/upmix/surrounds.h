@@ -7,12 +7,12 @@ typedef struct StageSurrounds StageSurrounds;
 
 /* The output layout must be a supported one. It need not have surround speakers. */
 StageSurrounds *stage_surrounds_new (const StageFormat *format);
-void stage_surrounds_free (StageSurrounds *surrounds);
-void stage_surrounds_configure (StageSurrounds *surrounds, const StageUpmixSettings *settings);
-void stage_surrounds_reset (StageSurrounds *surrounds);
+void stage_surrounds_free (StageSurrounds *self);
+void stage_surrounds_configure (StageSurrounds *self, const StageUpmixSettings *settings);
+void stage_surrounds_reset (StageSurrounds *self);
 
 /* Returns where to write the next frames of the left (0) or right (1) ambient signal. */
-float *stage_surrounds_input (StageSurrounds *surrounds, int side, size_t frames);
+float *stage_surrounds_input (StageSurrounds *self, int side, size_t frames);
 
 /* Fills the surround channels of `out` from those frames. */
-void stage_surrounds_process (StageSurrounds *surrounds, float *const *out, size_t frames);
+void stage_surrounds_process (StageSurrounds *self, float *const *out, size_t frames);

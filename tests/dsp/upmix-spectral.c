@@ -150,7 +150,7 @@ twin_three_sources (double lean, double cross, StageSteering steering)
 {
   double weaker = 0.5 - fabs (lean), common = CLAMP (0.55 * cross + 0.45 * weaker, 0, weaker);
   double own[] = { 0.5 + lean - common + 1e-6, 0.5 - lean - common + 1e-6 };
-  double spread = hypot (steering.center, 1 - steering.center), share = steering.ambience_gain;
+  double spread = hypotf (steering.center, 1 - steering.center), share = steering.ambience_gain;
   Matrix matrix;
 
   for (int c = 0; c < 2; c++) {
