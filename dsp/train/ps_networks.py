@@ -45,13 +45,8 @@ class Network(nn.Module):
         rows: Tensor = self.audio_out(self.dropout(self.audio_in(features).relu()))
         return rows
 
-    def losses(self, batch: Batch) -> Tensor:
-        """One for each example."""
-        raise NotImplementedError
-
     def loss(self, batch: Batch) -> Tensor:
-        weights = batch.weights()
-        return (self.losses(batch) * weights).sum() / weights.sum()
+        raise NotImplementedError
 
 
 class Regression(Network):
@@ -68,8 +63,11 @@ class Regression(Network):
         image: Tensor = self.image_out(self.dropout(hidden))
         return image.view(*image.shape[:2], 2, BANDS).permute(2, 0, 1, 3).float()
 
-    def losses(self, batch: Batch) -> Tensor:
-        return (self.forward(batch.features) - batch.image()).square().mean((0, 2, 3))
+    def loss(self, batch: Batch) -> Tensor:
+        """Over each example and its mirror image, whose IID errors would otherwise be noise that
+        drowns what there is to learn."""
+        guess, (iid, ic) = self.forward(batch.features), batch.image()
+        return (torch.stack([torch.stack([iid, ic]), torch.stack([-iid, ic])]) - guess).square().mean()
 
 
 def _log_probabilities(outputs: Tensor, estimates: Tensor, coordinate: int) -> Tensor:
@@ -133,6 +131,14 @@ class TokenNetwork(Network):
             [context.estimates[:, 1], iid.abs(), (iid - context.previous_iid()).abs()])
         return (_log_probabilities(iid_outputs, context.estimates[:, 0].flatten(1), 0),
                 _log_probabilities(ic_outputs, ic_estimates.flatten(1), 1))
+
+    def losses(self, batch: Batch) -> Tensor:
+        """One for each example."""
+        raise NotImplementedError
+
+    def loss(self, batch: Batch) -> Tensor:
+        weights = batch.weights()
+        return (self.losses(batch) * weights).sum() / weights.sum()
 
     @staticmethod
     def cross_entropy(batch: Batch, predictions: tuple[Tensor, Tensor]) -> Tensor:
