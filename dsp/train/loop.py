@@ -140,7 +140,7 @@ def fit(model: nn.Module, batch_loss: Callable[[np.random.Generator], Tensor],
            and progress.step - progress.best_step < options.patience * options.validate_every):
         began, losses = time.process_time(), []
         model.train()
-        for step in range(progress.step, min(progress.step + options.validate_every, options.steps)):
+        for step in range(progress.step, options.steps)[:options.validate_every]:
             random = np.random.default_rng([options.seed, step])
             torch.manual_seed(int(random.integers(2**62)))
             for group in optimizer.param_groups:

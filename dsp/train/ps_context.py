@@ -1,4 +1,4 @@
-"""What the tokens known so far say about one band of one frame: dsp/ps/neural/patch.c in batches."""
+"""What the known tokens say about one band of one frame: dsp/ps/neural/patch.c in batches."""
 
 from dataclasses import dataclass
 
@@ -88,7 +88,8 @@ def causal_context(memory: Memory, steps: Tensor) -> Context:
 
 def _nearest(offsets: Tensor, known: Tensor, edge: Tensor, edge_known: Tensor) -> list[Tensor]:
     """The nearest known offset in the frames before each one, and 1 over its distance."""
-    offset, distance = [edge.expand_as(offsets[:, :, 0]).contiguous()], [1 / edge_known.expand_as(known[:, 0])]
+    offset = [edge.expand_as(offsets[:, :, 0]).contiguous()]
+    distance = [1 / edge_known.expand_as(known[:, 0])]
     for frame in range(known.shape[1] - 1):
         offset.append(torch.lerp(offset[-1], offsets[:, :, frame], known[:, frame]))
         distance.append(torch.where(known[:, frame] > 0, 1, distance[-1] + 1))

@@ -67,7 +67,12 @@ class Regression(Network):
         """Over each example and its mirror image, whose IID errors would otherwise be noise that
         drowns what there is to learn."""
         guess, (iid, ic) = self.forward(batch.features), batch.image()
-        return (torch.stack([torch.stack([iid, ic]), torch.stack([-iid, ic])]) - guess).square().mean()
+        images = torch.stack([torch.stack([iid, ic]), torch.stack([-iid, ic])])
+        return (images - guess).square().mean()
+
+
+def _on_columns(layer: nn.Linear, columns: Tensor) -> Tensor:
+    return torch.addmm(layer.bias[:, None], layer.weight, columns)
 
 
 def _log_probabilities(outputs: Tensor, estimates: Tensor, coordinate: int) -> Tensor:
@@ -106,8 +111,8 @@ class TokenNetwork(Network):
             known[..., None], steps.new_tensor(MASK_ROW))
         one_hot = batch.features.new_zeros(*steps.shape[1:], ROWS_PER_BAND).scatter_(3, chosen, 1)
         audio = self.hear(batch.features).float().where(batch.heard[:, None, None], self.no_audio)
-        rows: Tensor = audio + self.dropout(
-            one_hot.flatten(2) @ self.tokens + self.style(batch.style.permute(1, 2, 0, 3).flatten(2)))
+        style = self.style(batch.style.permute(1, 2, 0, 3).flatten(2))
+        rows: Tensor = audio + self.dropout(one_hot.flatten(2) @ self.tokens + style)
         return rows
 
     def predict(self, batch: Batch, rows: Tensor, context: Context) -> tuple[Tensor, Tensor]:
@@ -122,8 +127,7 @@ class TokenNetwork(Network):
         told_weight, local_weight = self.head_in.weight.split([BAND_CHANNELS, len(local)], 1)
         hidden = torch.addmm(self.head_in.bias[:, None], local_weight, local.flatten(1))
         hidden = torch.addmm(hidden, told_weight, told).relu_()
-        hidden = torch.addmm(self.head_middle.bias[:, None], self.head_middle.weight, hidden).relu_()
-        outputs = torch.addmm(self.head_out.bias[:, None], self.head_out.weight, hidden).float()
+        outputs = _on_columns(self.head_out, _on_columns(self.head_middle, hidden).relu_()).float()
 
         iid_outputs, ic_outputs = outputs.split([IID_OUTPUTS, IC_OUTPUTS])
         iid = ps_context.coordinates(batch.steps)[:1]
@@ -143,7 +147,8 @@ class TokenNetwork(Network):
     @staticmethod
     def cross_entropy(batch: Batch, predictions: tuple[Tensor, Tensor]) -> Tensor:
         """Of each fused token: example, frame, band."""
-        iid, ic = (odds.gather(0, steps.view(1, -1)) for odds, steps in zip(predictions, batch.steps))
+        iid, ic = (odds.gather(0, steps.view(1, -1))
+                   for odds, steps in zip(predictions, batch.steps))
         return -(iid + ic).view(batch.chance.shape)
 
 

@@ -50,7 +50,7 @@ class Transformer(nn.Module):
         self.blocks = nn.ModuleList(Block(width, span, dropout) for _ in range(layers))
 
     def forward(self, rows: Tensor, visible: Tensor | None = None) -> Tensor:
-        """`visible` is batch by query by key. Without it, a row sees the `span` rows up to itself."""
+        """`visible` is batch by query by key. By default a row sees `span` rows, up to itself."""
         positions = torch.arange(rows.shape[1], device=rows.device)
         distances = positions[:, None] - positions
         if visible is None:
