@@ -38,8 +38,8 @@ def inputs(context: Tensor) -> Tensor:
 
 def stabilize(lsf: Tensor) -> Tensor:
     """Sorts the LSFs and keeps them apart, like stage_lsf_stabilize()."""
-    least = LSF_GAP * torch.arange(1, ORDER + 1, device=lsf.device)
-    slack = (lsf.sort(dim=-1).values - least).cummax(dim=-1).values
+    least = torch.arange(1, ORDER + 1, device=lsf.device) * LSF_GAP
+    slack: Tensor = (lsf.sort(dim=-1).values - least).cummax(dim=-1).values
     return least + slack.clamp(0, math.pi - (ORDER + 1) * LSF_GAP)
 
 

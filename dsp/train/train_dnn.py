@@ -54,9 +54,8 @@ def distortion_db(error_db: Tensor) -> Tensor:
 
 
 def lsd_loss(predicted: Tensor, side: Tensor) -> Tensor:
-    with torch.autocast(side.device.type, enabled=False):
-        return distortion_db(
-            spectrum_db(predicted, SPECTRUM_POINTS) - spectrum_db(side, SPECTRUM_POINTS))
+    return distortion_db(
+        spectrum_db(predicted, SPECTRUM_POINTS) - spectrum_db(side, SPECTRUM_POINTS))
 
 
 def lsf_loss(predicted: Tensor, side: Tensor) -> Tensor:

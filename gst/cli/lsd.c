@@ -256,7 +256,7 @@ scorer_free (Scorer *scorer)
   stage_free (scorer->powers);
   for (int kind = 0; kind < CURVE_KINDS; kind++)
     g_clear_pointer (&scorer->curves[kind], g_array_unref);
-  g_free (scorer);
+  stage_free (scorer);
 }
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (Scorer, scorer_free)
@@ -266,7 +266,7 @@ scorer_new (const char *model_path, GError **error)
 {
   const StageFormat format = { STAGE_M2S_FEATURE_RATE_HZ, STAGE_MONO, STAGE_STEREO };
   StageM2sSettings settings = stage_m2s_defaults;
-  g_autoptr (Scorer) scorer = g_new0 (Scorer, 1);
+  g_autoptr (Scorer) scorer = STAGE_NEW (Scorer, 1);
 
   settings.method = STAGE_M2S_DNN;
   settings.model_path = model_path;

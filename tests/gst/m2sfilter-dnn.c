@@ -106,7 +106,7 @@ static char *
 write_model (Recipe recipe)
 {
   g_autoptr (StageGgufWriter) writer = stage_gguf_writer_new (recipe.kind, recipe.version);
-  g_autofree float *zeros = g_new0 (float, (size_t) INPUTS *UNITS);
+  static const float zeros[INPUTS * UNITS];
   float bias[UNITS] = { [LEVEL_OUTPUT] = recipe.side_db / 10 };
   char *path = scratch_path ("model.gguf");
 
