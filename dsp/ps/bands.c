@@ -8,6 +8,7 @@
 
 /* The ERB scale is 21.4 log10 (1 + ERB_SLOPE f). */
 #define ERB_SLOPE_PER_HZ 0.00437
+#define PAPER_BIN_HZ ((double) STAGE_PS_RATE_HZ / (STAGE_PS_OVERLAP * STAGE_PS_HOP))
 #define HANN_MEAN_SQUARE (3.0 / 8)
 
 static bool
@@ -45,8 +46,11 @@ stage_ps_bands (unsigned rate_hz)
 
   bands.size = STAGE_PS_OVERLAP * bands.hop;
   bands.power_scale = (float) (2 / (HANN_MEAN_SQUARE * bands.size * bands.size));
+  /* Low bands have only a few bins, so other rates follow the paper's edges as they are rounded. */
   for (int b = 0; b <= STAGE_PS_BANDS; b++) {
-    size_t bin = (size_t) lround (stage_ps_band_hz (b) * bands.size / rate_hz);
+    double edge_hz = round (stage_ps_band_hz (b) / PAPER_BIN_HZ) * PAPER_BIN_HZ;
+    size_t bin = (size_t) lround (edge_hz * bands.size / rate_hz);
+
     bands.edges[b] = MIN (bin, bands.size / 2);
   }
   return bands;

@@ -16,7 +16,7 @@ enum {
 };
 
 /* Nothing leaves the cascade until the ducker has seen the transient pass. */
-#define PRE_DELAY_S 0.007
+#define PRE_DELAY_DUCK_FRAMES 1.25
 #define STAGE_GAIN 0.5f
 static const double stage_delays_s[STAGES] = { 0.00227, 0.00331, 0.00479, 0.00683 };
 
@@ -74,9 +74,10 @@ stage_ps_decorrelator_new (unsigned rate_hz)
   double hop_s = (double) hop / rate_hz;
 
   self->kernels = STAGE_KERNELS (stage_ps_kernels);
-  self->pre_delay_frames = (size_t) lround (PRE_DELAY_S * rate_hz);
+  self->pre_delay_frames =
+      (size_t) lround (PRE_DELAY_DUCK_FRAMES * MAX (DUCK_FRAME_S * rate_hz, size));
   self->latency_frames = size;
-  stage_history_init (&self->past, MAX (self->pre_delay_frames, size));
+  stage_history_init (&self->past, self->pre_delay_frames);
   for (int i = 0; i < STAGES; i++)
     stage_allpass_init (&self->stages[i], (size_t) lround (stage_delays_s[i] * rate_hz),
         i % 2 ? -STAGE_GAIN : STAGE_GAIN);

@@ -11,15 +11,15 @@
 #define QUERY_SHIFT_DB 1.5
 /* It also gives each band a side to prefer when a neighbour's sign is chosen. With the past alone
  * to go by, one different neighbour could mirror the rest of a track. */
-#define PREFERRED_IID_DB 3
+#define PREFERRED_IID_DB 15
 #define PREFERENCE_PERIOD_BANDS 9.0
 /* A larger IID sounds no different, but would outweigh many frames in the average. */
 #define MAX_BORROWED_IID_DB 25.0f
 /* Averaging narrows the image. This share of `smoothing` is added to the IID's gain to undo that.
  */
 #define SPREAD_PER_SMOOTHING 0.33f
-/* A frame's weight in the mean lean, which is taken out: about 3 s. */
-#define LEAN_WEIGHT 0.008f
+/* A frame's weight in the mean lean, which is taken out: about 4 s. */
+#define LEAN_WEIGHT 0.006f
 
 typedef struct {
   StagePsGenerator generator;
@@ -119,8 +119,10 @@ track_lean (Nearest *nearest)
   float weighted_db = 0, total = 0;
 
   for (int b = 0; b < STAGE_PS_KEY_BANDS; b++) {
-    weighted_db += nearest->recent.sum[b] * nearest->smoothed.iid_db[b];
-    total += nearest->recent.sum[b];
+    float power = nearest->recent.sum[b] * nearest->recent.sum[b];
+
+    weighted_db += power * nearest->smoothed.iid_db[b];
+    total += power;
   }
   nearest->lean_db += LEAN_WEIGHT * (weighted_db / total - nearest->lean_db);
 }
