@@ -37,9 +37,9 @@ print_table (const CliEvaluation *evaluation, bool rendered)
 void
 cli_evaluation_print_table (const CliEvaluation *evaluation)
 {
-  printf ("%zu excerpts of %zu tracks, K = %u. D_F and E are ratios to mono's %.2f and %.3f.\n",
-      evaluation->excerpts, evaluation->tracks, evaluation->renditions, evaluation->mono.frechet,
-      evaluation->mono.error);
+  printf ("%zu excerpts of %zu track%s, K = %u. D_F and E are ratios to mono's %.2f and %.3f.\n",
+      evaluation->excerpts, evaluation->tracks, evaluation->tracks == 1 ? "" : "s",
+      evaluation->renditions, evaluation->mono.frechet, evaluation->mono.error);
   print_table (evaluation, false);
   print_table (evaluation, true);
 }

@@ -2,6 +2,7 @@
 #include <errno.h>
 #include <gst/gst.h>
 #include <locale.h>
+#include <signal.h>
 #include <stdio.h>
 
 #include "gst/cli/command.h"
@@ -67,6 +68,8 @@ main (int argc, char **argv)
   /* Only the character set: numbers in reports and options keep their decimal point. */
   setlocale (LC_CTYPE, "");
   g_set_prgname ("soundstage");
+  /* A limit on file size then fails the write, as a full disk does. */
+  signal (SIGXFSZ, SIG_IGN);
   if (argc < 2) {
     print_usage (stderr);
     return CLI_EXIT_USAGE;

@@ -37,8 +37,6 @@ catch_fatal_signals (void)
   for (size_t i = 0; i < G_N_ELEMENTS (fatal); i++)
     if (signal (fatal[i], discard_and_die) == SIG_IGN)
       signal (fatal[i], SIG_IGN); /* as nohup asked */
-  /* A limit on file size then fails the write, as a full disk does. */
-  signal (SIGXFSZ, SIG_IGN);
 }
 
 static bool
