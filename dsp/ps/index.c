@@ -107,7 +107,8 @@ rank_keys (
   for (; first < end; first += KEYS_AT_ONCE) {
     size_t count = MIN (end - first, KEYS_AT_ONCE);
 
-    kernels->key_distances (distances, keys + first, count, query);
+    if (kernels->key_distances (distances, keys + first, count, query) >= to_beat)
+      continue;
     for (size_t i = 0; i < count; i++)
       if (G_UNLIKELY (distances[i] < to_beat))
         to_beat = admit (ranking, (Match){ distances[i], first + i });

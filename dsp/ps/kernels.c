@@ -42,11 +42,12 @@ band_mix (StageSpectrum out, StageSpectrum a, const float *a_gains, StageSpectru
 }
 
 /* Compilers turn the inner loop into widening multiply-adds, which vector types cannot spell. */
-static void
+static int32_t
 key_distances (
     int32_t *restrict distances, const StagePsKey *keys, size_t count, const StagePsKey *query)
 {
   int16_t wanted[STAGE_PS_KEY_BYTES];
+  int32_t least = INT32_MAX;
 
   for (int i = 0; i < STAGE_PS_KEY_BYTES; i++)
     wanted[i] = (int16_t) query->steps[i];
@@ -58,7 +59,9 @@ key_distances (
       sum += difference * difference;
     }
     distances[k] = sum;
+    least = sum < least ? sum : least;
   }
+  return least;
 }
 
 const StagePsKernels STAGE_KERNEL_TABLE (stage_ps_kernels) = {

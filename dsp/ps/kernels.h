@@ -23,8 +23,8 @@ typedef struct {
   /* out = a * a_gains[i] + b * b_gains[i] in band i; `out` is neither input */
   void (*band_mix) (StageSpectrum out, StageSpectrum a, const float *a_gains, StageSpectrum b,
       const float *b_gains, const size_t *edges, size_t bands);
-  /* Squared Euclidean distances. */
-  void (*key_distances) (
+  /* Squared Euclidean distances. Returns the least. */
+  int32_t (*key_distances) (
       int32_t *distances, const StagePsKey *keys, size_t count, const StagePsKey *query);
 } StagePsKernels;
 

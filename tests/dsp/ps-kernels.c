@@ -6,6 +6,7 @@ enum {
   FFT_SIZE = 256,
   BINS = FFT_SIZE / 2 + 1,
   BANDS = 8,
+  COMPARED = 37,
 };
 
 /* Empty bands, bands within one vector and bands of several, up to the very last bin. */
@@ -62,8 +63,9 @@ static void
 test_key_distances (gconstpointer isa)
 {
   StageRandom random = stage_random_seeded (1);
-  StagePsKey keys[37];
-  int32_t distances[G_N_ELEMENTS (keys)];
+  static const size_t queries[] = { 0, 1, COMPARED };
+  StagePsKey keys[COMPARED + 1];
+  int32_t distances[COMPARED];
 
   for (size_t k = 0; k < G_N_ELEMENTS (keys); k++)
     for (int i = 0; i < STAGE_PS_KEY_BYTES; i++)
@@ -71,16 +73,20 @@ test_key_distances (gconstpointer isa)
               : k == 1                    ? INT8_MAX
                                           : (int8_t) stage_random_next (&random));
 
-  for (size_t q = 0; q < 3; q++) {
-    STAGE_KERNELS_FOR (stage_ps_kernels, twin_isa (isa))
-        ->key_distances (distances, keys, G_N_ELEMENTS (keys), &keys[q]);
-    for (size_t k = 0; k < G_N_ELEMENTS (keys); k++) {
+  for (size_t q = 0; q < G_N_ELEMENTS (queries); q++) {
+    const StagePsKernels *kernels = STAGE_KERNELS_FOR (stage_ps_kernels, twin_isa (isa));
+    int32_t least = kernels->key_distances (distances, keys, COMPARED, &keys[queries[q]]);
+    double expected_least = INFINITY;
+
+    for (size_t k = 0; k < COMPARED; k++) {
       double expected = 0;
 
       for (int i = 0; i < STAGE_PS_KEY_BYTES; i++)
-        expected += pow (keys[k].steps[i] - keys[q].steps[i], 2);
+        expected += pow (keys[k].steps[i] - keys[queries[q]].steps[i], 2);
       g_assert_cmpfloat (distances[k], ==, expected);
+      expected_least = MIN (expected_least, expected);
     }
+    g_assert_cmpfloat (least, ==, expected_least);
   }
 }
 

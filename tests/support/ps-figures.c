@@ -42,10 +42,10 @@ ps_image_error (const Audio *stereo, const Audio *reference)
 
   if (stereo->rate_hz != reference->rate_hz) {
     g_autofree char *filter = g_strdup_printf ("aresample=%u:filter_size=128", reference->rate_hz);
-    stereo = resampled = ffmpeg_filter (stereo, filter);
+    resampled = ffmpeg_filter (stereo, filter);
   }
 
-  g_autoptr (StagePsExcerpt) made = ps_analyse (stereo);
+  g_autoptr (StagePsExcerpt) made = ps_analyse (resampled ? resampled : stereo);
   g_autoptr (StagePsExcerpt) real = ps_analyse (reference);
   StagePsParameters centred = stage_ps_centred ();
   double a[STAGE_PS_VECTOR_SIZE], b[STAGE_PS_VECTOR_SIZE], mono[STAGE_PS_VECTOR_SIZE];
