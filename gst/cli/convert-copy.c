@@ -105,6 +105,17 @@ add_decoding_times (CliLine *line, const GstCaps *caps)
     cli_line_make (line, "h265timestamper", NULL);
 }
 
+/* mp4mux 1.22.0 crashes on VP9 whose caps lack this field. */
+static void
+add_chroma_site (CliLine *line, const GstCaps *caps)
+{
+  g_autoptr (GstCaps) field = gst_caps_from_string ("video/x-vp9, chroma-site=unknown");
+
+  if (cli_caps_have_prefix (caps, "video/x-vp9") &&
+      !gst_structure_has_field (gst_caps_get_structure (caps, 0), "chroma-site"))
+    cli_line_make (line, "capssetter", "caps", field, NULL);
+}
+
 /* mp4mux gives a last packet that has no duration no time to play, and so loses it. */
 static GstPadProbeReturn
 guess_duration (GstPad *pad, GstPadProbeInfo *info, void *data)
@@ -158,6 +169,8 @@ cli_copy_stream (
   bool into_mp4 = cli_element_is (muxer, "mp4mux");
   if (into_mp4 && survey->is_matroska)
     add_decoding_times (&line, caps);
+  if (into_mp4)
+    add_chroma_site (&line, caps);
   if (!line.first)
     cli_line_make (&line, "identity", NULL);
   if (!cli_line_check (&line, error))
@@ -173,7 +186,7 @@ cli_copy_stream (
       cli_fail_on (error, CLI_EXIT_FAILED, survey->path, "stream %u cannot be copied", stream);
 }
 
-/* Demuxers give a date with a precision, and most muxers know only whole days. */
+/* Some demuxers give a date with a precision, and most muxers know only whole days. */
 static void
 add_plain_date (GstTagList *tags)
 {
@@ -189,16 +202,34 @@ add_plain_date (GstTagList *tags)
   gst_tag_list_add (tags, GST_TAG_MERGE_KEEP, GST_TAG_DATE, &day, NULL);
 }
 
+/* The other way round, for the encoders that write Vorbis comments. */
+static void
+set_date_time (GstTagSetter *encoder, const GstTagList *tags)
+{
+  g_autoptr (GDate) day = NULL;
+
+  if (gst_tag_list_get_tag_size (tags, GST_TAG_DATE_TIME) > 0 ||
+      !gst_tag_list_get_date (tags, GST_TAG_DATE, &day))
+    return;
+
+  g_autoptr (GstDateTime) time =
+      gst_date_time_new_ymd (g_date_get_year (day), g_date_get_month (day), g_date_get_day (day));
+  gst_tag_setter_add_tags (encoder, GST_TAG_MERGE_KEEP, GST_TAG_DATE_TIME, time, NULL);
+}
+
 void
-cli_copy_tags (const CliSurvey *survey, GstElement *muxer)
+cli_copy_tags (const CliSurvey *survey, GstElement *encoder, GstElement *muxer)
 {
   static const char *const of_old_encoding[] = { GST_TAG_AUDIO_CODEC, GST_TAG_BITRATE,
     GST_TAG_NOMINAL_BITRATE, GST_TAG_MINIMUM_BITRATE, GST_TAG_MAXIMUM_BITRATE };
   g_autoptr (GstTagList) tags = gst_tag_list_copy (survey->tags);
   g_autofree char *description = NULL;
 
-  if (!GST_IS_TAG_SETTER (muxer))
+  if (!GST_IS_TAG_SETTER (muxer)) {
+    if (GST_IS_TAG_SETTER (encoder))
+      set_date_time (GST_TAG_SETTER (encoder), tags);
     return;
+  }
   for (size_t i = 0; i < G_N_ELEMENTS (of_old_encoding); i++)
     gst_tag_list_remove_tag (tags, of_old_encoding[i]);
   /* It comes with the stream too, and would be stored twice. */

@@ -12,5 +12,6 @@ bool cli_copy_stream (
 /* Says on standard error that a part of the input will not be in the output. */
 void cli_warn_left_out (const CliSurvey *survey, const char *what);
 
-/* Gives the file's tags to a muxer that takes any. */
-void cli_copy_tags (const CliSurvey *survey, GstElement *muxer);
+/* Tags travel with the stream too. This adds what would be lost there. Either element may be NULL.
+ */
+void cli_copy_tags (const CliSurvey *survey, GstElement *encoder, GstElement *muxer);

@@ -5,10 +5,10 @@
 #include "dsp/processor.h"
 #include "gst/cli/convert-copy.h"
 #include "gst/cli/convert-feed.h"
+#include "gst/cli/convert-trim.h"
 #include "gst/cli/input.h"
 #include "gst/cli/progress.h"
 
-#define PROGRESS_PERIOD_NS (100 * GST_MSECOND)
 /* Short of 4 GiB, since a stated duration may be an estimate. */
 #define LARGEST_PLAIN_WAV_BYTES 4e9
 
@@ -185,15 +185,26 @@ add_audio (Run *run, GstElement *to, GError **error)
   run->feed.unflushed_frames = run->conversion->target.codec->unflushed_frames;
   run->feed.keeps_start = run->conversion->input->streams->len > 1 &&
       (run->conversion->target.format->holds & CLI_HOLDS_STREAMS);
+  cli_trim_attach (run->conversion->input, line.first);
   cli_feed_attach (&run->feed, line.first, chain_end, line.last);
   return gst_element_link (line.last, to) ||
       cli_fail (error, CLI_EXIT_FAILED, "%s does not take %s", GST_OBJECT_NAME (to),
           run->conversion->target.codec->name);
 }
 
+/* Returns false, as the failure that it adds to did. */
+static bool
+name_file (const char *path, GError **error)
+{
+  g_autofree char *name = g_filename_display_name (path);
+
+  g_prefix_error (error, "%s: ", name);
+  return false;
+}
+
 /* Returns the element that the streams go into. */
 static GstElement *
-add_writing (Run *run, int fd, GError **error)
+add_writing (Run *run, const CliWritten *written, GError **error)
 {
   const CliConversion *conversion = run->conversion;
   double bytes = conversion->input->duration_s * run->stored.rate * run->stored.bpf;
@@ -201,23 +212,23 @@ add_writing (Run *run, int fd, GError **error)
 
   for (const char *const *muxer = conversion->target.format->muxers; *muxer; muxer++)
     run->muxer = cli_line_make (&line, *muxer, NULL);
-  cli_copy_tags (conversion->input, run->muxer);
+  cli_copy_tags (conversion->input, run->encoder, run->muxer);
   if (cli_element_is (run->muxer, "mp4mux"))
     g_object_set (run->muxer, "movie-timescale", (guint) run->stored.rate, NULL);
   if (cli_element_is (run->muxer, "wavenc"))
     cli_line_filter (&line,
         gst_caps_new_empty_simple (
             bytes > LARGEST_PLAIN_WAV_BYTES ? "audio/x-rf64" : "audio/x-wav"));
-  run->sink = cli_line_make (&line, "fdsink", "fd", fd, "sync", FALSE, NULL);
-  return cli_line_check (&line, error) ? line.first : NULL;
+  run->sink = cli_line_make (&line, "fdsink", "fd", written->fd, "sync", FALSE, NULL);
+  return cli_line_check (&line, error) || name_file (written->path, error) ? line.first : NULL;
 }
 
 static bool
-build (Run *run, int fd, GError **error)
+build (Run *run, const CliWritten *written, GError **error)
 {
   const CliSurvey *input = run->conversion->input;
   bool holds_streams = run->conversion->target.format->holds & CLI_HOLDS_STREAMS;
-  GstElement *entry = add_writing (run, fd, error);
+  GstElement *entry = add_writing (run, written, error);
 
   for (guint i = 0; entry && i < input->streams->len; i++)
     if (i == input->audio_stream
@@ -254,7 +265,6 @@ explain_failure (const Run *run, GstMessage *message, const char *path, GError *
 static bool
 play (Run *run, const char *path, GError **error)
 {
-  g_autoptr (GstBus) bus = gst_element_get_bus (GST_ELEMENT (run->bin));
   g_autoptr (CliProgress) progress = cli_progress_new ("Converting");
   g_autoptr (GstMessage) message = NULL;
   double stated_frames = run->conversion->input->duration_s * run->stored.rate;
@@ -262,8 +272,7 @@ play (Run *run, const char *path, GError **error)
   gst_element_set_state (GST_ELEMENT (run->bin), GST_STATE_PLAYING);
   while (!message) {
     cli_progress_set (progress, stated_frames > 0 ? (double) run->feed.frames / stated_frames : 0);
-    message =
-        gst_bus_timed_pop_filtered (bus, PROGRESS_PERIOD_NS, GST_MESSAGE_EOS | GST_MESSAGE_ERROR);
+    message = cli_source_poll (run->source, GST_MESSAGE_EOS);
   }
   return GST_MESSAGE_TYPE (message) == GST_MESSAGE_EOS ||
       explain_failure (run, message, path, error);
@@ -277,7 +286,7 @@ cli_conversion_run (const CliConversion *conversion, CliWritten *written, GError
   Run run = { .conversion = conversion };
   g_autoptr (GstElement) encoder = target->codec->encoder ? new_encoder (conversion, error) : NULL;
   if (target->codec->encoder && !encoder)
-    return false;
+    return name_file (written->path, error);
   g_autoptr (CliSource) source = cli_source_new (conversion->input->path, error);
   if (!source)
     return false;
@@ -289,7 +298,7 @@ cli_conversion_run (const CliConversion *conversion, CliWritten *written, GError
   run.encoder = encoder;
   run.stored = audio_info (
       choose_sample_format (conversion->input, target->codec), written->rate_hz, written->speakers);
-  if (!build (&run, written->fd, error) || !play (&run, written->path, error))
+  if (!build (&run, written, error) || !play (&run, written->path, error))
     return false;
   written->frames = run.feed.frames;
   written->packets = run.feed.packets;

@@ -1,6 +1,9 @@
 #include "gst/cli/convert-source.h"
 
 #include "gst/cli/input.h"
+#include "gst/cli/stall.h"
+
+#define POLL_NS (100 * GST_MSECOND)
 
 /* The demuxer's queues hold a few buffers, and grow only while another stream has none. This is
  * the most that they may grow to, for a file whose streams lie far apart. */
@@ -8,13 +11,14 @@
 
 struct CliSource {
   GstElement *pipeline, *decoder;
+  CliStall *stall;
   GstElement *audio_to;
   GHashTable *stream_to; /* a GstPad by stream number */
 
   /* Filled in by the streaming thread before any audio flows. */
   GPtrArray *streams;
   guint audio_stream;
-  bool is_matroska;
+  bool knows_type, is_matroska;
 };
 
 bool
@@ -27,8 +31,7 @@ cli_caps_have_prefix (const GstCaps *caps, const char *prefix)
 static gboolean
 is_container (GstElement *demuxer, GstPad *pad, GstCaps *caps, CliSource *source)
 {
-  g_autoptr (GstElement) parent = gst_pad_get_parent_element (pad);
-  g_autoptr (GstElement) typefind = gst_bin_get_by_name (GST_BIN (demuxer), "typefind");
+  bool is_whole_file = !source->knows_type;
   GList *all =
       gst_element_factory_list_get_elements (GST_ELEMENT_FACTORY_TYPE_DEMUXER, GST_RANK_MARGINAL);
   GList *fitting = gst_element_factory_list_filter (all, caps, GST_PAD_SINK, FALSE);
@@ -36,10 +39,11 @@ is_container (GstElement *demuxer, GstPad *pad, GstCaps *caps, CliSource *source
 
   gst_plugin_feature_list_free (fitting);
   gst_plugin_feature_list_free (all);
-  if (cli_caps_have_prefix (caps, "video/x-matroska"))
+  source->knows_type = true;
+  if (cli_caps_have_prefix (caps, "video/x-matroska") || cli_caps_have_prefix (caps, "video/webm"))
     source->is_matroska = true;
   /* A whole file that is not bare audio counts too, so that decodebin reports a missing demuxer. */
-  return has_demuxer || (parent == typefind && !cli_caps_have_prefix (caps, "audio/"));
+  return has_demuxer || (is_whole_file && !cli_caps_have_prefix (caps, "audio/"));
 }
 
 static gboolean
@@ -125,6 +129,7 @@ cli_source_new (const char *path, GError **error)
   g_autoptr (CliSource) source = g_new0 (CliSource, 1);
 
   source->pipeline = gst_object_ref_sink (gst_pipeline_new (NULL));
+  source->stall = cli_stall_new (source->pipeline);
   source->stream_to = g_hash_table_new_full (NULL, NULL, NULL, gst_object_unref);
   source->streams = g_ptr_array_new_with_free_func ((GDestroyNotify) gst_caps_unref);
 
@@ -148,6 +153,7 @@ cli_source_free (CliSource *source)
   if (!source)
     return;
   gst_element_set_state (source->pipeline, GST_STATE_NULL);
+  cli_stall_free (source->stall);
   g_hash_table_unref (source->stream_to);
   g_ptr_array_unref (source->streams);
   gst_object_unref (source->pipeline);
@@ -172,15 +178,25 @@ cli_source_send_stream (CliSource *source, guint stream, GstPad *to)
   g_hash_table_insert (source->stream_to, GUINT_TO_POINTER (stream), gst_object_ref (to));
 }
 
+GstMessage *
+cli_source_poll (CliSource *source, GstMessageType success)
+{
+  g_autoptr (GstBus) bus = gst_element_get_bus (source->pipeline);
+
+  if (cli_stall_check (source->stall))
+    GST_ELEMENT_ERROR (source->decoder, STREAM, DEMUX, ("it is damaged"), (NULL));
+  return gst_bus_timed_pop_filtered (bus, POLL_NS, success | GST_MESSAGE_ERROR);
+}
+
 static bool
 preroll (CliSource *source, const char *path, GError **error)
 {
-  g_autoptr (GstBus) bus = gst_element_get_bus (source->pipeline);
+  g_autoptr (GstMessage) message = NULL;
   g_autoptr (GError) cause = NULL;
 
   gst_element_set_state (source->pipeline, GST_STATE_PAUSED);
-  g_autoptr (GstMessage) message = gst_bus_timed_pop_filtered (
-      bus, GST_CLOCK_TIME_NONE, GST_MESSAGE_ASYNC_DONE | GST_MESSAGE_ERROR);
+  while (!message)
+    message = cli_source_poll (source, GST_MESSAGE_ASYNC_DONE);
   if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ASYNC_DONE)
     return true;
   gst_message_parse_error (message, &cause, NULL);

@@ -84,18 +84,35 @@ ogg_end (CliBytes file)
   return end;
 }
 
-static guint64
-mp3_end (CliBytes stream)
+static CliExtent
+mp3_extent (CliBytes stream)
 {
   enum {
-    HAS_FRAMES = 0x1,
-    HAS_BYTES = 0x2,
+    HAS_PACKETS_AND_BYTES = 0x3,
+    HAS_SEEK_TABLE = 0x4,
+    HAS_QUALITY = 0x8,
+    IS_MPEG1 = 0x8,         /* in the frame's second byte */
+    DELAY_AND_PADDING = 21, /* 12 bits each */
   };
-  gsize xing = cli_bytes_xing_offset (stream);
-  guint64 flags = xing ? cli_bytes_big_endian (stream, xing + 4, 4) : 0;
+  gsize offset = cli_bytes_xing_offset (stream);
+  CliBytes xing = cli_bytes_from (stream, offset);
+  guint64 flags = cli_bytes_big_endian (xing, 4, 4);
 
-  return flags & HAS_BYTES ? cli_bytes_big_endian (stream, xing + (flags & HAS_FRAMES ? 12 : 8), 4)
-                           : 0;
+  if (offset == 0 || (flags & HAS_PACKETS_AND_BYTES) != HAS_PACKETS_AND_BYTES)
+    return (CliExtent){ 0 };
+
+  /* Encoders disagree on whether the size counts a tag before the stream, so that is not added. */
+  CliExtent extent = { .stated_bytes = cli_bytes_big_endian (xing, 12, 4) };
+  CliBytes lame = cli_bytes_from (
+      xing, 16 + (flags & HAS_SEEK_TABLE ? 100 : 0) + (flags & HAS_QUALITY ? 4 : 0));
+  guint64 coded = cli_bytes_big_endian (xing, 8, 4) * (stream.data[1] & IS_MPEG1 ? 1152 : 576);
+  guint64 both = cli_bytes_big_endian (lame, DELAY_AND_PADDING, 3);
+  guint64 delay = both >> 12, silence = delay + (both & 0xfff);
+
+  if ((cli_bytes_match (lame, 0, "LAME") || cli_bytes_match (lame, 0, "Lav")) && silence > 0 &&
+      silence < coded)
+    extent.mp3 = (CliMp3Extent){ coded, delay, coded - silence };
+  return extent;
 }
 
 static double
@@ -125,8 +142,7 @@ read_extent (CliBytes file)
   CliBytes stream = cli_bytes_from (file, cli_bytes_id3_size (file));
   if (cli_bytes_match (stream, 0, "fLaC"))
     return (CliExtent){ .stated_s = flac_duration_s (stream) };
-  /* Encoders disagree on whether that size counts the tag, so it is not added. */
-  return (CliExtent){ .stated_bytes = mp3_end (stream) };
+  return mp3_extent (stream);
 }
 
 CliExtent

@@ -142,6 +142,24 @@ test_length (const void *format)
   check_length (format, dull, 23040);
 }
 
+/* Nor does a decoder's silence get into the output. */
+static void
+test_length_of_input (void)
+{
+  static const char *const paths[] = { "l.flac", "l.ogg", "l.opus", "l.mp3", "-ar 22050 l.mp3" };
+
+  for (size_t i = 0; i < G_N_ELEMENTS (paths); i++) {
+    const char *path = strstr (paths[i], "l.");
+
+    shell_run (FFMPEG_COMMAND " -stream_loop 2 -i stereo.wav %s", paths[i]);
+    shell_run ("soundstage convert -f -l stereo " UNCHANGED " %s decoded.wav", path);
+
+    g_autoptr (Audio) expected = ffmpeg_read (path, NULL), out = ffmpeg_read ("decoded.wav", NULL);
+    g_assert_cmpuint (out->frames, ==, expected->frames);
+    g_assert_cmpfloat (measure_error_db (out, expected), <, -40);
+  }
+}
+
 static void
 test_rates (void)
 {
@@ -160,7 +178,7 @@ test_rates (void)
   };
 
   for (size_t i = 0; i < G_N_ELEMENTS (cases); i++) {
-    g_autoptr (Audio) in = audio_tone (cases[i].rate_hz, 1, cases[i].rate_hz / 2, 440, 0.25);
+    g_autoptr (Audio) in = audio_tone (cases[i].rate_hz, 1, cases[i].rate_hz, 440, 0.25);
     /* FFmpeg decodes all Opus at one rate. */
     unsigned read_hz = g_str_has_suffix (cases[i].path, "opus") ? 48000 : cases[i].stored_hz;
 
@@ -169,7 +187,7 @@ test_rates (void)
 
     g_autoptr (Audio) out = ffmpeg_read (cases[i].path, NULL);
     g_assert_cmpuint (out->rate_hz, ==, read_hz);
-    g_assert_cmpuint (out->frames, ==, read_hz / 2);
+    g_assert_cmpuint (out->frames, ==, read_hz);
   }
 }
 
@@ -298,6 +316,7 @@ main (int argc, char **argv)
   add_for_each_format ("speakers", test_speakers);
   add_for_each_format ("length", test_length);
   add_for_each_format ("tags-out", test_tags_out);
+  g_test_add_func ("/convert/length-of-input", test_length_of_input);
   g_test_add_func ("/convert/tags-in", test_tags_in);
   g_test_add_func ("/convert/opus-gets-a-silent-lfe", test_opus_gets_a_silent_lfe);
   g_test_add_func ("/convert/side-labels", test_side_labels);
