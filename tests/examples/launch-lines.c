@@ -1,0 +1,115 @@
+/* Runs every gst-launch line of the README, the manual and the element headers, and the soundstage
+ * commands there that need only the usual files. Each page has a folder of its own. */
+#include <glob.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "tests/support/media.h"
+#include "tests/support/shell.h"
+
+#define USUAL_FILE "\\b((mono|stereo|surround)\\.wav|movie\\.mkv)\\b"
+#define COMMAND "^\\s*(gst-launch-1\\.0 |soundstage (convert|analyze|encode) .*" USUAL_FILE ")"
+/* The name followed by a pipeline, as against a mention of the program. */
+#define LAUNCH_LINE "gst-launch-1\\.0 .*( ! |playbin)"
+
+enum {
+  MOST_SECONDS = 120
+};
+
+static guint launch_lines_run;
+
+static void
+replace (char **text, const char *pattern, const char *replacement)
+{
+  g_autoptr (GRegex) regex = g_regex_new (pattern, G_REGEX_MULTILINE, 0, NULL);
+  g_autofree char *old = *text;
+
+  *text = g_regex_replace_literal (regex, old, -1, 0, replacement, 0, NULL);
+}
+
+/* Without a C comment's stars, and with continued lines joined. */
+static GStrv
+read_lines (const char *path)
+{
+  g_autofree char *text = NULL;
+
+  g_assert_true (g_file_get_contents (path, &text, NULL, NULL));
+  if (g_str_has_suffix (path, ".c"))
+    replace (&text, "^ \\* ?", "");
+  replace (&text, "\\\\\n", "");
+  return g_strsplit (text, "\n", -1);
+}
+
+/* playbin's own sinks are swapped by their rank, in meson.build. */
+static void
+run_without_devices (const char *line)
+{
+  g_autofree char *command = g_strdup (line);
+
+  replace (&command, "\\b(autoaudio|alsa|pulse|pipewire)sink\\b( device=\\S+)?", "fakeaudiosink");
+  replace (&command, "\\bautovideosink\\b", "fakevideosink");
+  replace (&command, "\\b(autoaudio|alsa|pulse|pipewire)src\\b( device=\\S+)?",
+      "audiotestsrc is-live=true num-buffers=20");
+  g_test_message ("%s", command);
+
+  g_autoptr (Outcome) outcome =
+      shell_try ("cd page && LC_ALL=C timeout %d %s", MOST_SECONDS, command);
+  if (outcome->status != 0 || strstr (outcome->errors, "WARNING") ||
+      strstr (outcome->errors, "CRITICAL"))
+    g_test_fail_printf ("%s: ended with %d: %s", line, outcome->status, outcome->errors);
+}
+
+static void
+test_page (const void *path)
+{
+  g_auto (GStrv) lines = read_lines (path);
+  gboolean in_block = FALSE;
+
+  shell_run ("rm -rf page && mkdir page && cp *.wav *.mkv page");
+  for (char **line = lines; *line; line++) {
+    g_strstrip (*line);
+    if (g_str_has_prefix (*line, "```")) {
+      in_block = g_str_equal (*line, "```sh");
+    } else if (in_block && g_regex_match_simple (COMMAND, *line, 0, 0)) {
+      run_without_devices (*line);
+      launch_lines_run += g_str_has_prefix (*line, "gst-launch");
+    } else if (g_regex_match_simple (LAUNCH_LINE, *line, 0, 0)) {
+      g_test_fail_printf ("to be run, it must start a line of a ```sh block: %s", *line);
+    }
+  }
+}
+
+/* Every element's header has one, so fewer means that the search is broken. */
+static void
+test_some_were_found (void)
+{
+  g_assert_cmpuint (launch_lines_run, >=, 5);
+}
+
+static void
+add_pages (const char *root, const char *pattern)
+{
+  glob_t found;
+
+  g_assert_no_errno (chdir (root));
+  g_assert_cmpint (glob (pattern, GLOB_BRACE, NULL, &found), ==, 0);
+  for (size_t i = 0; i < found.gl_pathc; i++) {
+    g_autofree char *name = g_strconcat ("/launch-lines/pages/", found.gl_pathv[i], NULL);
+    g_test_add_data_func_full (
+        name, g_build_filename (root, found.gl_pathv[i], NULL), test_page, g_free);
+  }
+  globfree (&found);
+}
+
+int
+main (int argc, char **argv)
+{
+  g_test_init (&argc, &argv, NULL);
+  g_autofree char *root = g_test_build_filename (G_TEST_DIST, "..", NULL);
+
+  add_pages (root, "{README.md,docs/*.md,gst/*.c}");
+  g_test_add_func ("/launch-lines/total/some-were-found", test_some_were_found);
+  shell_enter_scratch ();
+  media_write_usual (0.6);
+  return g_test_run ();
+}
