@@ -20,6 +20,8 @@ soundstage = executable('soundstage', cli_sources,
   ],
   install: true)
 
+install_man('soundstage.1')
+
 # In the build tree the command looks for the presets beside itself.
 custom_target('presets-link',
   output: 'presets',
