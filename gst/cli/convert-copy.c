@@ -3,6 +3,9 @@
 #include <gst/pbutils/pbutils.h>
 #include <stdio.h>
 
+/* Both whole milliseconds and the usual frame rates are whole numbers of these. */
+#define VIDEO_TICKS_PER_S 120000u
+
 void
 cli_warn_left_out (const CliSurvey *survey, const char *what)
 {
@@ -182,8 +185,13 @@ cli_copy_stream (
     gst_pad_add_probe (end, GST_PAD_PROBE_TYPE_BUFFER, guess_duration,
         g_memdup2 (&(GstClockTime){ GST_CLOCK_TIME_NONE }, sizeof (GstClockTime)), g_free);
   cli_source_send_stream (source, stream, entry);
-  return gst_element_link_pads (line.last, "src", muxer, pad_template_name (caps)) ||
-      cli_fail_on (error, CLI_EXIT_FAILED, survey->path, "stream %u cannot be copied", stream);
+
+  g_autoptr (GstPad) track = gst_element_request_pad_simple (muxer, pad_template_name (caps));
+  if (!track || GST_PAD_LINK_FAILED (gst_pad_link (end, track)))
+    return cli_fail_on (error, CLI_EXIT_FAILED, survey->path, "stream %u cannot be copied", stream);
+  if (into_mp4 && is_video (caps))
+    g_object_set (track, "trak-timescale", VIDEO_TICKS_PER_S, NULL);
+  return true;
 }
 
 /* Some demuxers give a date with a precision, and most muxers know only whole days. */

@@ -1,5 +1,6 @@
 #include "gst/cli/convert-source.h"
 
+#include "gst/cli/aiff.h"
 #include "gst/cli/input.h"
 #include "gst/cli/stall.h"
 
@@ -12,6 +13,7 @@
 struct CliSource {
   GstElement *pipeline, *decoder;
   CliStall *stall;
+  _Atomic bool decodes;
   GstElement *audio_to;
   GHashTable *stream_to; /* a GstPad by stream number */
 
@@ -119,6 +121,7 @@ link_decoded (GstElement *decoder, GstPad *pad, CliSource *source)
 {
   g_autoptr (GstPad) to = gst_element_get_static_pad (source->audio_to, "sink");
 
+  source->decodes = true;
   if (GST_PAD_LINK_FAILED (gst_pad_link (pad, to)))
     GST_ELEMENT_ERROR (decoder, STREAM, FORMAT, ("its audio changes on the way"), (NULL));
 }
@@ -141,6 +144,7 @@ cli_source_new (const char *path, GError **error)
   source->decoder = cli_line_make (&decoding, "decodebin", NULL);
   if (!cli_line_check (&decoding, error))
     return NULL;
+  cli_aiff_guard (reading.last);
   g_signal_connect (reading.last, "autoplug-continue", G_CALLBACK (is_container), source);
   g_signal_connect (reading.last, "no-more-pads", G_CALLBACK (route_streams), source);
   g_signal_connect (source->decoder, "pad-added", G_CALLBACK (link_decoded), source);
@@ -183,7 +187,8 @@ cli_source_poll (CliSource *source, GstMessageType success)
 {
   g_autoptr (GstBus) bus = gst_element_get_bus (source->pipeline);
 
-  if (cli_stall_check (source->stall))
+  /* Once audio flows no error is dropped, and the tasks rest while the chain drains at the end. */
+  if (!source->decodes && cli_stall_check (source->stall))
     GST_ELEMENT_ERROR (source->decoder, STREAM, DEMUX, ("it is damaged"), (NULL));
   return gst_bus_timed_pop_filtered (bus, POLL_NS, success | GST_MESSAGE_ERROR);
 }
