@@ -99,7 +99,8 @@ def write_whole(path: Path, data: bytes) -> None:
 
 
 def write(path: Path, contents: Gguf) -> None:
-    values = contents.values | {
+    values: dict[str, Value] = {
+        **contents.values,
         "general.architecture": "soundstage", "general.alignment": ALIGNMENT,
         "general.quantization_version": 2,
         "soundstage.kind": contents.kind, "soundstage.version": contents.version}

@@ -11,10 +11,12 @@ import time
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import torch
 from torch import Tensor, nn
+from torch.amp.autocast_mode import autocast
 
 from gguf_file import WEIGHT_TYPES, FileError, write_whole
 
@@ -96,14 +98,14 @@ def start(options: argparse.Namespace) -> torch.device:
     return torch.device(options.device)
 
 
-def mixed_precision(device: torch.device) -> torch.autocast:
+def mixed_precision(device: torch.device) -> autocast:
     """Multiplies matrices in bfloat16 where the hardware does that faster."""
     if device.type == "cuda":
         fast = torch.cuda.get_device_capability(device)[0] >= 8
-        return torch.autocast("cuda", torch.bfloat16 if fast else torch.float16, fast)
+        return autocast("cuda", torch.bfloat16 if fast else torch.float16, fast)
     cpu = Path("/proc/cpuinfo")
     fast = device.type == "cpu" and cpu.exists() and "avx512_bf16" in cpu.read_text()
-    return torch.autocast("cpu", torch.bfloat16, fast)
+    return autocast("cpu", torch.bfloat16, fast)
 
 
 def _rate_factor(step: int, steps: int) -> float:
@@ -118,10 +120,10 @@ def fit(model: nn.Module, batch_loss: Callable[[np.random.Generator], Tensor],
     `batch_loss` draws its batch with the generator that it is given. That depends only on the seed
     and the step, so a resumed run ends with the weights of an unbroken one.
     """
-    optimizer = torch.optim.AdamW(
-        [{"params": [p for p in model.parameters() if p.dim() > 1]},
-         {"params": [p for p in model.parameters() if p.dim() <= 1], "weight_decay": 0}],
-        betas=(0.9, 0.98), weight_decay=options.weight_decay)
+    groups: list[dict[str, Any]] = [
+        {"params": [p for p in model.parameters() if p.dim() > 1]},
+        {"params": [p for p in model.parameters() if p.dim() <= 1], "weight_decay": 0}]
+    optimizer = torch.optim.AdamW(groups, betas=(0.9, 0.98), weight_decay=options.weight_decay)
     precision = mixed_precision(torch.device(options.device))
     recipe = {key: str(value) for key, value in vars(options).items() if key not in FREE_OPTIONS}
     checkpoint = options.output.with_suffix(".checkpoint")

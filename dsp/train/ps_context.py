@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import torch
 import torch.nn.functional as F
 from torch import Tensor
+from torch.amp.autocast_mode import autocast
 
 from ps_data import BANDS, Batch
 from ps_styles import ORIGINS, STEPS_PER_UNIT
@@ -39,7 +40,7 @@ def remember(batch: Batch, frames: int) -> Memory:
     series = torch.cat([points * (age >= 0), moves])
 
     decays = torch.tensor(DECAYS, device=device)
-    with torch.autocast(device.type, enabled=False):
+    with autocast(device.type, enabled=False):
         weights = (1 - decays[:, None]) * decays[:, None] ** (length - 1 - times[:length])
         sums = [(weights @ series[:, :, :length]).permute(2, 0, 1, 3).contiguous()]
     decays = decays.view(-1, 1, 1, 1)

@@ -50,9 +50,10 @@ class Batch:
 class Sampler:
     """Cuts `frames` new frames, and the features of `lead` frames before them, from tracks."""
 
-    def __init__(self, tracks: list[Array], frames: int, lead: int, device: torch.device) -> None:
+    def __init__(self, tracks: list[Array], frames: int, lead: int, device: torch.device,
+                 mirror: bool = True) -> None:
         self.tracks = [rows for rows in tracks if len(rows) >= lead + frames]
-        self.frames, self.lead, self.device = frames, lead, device
+        self.frames, self.lead, self.device, self.mirror = frames, lead, device, mirror
         if not self.tracks or tracks[0].shape[1] != 2 * (FEATURES + BANDS):
             raise FileError("the features have the wrong shape, or too few frames")
         self.styles = [ps_styles.measure(rows[:, -2 * BANDS:].reshape(-1, 2, BANDS))
@@ -78,7 +79,7 @@ class Sampler:
             past = past_frames[i] = self._past_frames(random, start)
             steps[i, MAX_PAST_FRAMES - past:] = rows[start - past:start + self.frames, -2 * BANDS:]
             style[i] = self.styles[track][start * len(self.styles[track]) // len(rows)]
-            if random.random() < 0.5:
+            if random.random() < 0.5 and self.mirror:
                 style[i, 0] *= -1
                 steps[i, :, :BANDS] = 2 * CENTRE_STEP - steps[i, :, :BANDS]
             if other_audio:

@@ -20,6 +20,8 @@ ROWS_PER_BAND = MASK_ROW + 1
 IID_OUTPUTS = IID_STEPS + 1 + ESTIMATES
 IC_OUTPUTS = IC_STEPS + 1 + ESTIMATES + 2
 MAX_LOG_SHARPNESS = 5
+# For the regression. With the paper's half, the best IID is always 0; with none, it overfits.
+MIRRORED_SHARE = 0.2
 
 
 @dataclass
@@ -64,11 +66,14 @@ class Regression(Network):
         return image.view(*image.shape[:2], 2, BANDS).permute(2, 0, 1, 3).float()
 
     def loss(self, batch: Batch) -> Tensor:
-        """Over each example and its mirror image, whose IID errors would otherwise be noise that
-        drowns what there is to learn."""
-        guess, (iid, ic) = self.forward(batch.features), batch.image()
-        images = torch.stack([torch.stack([iid, ic]), torch.stack([-iid, ic])])
-        return (images - guess).square().mean()
+        """The mean squared error, were left and right swapped in MIRRORED_SHARE of the examples.
+
+        Swapping them at random would add noise that drowns what there is to learn.
+        """
+        guess, image = self.forward(batch.features), batch.image()
+        mirrored = torch.stack([-image[0], image[1]])
+        return torch.lerp((guess - image).square(), (guess - mirrored).square(),
+                          MIRRORED_SHARE).mean()
 
 
 def _on_columns(layer: nn.Linear, columns: Tensor) -> Tensor:
@@ -77,11 +82,12 @@ def _on_columns(layer: nn.Linear, columns: Tensor) -> Tensor:
 
 def _log_probabilities(outputs: Tensor, estimates: Tensor, coordinate: int) -> Tensor:
     """A free logit for each step, and a peak at a blend of the estimates."""
-    free, sharpness, blend = outputs.split([len(outputs) - 1 - len(estimates), 1, len(estimates)])
+    free, sharpness, blend = outputs.split_with_sizes(
+        [len(outputs) - 1 - len(estimates), 1, len(estimates)])
     steps = torch.arange(len(free), device=free.device)[:, None]
     grid = (steps - ORIGINS[coordinate]) / STEPS_PER_UNIT[coordinate]
     distance = (grid - (blend * estimates).sum(0)).abs()
-    return (free - sharpness.clamp(max=MAX_LOG_SHARPNESS).exp() * distance).log_softmax(0)
+    return torch.log_softmax(free - sharpness.clamp(max=MAX_LOG_SHARPNESS).exp() * distance, 0)
 
 
 class TokenNetwork(Network):
@@ -90,8 +96,10 @@ class TokenNetwork(Network):
     def __init__(self, shape: Shape, dropout: float, frames: int, lead: int = 0) -> None:
         super().__init__(shape, dropout, frames, lead)
         # Neighbouring steps start out with like embeddings.
-        ramps = torch.block_diag(torch.linspace(-3, 3, IID_STEPS)[:, None],
-                                 torch.linspace(-1, 2, IC_STEPS)[:, None], torch.ones(1, 1) / 2)
+        ramps = torch.zeros(ROWS_PER_BAND, 3)
+        ramps[:IID_STEPS, 0] = torch.linspace(-3, 3, IID_STEPS)
+        ramps[IID_STEPS:MASK_ROW, 1] = torch.linspace(-1, 2, IC_STEPS)
+        ramps[MASK_ROW, 2] = 0.5
         self.tokens = nn.parameter.Parameter(
             (ramps @ torch.randn(BANDS, 3, shape.width) * 0.05).flatten(0, 1))
         self.no_audio = nn.parameter.Parameter(torch.zeros(shape.width))
@@ -124,12 +132,13 @@ class TokenNetwork(Network):
                   ps_context.above(features[:1]) - features[:1]]
         told = self.bands(rows).view(-1, BAND_CHANNELS).t()
         local = torch.cat([features, *slopes, context.estimates.flatten(0, 1), context.cues])
-        told_weight, local_weight = self.head_in.weight.split([BAND_CHANNELS, len(local)], 1)
+        told_weight, local_weight = self.head_in.weight.split_with_sizes(
+            [BAND_CHANNELS, len(local)], 1)
         hidden = torch.addmm(self.head_in.bias[:, None], local_weight, local.flatten(1))
         hidden = torch.addmm(hidden, told_weight, told).relu_()
         outputs = _on_columns(self.head_out, _on_columns(self.head_middle, hidden).relu_()).float()
 
-        iid_outputs, ic_outputs = outputs.split([IID_OUTPUTS, IC_OUTPUTS])
+        iid_outputs, ic_outputs = outputs.split_with_sizes([IID_OUTPUTS, IC_OUTPUTS])
         iid = ps_context.coordinates(batch.steps)[:1]
         ic_estimates = torch.cat(
             [context.estimates[:, 1], iid.abs(), (iid - context.previous_iid()).abs()])

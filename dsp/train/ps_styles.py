@@ -17,9 +17,10 @@ GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 def measure(steps: Array) -> Array:
     """From frame, IID or IC, band; to section, the four series, band."""
+    origins, steps_per_unit = np.array([ORIGINS, STEPS_PER_UNIT], np.float32)[..., None]
     styles = []
     for section in np.array_split(steps, max(1, len(steps) // SECTION_FRAMES)):
-        points = (section - np.float32([ORIGINS]).T) / np.float32([STEPS_PER_UNIT]).T
+        points = (section - origins) / steps_per_unit
         mean = points.mean(0)
         styles.append(np.concatenate([mean, np.abs(points - mean).mean(0)]))
     return np.array(styles)
@@ -45,4 +46,4 @@ def table(styles_by_track: list[Array]) -> Array:
     for style in styles:
         style[0] *= -1 if style[0] @ lean > 0 else 1
         lean += style[0]
-    return styles.reshape(len(styles), -1)
+    return np.reshape(styles, (len(styles), -1))

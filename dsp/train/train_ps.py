@@ -20,9 +20,9 @@ VALIDATION_SEED = 0
 
 # The shipped models. Temperature, guidance and sampling steps were tuned on the validation split.
 RECIPES: dict[str, dict[str, Any]] = {
-    "regression": dict(span=64, layers=2, dropout=0.2, steps=2000, batch=16, learning_rate=1e-3),
-    "autoregressive": dict(steps=8000, batch=16, temperature=1.0, guidance=0.25),
-    "masked": dict(steps=8000, batch=32, temperature=4.5, guidance=0.75, sampling_steps=20),
+    "regression": dict(span=16, layers=2, dropout=0.2, steps=2000, batch=48, validation_batches=24),
+    "autoregressive": dict(steps=3000, batch=16, temperature=0.95, guidance=0.25),
+    "masked": dict(steps=3000, batch=32, temperature=8.0, guidance=0.0, sampling_steps=12),
 }
 # The limits of dsp/ps/neural.
 LIMITS = {
@@ -68,7 +68,8 @@ def main() -> None:
     device = loop.start(options)
     shape = Shape(options.width, options.layers, options.span, options.head_width)
     network = NETWORKS[options.generator](shape, options.dropout).to(device)
-    training, validation = (Sampler(tracks, network.frames, network.lead, device)
+    generative = options.generator != "regression"
+    training, validation = (Sampler(tracks, network.frames, network.lead, device, generative)
                             for tracks in corpus.load(options.source, "ps", options.output))
     print(f"{sum(p.numel() for p in network.parameters()):,} weights; {len(training.tracks)} "
           f"tracks to train on and {len(validation.tracks)} to validate on", flush=True)
@@ -84,7 +85,7 @@ def main() -> None:
         lambda: validation_loss(network), options)
 
     contents = ps_export.to_gguf(network, options.generator, shape, options.weights)
-    if options.generator != "regression":
+    if generative:
         contents.tensors["styles"] = gguf_file.pack(ps_styles.table(training.styles), "f16")
     stored = ps_export.from_gguf(contents).to(device)
     with torch.no_grad():
