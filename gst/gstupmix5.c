@@ -53,6 +53,7 @@ static const GEnumValue filterbanks[] = {
 static const GEnumValue separations[] = {
   { STAGE_UPMIX_BY_COHERENCE, "By coherence: parts sources that overlap", "coherence" },
   { STAGE_UPMIX_BY_LEVEL, "By level: one source per frequency, as in the paper", "level" },
+  { STAGE_UPMIX_BY_FILTERS, "By level, with the paper's random ambience filters", "filters" },
   { 0 },
 };
 

@@ -32,7 +32,11 @@ typedef struct {
    * (Eq. 22 to 24). */
   void (*by_level) (
       const StageSpectrum *in, StageSteering steering, const StageSpectrum *stems, size_t bins);
-  /* The same with room for a centred source, a source to one side and ambience in each bin. */
+  /* The same for ambience that reaches the left through the gain `filters.re`, and the right
+   * through j times the gain `filters.im` (Eq. 8 to 10). Each bin keeps its power. */
+  void (*by_filters) (const StageSpectrum *in, StageSpectrum filters, StageSteering steering,
+      const StageSpectrum *stems, size_t bins);
+  /* With room for a centred source, a source to one side and ambience in each bin. */
   void (*by_coherence) (const StageSpectrum *in, StageCovariances averages, StageSteering steering,
       const StageSpectrum *stems, size_t bins);
 } StageSpectralKernels;

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "dsp/blocks/memory.h"
+#include "dsp/blocks/random.h"
 #include "dsp/blocks/smoother.h"
 #include "dsp/blocks/stft.h"
 #include "dsp/kernels/basic.h"
@@ -19,6 +20,8 @@
 #define WINDOW_OVERLAP_GAIN 1.5f
 #define COHERENCE_TIME_CONSTANT_S 0.17
 #define CUT_FADE_S 0.002
+/* How far Eq. 8's gains stray from equal, as a panning angle. Near zero, Eq. 23 would blow up. */
+#define FILTER_SPREAD_RAD (G_PI / 12)
 
 /* The part of a window before an onset, or from there on. With no onset, all of it is late. */
 typedef struct {
@@ -30,7 +33,8 @@ typedef struct {
   StageProcessor processor;
   const StageBasicKernels *basic;
   const StageSpectralKernels *kernels;
-  bool by_coherence;
+  StageUpmixSeparation separation;
+  StageSpectrum filters;
   size_t size, hop, bins, fade_frames;
   float weight, ambience_gain;
   float *analysis_window, *synthesis_window, *fade, *frame;
@@ -111,9 +115,11 @@ analyse (Spectral *self, const float *in, int channel, size_t onset)
 static void
 separate_part (const Spectral *self, Part *part, StageSteering steering)
 {
-  if (self->by_coherence) {
+  if (self->separation == STAGE_UPMIX_BY_COHERENCE) {
     self->kernels->track (part->in, self->weight, self->scratch, part->averages, self->bins);
     self->kernels->by_coherence (part->in, part->averages, steering, part->stems, self->bins);
+  } else if (self->separation == STAGE_UPMIX_BY_FILTERS) {
+    self->kernels->by_filters (part->in, self->filters, steering, part->stems, self->bins);
   } else {
     self->kernels->by_level (part->in, steering, part->stems, self->bins);
   }
@@ -126,7 +132,8 @@ process_window (void *data, const float *const *in, float *const *out)
   StageSteering steering = { stage_smoother_advance (&self->center, self->hop),
     self->ambience_gain };
 
-  if (self->by_coherence && stage_onsets_advance (&self->onsets, in, self->hop))
+  if (self->separation == STAGE_UPMIX_BY_COHERENCE &&
+      stage_onsets_advance (&self->onsets, in, self->hop))
     memcpy (self->early.averages.left, self->late.averages.left,
         covariances_bytes (self->late.averages));
   size_t onset = stage_onsets_place (&self->onsets);
@@ -159,6 +166,21 @@ make_windows (Spectral *self, double rate_hz)
     self->fade[i] = (float) (0.5 + 0.5 * cos (G_PI * (i + 0.5) / self->fade_frames));
 }
 
+/* Eq. 8, with the quarter turn between left and right that leaves them uncorrelated. */
+static StageSpectrum
+ambience_filters_new (size_t size)
+{
+  StageSpectrum filters = stage_spectrum_new (size);
+  StageRandom random = stage_random_seeded (1);
+
+  for (size_t k = 0; k < stage_fft_padded_bins (size); k++) {
+    double angle = G_PI / 4 + FILTER_SPREAD_RAD * (2 * stage_random_uniform (&random) - 1);
+    filters.re[k] = (float) cos (angle);
+    filters.im[k] = (float) sin (angle);
+  }
+  return filters;
+}
+
 static StageProcessor *
 create (const StageFormat *format, const void *untyped, GError **error)
 {
@@ -171,7 +193,9 @@ create (const StageFormat *format, const void *untyped, GError **error)
   self->hop = self->size / HOPS_PER_WINDOW;
   self->bins = stage_fft_padded_bins (self->size);
   self->processor.latency_frames = self->size;
-  self->by_coherence = settings->separation == STAGE_UPMIX_BY_COHERENCE;
+  self->separation = settings->separation;
+  if (self->separation == STAGE_UPMIX_BY_FILTERS)
+    self->filters = ambience_filters_new (self->size);
   self->weight = (float) stage_average_weight (
       (double) self->hop / format->rate_hz, COHERENCE_TIME_CONSTANT_S);
   self->ambience_gain =
@@ -220,6 +244,7 @@ destroy (StageProcessor *processor)
   Spectral *self = (Spectral *) processor;
 
   covariances_free (self->scratch);
+  stage_spectrum_clear (&self->filters);
   part_clear (&self->late);
   part_clear (&self->early);
   stage_fft_free (self->fft);

@@ -21,7 +21,8 @@ typedef enum {
 /* What the spectral engine goes by. */
 typedef enum {
   STAGE_UPMIX_BY_COHERENCE,
-  STAGE_UPMIX_BY_LEVEL, /* as in the paper */
+  STAGE_UPMIX_BY_LEVEL,   /* as in the paper, with the ambience filters of Eq. 24 */
+  STAGE_UPMIX_BY_FILTERS, /* the same with the random ones of Eq. 8 */
 } StageUpmixSeparation;
 
 typedef enum {

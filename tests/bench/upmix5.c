@@ -13,6 +13,8 @@ static const struct {
   { "`upmix5 engine=spectral`", "upmix5 engine=spectral" },
   { "the same, the paper's settings",
       "upmix5 engine=spectral separation=level window=45 decorrelate=false" },
+  { "the same, with its random filters",
+      "upmix5 engine=spectral separation=filters window=45 decorrelate=false" },
   { "FFmpeg `surround`", FFMPEG_SURROUND },
   { "the same, `allx=4:ally=1`", FFMPEG_TUNED_SURROUND },
 };

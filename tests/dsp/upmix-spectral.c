@@ -1,4 +1,6 @@
 /* The spectral engine's kernels against plain twins, and its search for onsets. */
+#include <complex.h>
+
 #include "dsp/upmix/onsets.h"
 #include "dsp/upmix/spectral-kernels.h"
 #include "tests/support/audio.h"
@@ -145,6 +147,46 @@ test_by_level (gconstpointer data)
   }
 }
 
+/* Solves Eq. 9 and 10 by Cramer's rule. */
+static void
+test_by_filters (gconstpointer data)
+{
+  g_autofree Work *work = work_new ();
+  const StageSteering steering = steerings[1];
+  float left_gains[BINS], right_gains[BINS];
+
+  twin_fill (left_gains, BINS, 0.5, 0.9, 6);
+  twin_fill (right_gains, BINS, 0.5, 0.9, 7);
+  STAGE_KERNELS_FOR (stage_spectral_kernels, twin_isa (data))
+      ->by_filters (
+          work->in, (StageSpectrum){ left_gains, right_gains }, steering, work->stems, BINS);
+
+  for (int k = 0; k < BINS; k++) {
+    double complex l = work->in[0].re[k] + I * work->in[0].im[k],
+                   r = work->in[1].re[k] + I * work->in[1].im[k];
+    double level = hypot (cabs (l), cabs (r)), g_left = cabs (l) / level,
+           g_right = cabs (r) / level;
+    double complex h_left = left_gains[k], h_right = I * right_gains[k],
+                   determinant = g_left * h_right - g_right * h_left;
+    double complex direct = (l * h_right - r * h_left) / determinant,
+                   ambience = (g_left * r - g_right * l) / determinant;
+    Matrix panned =
+        twin_one_source (g_left * g_left, g_right * g_right, (StageSteering){ steering.center, 0 });
+    const double complex filters[STAGE_STEMS] = { [STAGE_STEM_LEFT] = h_left,
+      [STAGE_STEM_RIGHT] = h_right,
+      [STAGE_STEM_AMBIENCE_LEFT] = h_left,
+      [STAGE_STEM_AMBIENCE_RIGHT] = h_right };
+
+    for (int s = 0; s < STAGE_STEMS; s++) {
+      double complex stem = panned.gains[s][0] * (g_left + g_right) * direct +
+          steering.ambience_gain * filters[s] * ambience;
+      stem *= level / hypot (cabs (direct), cabs (ambience));
+      twin_assert_close ((float[]){ work->stems[s].re[k], work->stems[s].im[k] },
+          (float[]){ (float) creal (stem), (float) cimag (stem) }, 2, 1e-5);
+    }
+  }
+}
+
 static Matrix
 twin_three_sources (double lean, double cross, StageSteering steering)
 {
@@ -261,6 +303,7 @@ main (int argc, char **argv)
   twin_add ("/upmix/spectral/treble-energy", test_treble_energy);
   twin_add ("/upmix/spectral/track", test_track);
   twin_add ("/upmix/spectral/by-level", test_by_level);
+  twin_add ("/upmix/spectral/by-filters", test_by_filters);
   twin_add ("/upmix/spectral/by-coherence", test_by_coherence);
   g_test_add_func ("/upmix/spectral/onsets", test_onsets);
   return g_test_run ();

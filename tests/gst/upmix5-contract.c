@@ -14,6 +14,8 @@ static const ContractMode modes[] = {
   { "spectral-5.1", "upmix5 engine=spectral", 2, LAYOUT (6), .live_property = "center" },
   { "spectral-paper", "upmix5 engine=spectral separation=level window=45 decorrelate=false", 2,
       NULL, .live_property = "surround-gain" },
+  { "spectral-filters", "upmix5 engine=spectral separation=filters", 2, NULL,
+      .live_property = "center" },
 };
 
 int

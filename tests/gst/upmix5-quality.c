@@ -66,6 +66,23 @@ test_two_sources (void)
   }
 }
 
+/* Section 2.1: a quarter turn between the ambience filters gives a broadband correlation of 0. */
+static void
+test_random_filters (void)
+{
+  const char *description = SPECTRAL " separation=filters decorrelate=false";
+  g_autoptr (Audio) noise = audio_white (48000, 2, 96000, 0.1, 1);
+  g_autoptr (Audio) out = upmix_render (description, noise);
+  double cross = 0, power = 0;
+
+  for (size_t i = 0; i < out->frames; i++) {
+    cross += out->planes[REAR_LEFT][i] * out->planes[REAR_RIGHT][i];
+    power += out->planes[REAR_LEFT][i] * out->planes[REAR_LEFT][i];
+  }
+  g_assert_cmpfloat (fabs (cross / power), <, 0.02);
+  test_lone_sources (description);
+}
+
 /* As printed, the outer bands stay in the front pair and the rears are in opposite phase. */
 static void
 test_paper (void)
@@ -88,5 +105,6 @@ main (int argc, char **argv)
   g_test_add_func ("/upmix5/artefacts-show", test_artefacts_show);
   g_test_add_func ("/upmix5/two-sources", test_two_sources);
   g_test_add_func ("/upmix5/paper", test_paper);
+  g_test_add_func ("/upmix5/random-filters", test_random_filters);
   return g_test_run ();
 }
