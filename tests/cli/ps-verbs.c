@@ -109,7 +109,8 @@ test_train_survives_damaged_files (void)
 {
   shell_run ("mkdir damaged");
   write_stereo ("whole.ogg", 1);
-  shell_run ("for i in 1 2 3 4 5 6; do head -c 58 whole.ogg > damaged/$i.ogg; done");
+  shell_run ("for i in 1 2 3 4 5 6; do "
+             "(head -c 58 whole.ogg && head -c 5000 /dev/zero) > damaged/$i.ogg; done");
   assert_fails (CLI_EXIT_INPUT, "damaged: has no stereo music",
       "timeout 100 soundstage train nearest damaged damaged.gguf");
   shell_run ("test ! -e damaged.gguf");
