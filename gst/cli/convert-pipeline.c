@@ -243,11 +243,12 @@ explain_failure (const Run *run, GstMessage *message, const char *path, GError *
 {
   GstElement *origin = GST_ELEMENT (GST_MESSAGE_SRC (message));
   g_autoptr (GError) cause = NULL;
+  g_autofree char *details = NULL;
 
-  gst_message_parse_error (message, &cause, NULL);
+  gst_message_parse_error (message, &cause, &details);
   if (origin == run->sink) {
-    /* The sink's message names its file descriptor, and ends with the system's reason. */
-    const char *colon = g_strrstr (cause->message, ": ");
+    /* The sink's details end with the system's reason. */
+    const char *colon = details ? g_strrstr (details, ": ") : NULL;
     return cli_fail_on (error, CLI_EXIT_OUTPUT, path, "%s",
         g_error_matches (cause, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NO_SPACE_LEFT)
             ? g_strerror (ENOSPC)
