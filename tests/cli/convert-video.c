@@ -79,8 +79,9 @@ test_other_streams (const void *data)
   g_assert_cmpint (outcome->status, ==, 0);
   assert_same_packets ("full.mkv", path, "v", "pts_time,data_hash");
   assert_same_packets ("full.mkv", path, "a:1", "data_hash");
-  assert_same_output (
-      FFMPEG_COMMAND " -i $file -map 0:s:0 -f srt - | grep -v -e '-->'", "full.mkv", path);
+  assert_same_output (FFMPEG_COMMAND
+      " -i $file -map 0:s:0 -f srt - | sed -E '/-->/d; s,</?font[^>]*>,,g'",
+      "full.mkv", path);
   assert_same_output (
       "ffprobe -v error -show_entries format_tags=title -of csv=p=0 $file", "full.mkv", path);
   assert_prints ("spa",

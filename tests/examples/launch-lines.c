@@ -40,7 +40,6 @@ read_lines (const char *path)
   return g_strsplit (text, "\n", -1);
 }
 
-/* playbin's own sinks are swapped by their rank, in meson.build. */
 static void
 run_without_devices (const char *line)
 {
@@ -50,6 +49,8 @@ run_without_devices (const char *line)
   replace (&command, "\\bautovideosink\\b", "fakevideosink");
   replace (&command, "\\b(autoaudio|alsa|pulse|pipewire)src\\b( device=\\S+)?",
       "audiotestsrc is-live=true num-buffers=20");
+  replace (
+      &command, "(?<= playbin| playbin3) ", " audio-sink=fakeaudiosink video-sink=fakevideosink ");
   g_test_message ("%s", command);
 
   g_autoptr (Outcome) outcome =

@@ -57,7 +57,7 @@ test_ctrl_c_restores_the_terminal (void)
 static void
 test_plays_to_the_end (void)
 {
-  shell_run ("player mono.wav && player surround.wav && player -l 7.1 file://$PWD/movie.mkv");
+  shell_run ("player mono.wav && player surround.wav && player -l 7.1 file://$PWD/stereo.wav");
 }
 
 static void

@@ -5,8 +5,8 @@
 #include "tests/support/shell.h"
 
 #define TONE_PEAK 0.25
-/* What a lossy codec may do to a tone. */
-#define TONE_TOLERANCE_DB 2
+/* What a lossy codec may do to a tone: Vorbis codes the LFE very coarsely. */
+#define TONE_TOLERANCE_DB 3
 #define CROSSTALK_DB (-30)
 
 enum {
