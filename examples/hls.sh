@@ -21,5 +21,6 @@ cd -- "$2"
 exec gst-launch-1.0 --quiet filesrc location=/dev/fd/3 \
   ! decodebin caps=audio/x-raw expose-all-streams=false \
   ! audioconvert ! audioresample ! audio/x-raw,format=F32LE,rate=48000 \
-  ! autoupmix layout=5.1 ! audioconvert ! avenc_aac bitrate=384000 ! aacparse ! hls.audio \
+  ! autoupmix layout=5.1 ! audioconvert ! avenc_aac bitrate=384000 aac-ms=false \
+  ! aacparse ! hls.audio \
   hlssink2 name=hls target-duration="${3:-6}" playlist-length=0 max-files=0

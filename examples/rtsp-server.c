@@ -15,7 +15,7 @@
 #define PIPELINE \
   "( uridecodebin name=source caps=audio/x-raw expose-all-streams=false ! audioconvert" \
   " ! audioresample ! audio/x-raw,format=F32LE,rate=48000 ! autoupmix layout=5.1 ! audioconvert" \
-  " ! avenc_aac bitrate=384000 ! rtpmp4gpay name=pay0 )"
+  " ! avenc_aac bitrate=384000 aac-ms=false ! rtpmp4gpay name=pay0 )"
 
 static void
 set_file (GstRTSPMediaFactory *factory, GstRTSPMedia *media, const char *uri)

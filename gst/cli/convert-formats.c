@@ -18,8 +18,8 @@ static const CliCodec vorbis = { "Vorbis", "vorbisenc", "F32LE", { { "quality", 
   .most_channels = 8, .bitrate_unit_bps = 1 };
 static const CliCodec opus = { "Opus", "opusenc", "S16LE", .most_channels = 6,
   .scrambles_5_0 = true, .bitrate_unit_bps = 1, .kbps_per_channel = 80 };
-/* Intensity coding would blur the very image that the chain has made. */
-static const CliCodec aac = { "AAC", "avenc_aac", "F32LE", { { "aac-is", "false" } },
+/* With mid/side coding, this encoder can leak one side into the other at -15 dB. */
+static const CliCodec aac = { "AAC", "avenc_aac", "F32LE", { { "aac-ms", "false" } },
   .most_channels = 6, .bitrate_unit_bps = 1, .kbps_per_channel = 96 };
 static const CliCodec ac3 = { "AC-3", "avenc_ac3", "F32LE", .most_channels = 6,
   .bitrate_unit_bps = 1, .kbps_per_channel = 96, .unflushed_frames = 256 };
