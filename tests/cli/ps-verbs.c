@@ -5,6 +5,7 @@
 #include "tests/support/media.h"
 #include "tests/support/ps-figures.h"
 #include "tests/support/recordings.h"
+#include "tests/support/rig.h"
 #include "tests/support/shell.h"
 
 #define ODD_NAME "'ça \"va\" ! 100%.wav'"
@@ -35,13 +36,9 @@ test_encode_and_decode (void)
   g_autoptr (Audio) mono = audio_downmix (music, 0.5, 0.5);
 
   ffmpeg_write (music, "music.wav");
-  ffmpeg_write (mono, "downmix.wav");
   shell_run ("mv music.wav %s && soundstage encode %s music.gguf", ODD_NAME, ODD_NAME);
-  shell_run (
-      "gst-launch-1.0 -q filesrc location=downmix.wav ! wavparse ! "
-      "psdecode generator=file parameters=music.gguf ! wavenc ! filesink location=again.wav");
 
-  g_autoptr (Audio) again = ffmpeg_read ("again.wav", NULL);
+  g_autoptr (Audio) again = render ("psdecode generator=file parameters=music.gguf", NULL, mono);
   g_assert_cmpuint (again->frames, ==, music->frames);
   g_assert_cmpfloat (ps_image_error (again, music), <=, 0.33);
 }
@@ -212,7 +209,7 @@ test_evaluate_table (void)
 int
 main (int argc, char **argv)
 {
-  g_test_init (&argc, &argv, NULL);
+  rig_init_tests (&argc, &argv);
   shell_enter_scratch ();
   g_test_add_func ("/ps-verbs/encode-and-decode", test_encode_and_decode);
   g_test_add_func ("/ps-verbs/encode-refusals", test_encode_refusals);
