@@ -215,6 +215,17 @@ test_depth (void)
   }
 }
 
+/* The choice goes by the stated length, so a FLAC header that claims 12 hours will do. */
+static void
+test_rf64 (void)
+{
+  shell_run (FFMPEG_COMMAND " -i quad.wav huge.flac && printf '\\177' |"
+                            " dd of=huge.flac bs=1 seek=22 conv=notrunc");
+  shell_run ("soundstage convert --allow-cut huge.flac huge.wav");
+  assert_prints ("RF64", "head -c 4 huge.wav");
+  assert_tones_in_place ("huge.wav", "quad");
+}
+
 static void
 test_bitrate (void)
 {
@@ -322,6 +333,7 @@ main (int argc, char **argv)
   g_test_add_func ("/convert/side-labels", test_side_labels);
   g_test_add_func ("/convert/rates", test_rates);
   g_test_add_func ("/convert/depth", test_depth);
+  g_test_add_func ("/convert/rf64", test_rf64);
   g_test_add_func ("/convert/bitrate", test_bitrate);
   g_test_add_func ("/convert/chained-ogg", test_chained_ogg);
   return g_test_run ();
