@@ -22,6 +22,8 @@ IC_OUTPUTS = IC_STEPS + 1 + ESTIMATES + 2
 MAX_LOG_SHARPNESS = 5
 # For the regression. With the paper's half, the best IID is always 0; with none, it overfits.
 MIRRORED_SHARE = 0.2
+# Least squares gives an image that varies far less than real ones. Tuned on the validation split.
+IID_WIDENING, IC_WIDENING = 2.0, 1.25
 
 
 @dataclass
@@ -74,6 +76,15 @@ class Regression(Network):
         mirrored = torch.stack([-image[0], image[1]])
         return torch.lerp((guess - image).square(), (guess - mirrored).square(),
                           MIRRORED_SHARE).mean()
+
+    def widen(self, sample: Batch) -> None:
+        """After training, scales IID about the centre, and IC about its mean in `sample`."""
+        mean_ic = sample.image()[1].mean((0, 1))
+        gains = mean_ic.new_tensor([IID_WIDENING, IC_WIDENING]).repeat_interleave(BANDS)
+        with torch.no_grad():
+            self.image_out.weight *= gains[:, None]
+            self.image_out.bias *= gains
+            self.image_out.bias[BANDS:] -= (IC_WIDENING - 1) * mean_ic
 
 
 def _on_columns(layer: nn.Linear, columns: Tensor) -> Tensor:

@@ -13,16 +13,17 @@ import loop
 import ps_export
 import ps_styles
 from ps_data import Sampler
-from ps_networks import NETWORKS, Network, Shape
+from ps_networks import NETWORKS, Network, Regression, Shape
 from transformer import HEAD_SIZE
 
 VALIDATION_SEED = 0
+WIDENING_EXAMPLES = 1024
 
 # The shipped models. Temperature, guidance and sampling steps were tuned on the validation split.
 RECIPES: dict[str, dict[str, Any]] = {
     "regression": dict(span=16, layers=2, dropout=0.2, steps=2000, batch=48, validation_batches=24),
-    "autoregressive": dict(steps=3000, batch=16, temperature=0.95, guidance=0.25),
-    "masked": dict(steps=3000, batch=32, temperature=8.0, guidance=0.0, sampling_steps=12),
+    "autoregressive": dict(steps=3000, batch=16, temperature=0.8, guidance=0.25),
+    "masked": dict(steps=3000, batch=32, temperature=4.5, guidance=0.0, sampling_steps=12),
 }
 # The limits of dsp/ps/neural.
 LIMITS = {
@@ -68,8 +69,8 @@ def main() -> None:
     device = loop.start(options)
     shape = Shape(options.width, options.layers, options.span, options.head_width)
     network = NETWORKS[options.generator](shape, options.dropout).to(device)
-    generative = options.generator != "regression"
-    training, validation = (Sampler(tracks, network.frames, network.lead, device, generative)
+    mirror = not isinstance(network, Regression)  # whose loss does that
+    training, validation = (Sampler(tracks, network.frames, network.lead, device, mirror)
                             for tracks in corpus.load(options.source, "ps", options.output))
     print(f"{sum(p.numel() for p in network.parameters()):,} weights; {len(training.tracks)} "
           f"tracks to train on and {len(validation.tracks)} to validate on", flush=True)
@@ -84,10 +85,10 @@ def main() -> None:
         network, lambda random: network.loss(training.draw(random, options.batch, True)),
         lambda: validation_loss(network), options)
 
-    contents = ps_export.to_gguf(network, options.generator, shape, options.weights)
-    if generative:
-        contents.tensors["styles"] = gguf_file.pack(ps_styles.table(training.styles), "f16")
-    stored = ps_export.from_gguf(contents).to(device)
+    def export() -> gguf_file.Gguf:
+        return ps_export.to_gguf(network, options.generator, shape, options.weights)
+
+    stored = ps_export.from_gguf(export()).to(device)
     with torch.no_grad():
         record: dict[str, gguf_file.Value] = {
             "training.steps": progress.best_step,
@@ -98,6 +99,12 @@ def main() -> None:
         }
     record |= {key: getattr(options, key) for key in ("temperature", "guidance", "sampling_steps")
                if key in options}
+
+    if isinstance(network, Regression):
+        network.widen(training.draw(np.random.default_rng(options.seed), WIDENING_EXAMPLES, False))
+    contents = export()
+    if not isinstance(network, Regression):
+        contents.tensors["styles"] = gguf_file.pack(ps_styles.table(training.styles), "f16")
     contents.values |= {f"soundstage.{key}": value for key, value in record.items()}
     contents.values["general.description"] = options.credit
     gguf_file.write(options.output, contents)

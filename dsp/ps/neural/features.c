@@ -35,7 +35,7 @@ stage_ps_features_update (StagePsFeatures *features, const float power[STAGE_PS_
     return false;
 
   bool first = features->total_power == 0;
-  float rise_db = first ? 0 : 10 * (log10f (total) - log10f (features->total_power));
+  float rise_db = first ? 0 : 10 * log10f (total / features->total_power);
   features->total_power = total;
 
   for (int b = 0; b < STAGE_PS_BANDS; b++) {
