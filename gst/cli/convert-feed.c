@@ -6,6 +6,7 @@
 
 /* audioresample can end this much short, at the lower of its two rates. */
 #define RESAMPLER_SHORTFALL_S (2.0 / 8000)
+#define LONGEST_WAIT_NS (60 * GST_SECOND)
 
 static gsize
 frames_in (GstPadProbeInfo *info, const GstAudioInfo *format)
@@ -19,9 +20,25 @@ count_decoded (GstPad *pad, GstPadProbeInfo *info, void *data)
   g_autoptr (GstCaps) caps = gst_pad_get_current_caps (pad);
   GstAudioInfo format;
 
+  ((CliFeed *) data)->last_decoded_ns = GST_BUFFER_PTS (GST_PAD_PROBE_INFO_BUFFER (info));
   if (caps && gst_audio_info_from_caps (&format, caps))
     ((CliFeed *) data)->decoded_s += (double) frames_in (info, &format) / format.rate;
   return GST_PAD_PROBE_OK;
+}
+
+/* A gap event becomes silence, which lengthens a sound that has ended before the picture. Without
+ * it the picture waits in memory for more sound, so a very long gap does pass. */
+static GstPadProbeReturn
+drop_short_gap (GstPad *pad, GstPadProbeInfo *info, void *data)
+{
+  GstEvent *event = GST_PAD_PROBE_INFO_EVENT (info);
+  GstClockTime start_ns;
+
+  if (GST_EVENT_TYPE (event) != GST_EVENT_GAP)
+    return GST_PAD_PROBE_OK;
+  gst_event_parse_gap (event, &start_ns, NULL);
+  return start_ns < ((CliFeed *) data)->last_decoded_ns + LONGEST_WAIT_NS ? GST_PAD_PROBE_DROP
+                                                                          : GST_PAD_PROBE_OK;
 }
 
 static GstClockTime
@@ -104,6 +121,7 @@ void
 cli_feed_attach (CliFeed *feed, GstElement *decoded, GstElement *made, GstElement *encoded)
 {
   watch (decoded, GST_PAD_PROBE_TYPE_BUFFER, count_decoded, feed);
+  watch (decoded, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, drop_short_gap, feed);
   watch (made, GST_PAD_PROBE_TYPE_BUFFER, restamp, feed);
   watch (made, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, filter_event, feed);
   watch (encoded, GST_PAD_PROBE_TYPE_BUFFER, count_packets, feed);

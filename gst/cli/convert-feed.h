@@ -12,7 +12,7 @@ typedef struct {
   bool keeps_start;           /* beside other streams; otherwise the sound starts at 0 */
 
   GstSegment segment;
-  GstClockTime start_ns;
+  GstClockTime start_ns, last_decoded_ns;
   double decoded_s;
   _Atomic guint64 frames; /* into the encoder */
   guint64 packets;        /* out of it */

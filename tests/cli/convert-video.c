@@ -101,6 +101,19 @@ test_other_streams (const void *data)
 }
 
 static void
+test_sound_shorter_than_picture (void)
+{
+  shell_run (
+      FFMPEG_COMMAND " -stream_loop 9 -i movie.mkv -itsoffset 6 -i stereo.wav -map 0:v -map 1"
+                     " -c:v copy -c:a flac short.mkv");
+  shell_run ("soundstage convert short.mkv short-out.mkv");
+
+  g_autoptr (Audio) in = ffmpeg_read ("short.mkv", NULL), out = ffmpeg_read ("short-out.mkv", NULL);
+  g_assert_cmpuint (out->frames, ==, in->frames);
+  assert_same_packets ("short.mkv", "short-out.mkv", "v", "pts_time,data_hash");
+}
+
+static void
 test_sound_alone (void)
 {
   g_autoptr (Outcome) outcome = shell_try ("soundstage convert full.mkv sound.flac");
@@ -160,6 +173,7 @@ main (int argc, char **argv)
   g_test_add_data_func ("/convert/other-streams/mkv", "all.mkv", test_other_streams);
   g_test_add_data_func ("/convert/other-streams/mp4", "all.mp4", test_other_streams);
   g_test_add_func ("/convert/transport-stream", test_transport_stream);
+  g_test_add_func ("/convert/sound-shorter-than-picture", test_sound_shorter_than_picture);
   g_test_add_func ("/convert/sound-alone", test_sound_alone);
   g_test_add_func ("/convert/first-track-is-converted", test_first_track_is_converted);
   g_test_add_func ("/convert/video-is-never-dropped", test_video_is_never_dropped);
