@@ -7,7 +7,7 @@
 #include "dsp/kernels/basic.h"
 
 #define HEAD_SIZE 32
-#define EXPANSION 3
+#define EXPANSION 3 /* so a query, a key and a value fit where the hidden layer does */
 #define SPAN_MULTIPLE 16
 #define MAX_WIDTH 1024
 #define MAX_LAYERS 16
@@ -57,8 +57,8 @@ load_block (StageTransformer *transformer, const StageGguf *file, size_t index, 
   size_t width = transformer->width, span = transformer->span;
   g_autofree char *name = g_strdup_printf ("transformer.blocks.%zu.distance", index);
 
-  block->keys = STAGE_NEW (float, span *width);
-  block->values = STAGE_NEW (float, span *width);
+  block->keys = stage_alloc (span * width, sizeof (float));
+  block->values = stage_alloc (span * width, sizeof (float));
   block->distance_scores = stage_floats_load (file, name, width / HEAD_SIZE, 2 * span - 1, error);
   return block->distance_scores &&
       load_layer (&block->attention_in, file, index, "attention_in", width, 3 * width, error) &&
@@ -80,7 +80,7 @@ stage_transformer_new (
   transformer->layers = shape.layers;
   transformer->span = shape.span;
   transformer->narrow = STAGE_NEW (float, cells);
-  transformer->wide = STAGE_NEW (float, MAX (3, EXPANSION) * cells);
+  transformer->wide = stage_alloc (cells * EXPANSION, sizeof (float));
   for (size_t i = 0; i < shape.layers; i++) {
     if (!load_block (transformer, file, i, error)) {
       stage_transformer_free (transformer);
@@ -138,11 +138,13 @@ score_distances (const StageTransformer *transformer, const float *by_distance, 
 {
   const size_t span = transformer->span, filled = MIN (transformer->kept + count, span);
   const float *by_age = by_distance + (span - 1) - (count - 1 - row);
-  size_t slot = (transformer->first_slot + count - 1) % span;
+  size_t slot = transformer->first_slot + count;
 
+  if (slot > span)
+    slot -= span;
   for (size_t age = 0; age < span; age++) {
-    scores[slot] = age < filled ? by_age[age] : UNSEEN_SCORE;
     slot = (slot ? slot : span) - 1;
+    scores[slot] = age < filled ? by_age[age] : UNSEEN_SCORE;
   }
 }
 

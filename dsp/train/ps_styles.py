@@ -29,8 +29,8 @@ def measure(steps: Array) -> Array:
 def table(styles_by_track: list[Array]) -> Array:
     """The styles that seeds choose from, in the order of the seeds, with each track as often.
 
-    The first is the most ordinary. After it, neighbours differ in width and lean opposite ways, so
-    that a few seeds give a fair choice.
+    The first is the most ordinary. After it, neighbours differ in width, so that a few seeds give
+    a fair choice. None is mirrored: left and right are as the music has them.
     """
     each = -(-TABLE_SIZE // len(styles_by_track))
     styles = np.concatenate([
@@ -42,8 +42,4 @@ def table(styles_by_track: list[Array]) -> Array:
     typical = np.median(styles, 0)
     typical[0] = 0
     styles = np.roll(styles, -np.square(styles - typical).sum((1, 2)).argmin(), 0)
-    lean = np.zeros_like(typical[0])
-    for style in styles:
-        style[0] *= -1 if style[0] @ lean > 0 else 1
-        lean += style[0]
     return np.reshape(styles, (len(styles), -1))

@@ -46,11 +46,11 @@ test_feature_scales (void)
 
   stage_ps_features_update (&features, (float[STAGE_PS_BANDS]){ [3] = 1 });
   stage_ps_features_update (&features, (float[STAGE_PS_BANDS]){ [3] = 3.981f });
-  g_assert_cmpint (features.steps[STAGE_PS_SHARE][3], ==, 64);
-  g_assert_cmpint (features.steps[STAGE_PS_SHARE][4], ==, -107);
-  g_assert_cmpint (features.steps[STAGE_PS_FLUX][3], ==, 64);
-  g_assert_cmpint (features.steps[STAGE_PS_CONTRAST][3], ==, 32);
-  g_assert_cmpint (features.steps[STAGE_PS_RESTLESSNESS][3], ==, 2);
+  g_assert_cmpfloat (features.steps[STAGE_PS_SHARE][3], ==, 64);
+  g_assert_cmpfloat (features.steps[STAGE_PS_SHARE][4], ==, -107);
+  g_assert_cmpfloat (features.steps[STAGE_PS_FLUX][3], ==, 64);
+  g_assert_cmpfloat (features.steps[STAGE_PS_CONTRAST][3], ==, 32);
+  g_assert_cmpfloat (features.steps[STAGE_PS_RESTLESSNESS][3], ==, 2);
 }
 
 static void

@@ -24,11 +24,6 @@ train_variables = environment(element_test_variables + {
   'OMP_NUM_THREADS': '1',
 })
 train_variables.prepend('PATH', fs.parent(soundstage.full_path()))
-if get_option('b_sanitize').contains('address')
-  # gst-launch-1.0 can load a sanitised plugin only with the runtime in place.
-  train_variables.set('PLUGIN_PRELOAD',
-    run_command(cc.cmd_array(), '-print-file-name=libasan.so', check: true).stdout().strip())
-endif
 
 foreach name : ['dnn', 'figures', 'parity', 'ps']
   test('train-' + name, python, args: ['-m', 'unittest', '-v', 'test_' + name],

@@ -1,7 +1,6 @@
 """From a folder of music, through a few steps of training, to sound from the element."""
 
 import argparse
-import os
 import subprocess
 import sys
 import tempfile
@@ -44,7 +43,7 @@ def render(generator: str, model: Path) -> Array:
         ["gst-launch-1.0", "-q", "audiotestsrc", "wave=pink-noise", "num-buffers=40", "!",
          "audio/x-raw,format=F32LE", "!", "psdecode", f"generator={generator}",
          f"model={model.name}", "!", "fdsink"], cwd=model.parent, stdout=subprocess.PIPE,
-        check=True, env=os.environ | {"LD_PRELOAD": os.environ.get("PLUGIN_PRELOAD", "")})
+        check=True)
     return np.frombuffer(played.stdout, "<f4").reshape(-1, 2)
 
 

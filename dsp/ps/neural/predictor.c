@@ -66,8 +66,7 @@ load_weights (StagePsPredictor *self, const StageGguf *file, GError **error)
   self->no_audio = stage_floats_load (file, "no_audio", 1, self->width, error);
 
   return self->no_audio &&
-      stage_dense_load (
-          &self->style, file, "style", STAGE_PS_STYLE_VALUES, self->width, error) &&
+      stage_dense_load (&self->style, file, "style", STAGE_PS_STYLE_VALUES, self->width, error) &&
       stage_dense_load (
           &self->bands, file, "bands", self->width, STAGE_PS_BANDS * BAND_CHANNELS, error) &&
       stage_dense_load (
@@ -106,7 +105,7 @@ stage_ps_predictor_new (
     stage_ps_predictor_free (self);
     return NULL;
   }
-  self->features = STAGE_NEW (float, self->frames *STAGE_PS_FEATURES);
+  self->features = STAGE_NEW (float, STAGE_PS_FEATURES * self->frames);
   self->embedded = STAGE_NEW (float, self->frames * self->width);
   self->rows = STAGE_NEW (float, self->frames * self->width);
   for (size_t i = 0; i < G_N_ELEMENTS (self->hidden); i++)
@@ -187,7 +186,7 @@ embed_frame (const StagePsPredictor *self, float *row, const uint8_t *tokens)
     }
   }
   memset (row, 0, self->width * sizeof (float));
-  self->style.kernels->add_rows (row, self->embeddings, chosen, count);
+  STAGE_KERNELS (stage_nn_kernels)->add_rows (row, self->embeddings, chosen, count);
 }
 
 void

@@ -14,29 +14,28 @@ typedef struct StagePsPredictor StagePsPredictor;
 /* `network` and `patch`, which has `frames` frames, must outlive it. */
 StagePsPredictor *stage_ps_predictor_new (
     const StagePsNetwork *network, const StagePsPatch *patch, size_t frames, GError **error);
-void stage_ps_predictor_free (StagePsPredictor *predictor);
+void stage_ps_predictor_free (StagePsPredictor *self);
 
 /* Forgets the frames that were kept. */
-void stage_ps_predictor_reset (StagePsPredictor *predictor);
+void stage_ps_predictor_reset (StagePsPredictor *self);
 
 /* Sets gamma of Eq. 4. Above 0, everything runs a second time without the audio. */
-void stage_ps_predictor_guide (StagePsPredictor *predictor, float guidance);
+void stage_ps_predictor_guide (StagePsPredictor *self, float guidance);
 
 /* Takes each frame's features, and the patch's style. */
-void stage_ps_predictor_hear (StagePsPredictor *predictor, const float *features);
+void stage_ps_predictor_hear (StagePsPredictor *self, const float *features);
 
 /* Runs the transformer on what it heard and on a row of tokens for each frame (Eq. 2). */
-void stage_ps_predictor_read (StagePsPredictor *predictor, const uint8_t *tokens);
+void stage_ps_predictor_read (StagePsPredictor *self, const uint8_t *tokens);
 
 /* Lets later frames see those that were just read. */
-void stage_ps_predictor_keep (StagePsPredictor *predictor);
+void stage_ps_predictor_keep (StagePsPredictor *self);
 
 /* Runs the head on masked cells of the patch, with what the transformer last read. */
-void stage_ps_predictor_predict (
-    StagePsPredictor *predictor, const StagePsCell *cells, size_t count);
+void stage_ps_predictor_predict (StagePsPredictor *self, const StagePsCell *cells, size_t count);
 
 /* The guided logits for cell number `index` of the last prediction. */
 void stage_ps_predictor_iid_logits (
-    const StagePsPredictor *predictor, size_t index, float logits[STAGE_PS_IID_STEPS]);
+    const StagePsPredictor *self, size_t index, float logits[STAGE_PS_IID_STEPS]);
 void stage_ps_predictor_ic_logits (
-    const StagePsPredictor *predictor, size_t index, int iid_step, float logits[STAGE_PS_IC_STEPS]);
+    const StagePsPredictor *self, size_t index, int iid_step, float logits[STAGE_PS_IC_STEPS]);

@@ -79,7 +79,7 @@ draw_step (StagePsSampler *sampler, float logits[PADDED_STEPS], int steps, int n
     logits[i] *= coldness;
   for (int i = steps; i < padded; i++)
     logits[i] = IMPOSSIBLE_LOGIT;
-  sampler->network.audio_in.kernels->softmax (logits, padded);
+  STAGE_KERNELS (stage_nn_kernels)->softmax (logits, padded);
 
   float left = (float) stage_random_uniform (&sampler->random);
   int step = neutral_step;
