@@ -19,8 +19,6 @@ root_include = include_directories('.')
 subdir('dsp')
 if get_option('gst')
   subdir('gst')
-  if fs.exists('examples/meson.build')
-    subdir('examples')
-  endif
+  subdir('examples')
 endif
 subdir('tests')

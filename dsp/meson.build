@@ -12,11 +12,16 @@ core_sources = files('error.c', 'speakers.c')
 kernel_sources = []
 core_args = []
 
-foreach folder : ['kernels', 'blocks', 'stream', 'nn', 'm2s', 'enhance', 'upmix', 'ps', 'auto', 'models']
-  if fs.exists(folder / 'meson.build')
-    subdir(folder)
-  endif
-endforeach
+subdir('kernels')
+subdir('blocks')
+subdir('stream')
+subdir('nn')
+subdir('m2s')
+subdir('enhance')
+subdir('upmix')
+subdir('ps')
+subdir('auto')
+subdir('models')
 
 instruction_sets = {'baseline': []}
 if host_machine.cpu_family() == 'x86_64'
@@ -27,10 +32,13 @@ if host_machine.cpu_family() == 'x86_64'
   }
 endif
 
+# Tracking every variable through the unrolled loops would take most of the build's time.
+kernel_args = ['-ffp-contract=fast', '-Wno-psabi'] + (get_option('debug') ? ['-g1'] : [])
+
 kernel_libraries = []
 foreach isa, isa_args : instruction_sets
   kernel_libraries += static_library('kernels-' + isa, kernel_sources,
-    c_args: isa_args + ['-DSTAGE_ISA_NAME=' + isa, '-ffp-contract=fast', '-Wno-psabi'],
+    c_args: kernel_args + isa_args + ['-DSTAGE_ISA_NAME=' + isa],
     include_directories: root_include,
     dependencies: core_deps)
 endforeach

@@ -1,8 +1,9 @@
+example_programs = []
 if get_option('examples').disabled()
   subdir_done()
 endif
 
-example_programs = [executable('player', 'player.c', dependencies: gst_dep)]
+example_programs += [executable('player', 'player.c', dependencies: gst_dep)]
 
 rtsp_server_dep = dependency('gstreamer-rtsp-server-1.0', required: get_option('examples'))
 if rtsp_server_dep.found()

@@ -9,9 +9,8 @@
  *
  * ## Example launch lines
  * ```sh
- * gst-launch-1.0 filesrc location=mono.wav ! decodebin ! audioconvert ! autoupmix ! audioconvert !
- * autoaudiosink gst-launch-1.0 filesrc location=stereo.wav ! decodebin ! audioconvert ! autoupmix
- * layout=5.1 ! wavenc ! filesink location=out.wav
+ * gst-launch-1.0 filesrc location=mono.wav ! decodebin ! audioconvert ! autoupmix ! audioconvert ! autoaudiosink
+ * gst-launch-1.0 filesrc location=stereo.wav ! decodebin ! audioconvert ! autoupmix layout=5.1 ! wavenc ! filesink location=out.wav
  * ```
  */
 #include "dsp/auto/auto.h"

@@ -8,9 +8,8 @@
  * ## Example launch lines
  *
  * ```sh
- * gst-launch-1.0 filesrc location=mono.wav ! decodebin ! audioconvert ! m2sfilter ! audioconvert !
- * autoaudiosink gst-launch-1.0 filesrc location=mono.wav ! decodebin ! audioconvert ! m2sfilter
- * width=0.4 focus=tonality ! wavenc ! filesink location=wide.wav
+ * gst-launch-1.0 filesrc location=mono.wav ! decodebin ! audioconvert ! m2sfilter ! audioconvert ! autoaudiosink
+ * gst-launch-1.0 filesrc location=mono.wav ! decodebin ! audioconvert ! m2sfilter width=0.4 focus=tonality ! wavenc ! filesink location=wide.wav
  * ```
  */
 #include "dsp/m2s/m2s.h"

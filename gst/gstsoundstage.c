@@ -2,27 +2,12 @@
 
 #define PACKAGE "soundstage"
 
-#pragma weak gst_element_register_autoupmix
-#pragma weak gst_element_register_m2sfilter
-#pragma weak gst_element_register_psdecode
-#pragma weak gst_element_register_spatialenhance
-#pragma weak gst_element_register_upmix5
-
 static gboolean
 plugin_init (GstPlugin *plugin)
 {
-  gboolean (*const elements[]) (GstPlugin *) = {
-    gst_element_register_autoupmix,
-    gst_element_register_m2sfilter,
-    gst_element_register_psdecode,
-    gst_element_register_spatialenhance,
-    gst_element_register_upmix5,
-  };
-
-  for (gsize i = 0; i < G_N_ELEMENTS (elements); i++)
-    if (elements[i] && !elements[i](plugin))
-      return FALSE;
-  return TRUE;
+  return GST_ELEMENT_REGISTER (autoupmix, plugin) && GST_ELEMENT_REGISTER (m2sfilter, plugin) &&
+      GST_ELEMENT_REGISTER (psdecode, plugin) && GST_ELEMENT_REGISTER (spatialenhance, plugin) &&
+      GST_ELEMENT_REGISTER (upmix5, plugin);
 }
 
 /* The source is LGPL, but the binary links FFTW, which is GPL. */

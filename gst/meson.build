@@ -8,17 +8,17 @@ if plugin_dir == ''
 endif
 
 plugin_sources = files(
+  'gstautoupmix.c',
+  'gstm2sfilter.c',
+  'gstpsdecode.c',
   'gstsoundstage.c',
+  'gstspatialenhance.c',
   'gststagecaps.c',
   'gststagefilter.c',
   'gststagesettings.c',
   'gststagetimeline.c',
+  'gstupmix5.c',
 )
-foreach element : ['m2sfilter', 'psdecode', 'spatialenhance', 'upmix5', 'autoupmix']
-  if fs.exists('gst' + element + '.c')
-    plugin_sources += files('gst' + element + '.c')
-  endif
-endforeach
 
 plugin = shared_module('gstsoundstage', plugin_sources,
   dependencies: [core_dep, gst_dep, gst_audio_dep, dependency('gstreamer-base-1.0')],
@@ -32,8 +32,5 @@ uninstalled_variables = {
 }
 meson.add_devenv(uninstalled_variables)
 
-foreach folder : ['presets', 'cli']
-  if fs.exists(folder / 'meson.build')
-    subdir(folder)
-  endif
-endforeach
+subdir('presets')
+subdir('cli')

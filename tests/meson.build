@@ -1,28 +1,24 @@
-if get_option('tests').disabled()
+gio_dep = dependency('gio-2.0', required: get_option('tests'))
+if not gio_dep.found()
   subdir_done()
 endif
 
-subdir('support')
-
-# One program per file.
-foreach source : run_command('sh', '-c', 'ls dsp/*.c 2>/dev/null || true', check: true).stdout().split()
-  name = 'dsp-' + fs.stem(source)
-  test(name, executable(name, source, dependencies: core_test_dep),
-    env: core_test_variables, protocol: 'tap', suite: 'dsp', timeout: 600)
-endforeach
-
-if not is_variable('element_test_dep')
-  subdir_done()
-endif
-
-foreach source : run_command('sh', '-c', 'ls gst/*.c 2>/dev/null || true', check: true).stdout().split()
-  name = 'gst-' + fs.stem(source)
-  test(name, executable(name, source, dependencies: element_test_dep),
-    env: element_test_variables, depends: plugin, protocol: 'tap', suite: 'gst', timeout: 1800)
-endforeach
-
-foreach folder : ['bench', 'cli', 'examples', 'fuzz', 'train']
-  if fs.exists(folder / 'meson.build')
-    subdir(folder)
+builds_element_tests = get_option('gst')
+element_test_deps = []
+foreach name : ['gstreamer-check-1.0', 'gstreamer-controller-1.0', 'gstreamer-app-1.0', 'libebur128']
+  if builds_element_tests
+    element_test_deps += dependency(name, required: get_option('tests'))
+    builds_element_tests = element_test_deps[-1].found()
   endif
 endforeach
+
+subdir('support')
+subdir('dsp')
+subdir('fuzz')
+if builds_element_tests
+  subdir('gst')
+  subdir('cli')
+  subdir('examples')
+  subdir('train')
+  subdir('bench')
+endif

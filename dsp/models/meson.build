@@ -1,4 +1,10 @@
 # The copies in the build tree are what an uninstalled plugin finds (dsp/nn/models.c).
-foreach name : run_command('sh', '-c', 'ls *.gguf 2>/dev/null || true', check: true).stdout().split()
+foreach name : [
+  'dnn.gguf',
+  'ps-autoregressive.gguf',
+  'ps-masked.gguf',
+  'ps-nearest.gguf',
+  'ps-regression.gguf',
+]
   core_sources += fs.copyfile(name, install: true, install_dir: model_dir)
 endforeach

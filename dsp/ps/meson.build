@@ -19,6 +19,4 @@ core_sources += files(
 )
 kernel_sources += files('kernels.c')
 
-if fs.exists('neural/meson.build')
-  subdir('neural')
-endif
+subdir('neural')

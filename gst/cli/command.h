@@ -21,9 +21,7 @@ GQuark cli_error_quark (void);
  * prints. Errors of other domains than CLI_ERROR count as bad input. */
 typedef bool CliVerb (int argc, char **argv, GError **error);
 
-#define CLI_WEAK __attribute__ ((weak))
-CliVerb cli_convert CLI_WEAK, cli_analyze CLI_WEAK, cli_encode CLI_WEAK, cli_train CLI_WEAK,
-    cli_features CLI_WEAK, cli_evaluate CLI_WEAK, cli_lsd CLI_WEAK;
+CliVerb cli_convert, cli_analyze, cli_encode, cli_train, cli_features, cli_evaluate, cli_lsd;
 
 /* Sets a CLI_ERROR and returns false. */
 bool cli_fail (GError **error, CliExit code, const char *format, ...) G_GNUC_PRINTF (3, 4);

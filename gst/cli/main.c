@@ -35,7 +35,7 @@ static bool
 run_verb (int argc, char **argv, GError **error)
 {
   for (size_t i = 0; i < G_N_ELEMENTS (verbs); i++)
-    if (g_str_equal (argv[0], verbs[i].name) && verbs[i].run) {
+    if (g_str_equal (argv[0], verbs[i].name)) {
       g_autofree char *name = g_strconcat ("soundstage ", argv[0], NULL);
 
       g_set_prgname (name);

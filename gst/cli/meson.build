@@ -1,4 +1,37 @@
-cli_sources = run_command('sh', '-c', 'ls *.c', check: true).stdout().split()
+cli_sources = files(
+  'aiff.c',
+  'analyze-image.c',
+  'analyze-measure.c',
+  'analyze-scope.c',
+  'analyze.c',
+  'bytes.c',
+  'command.c',
+  'convert-chain.c',
+  'convert-copy.c',
+  'convert-feed.c',
+  'convert-formats.c',
+  'convert-headers.c',
+  'convert-pipeline.c',
+  'convert-source.c',
+  'convert-trim.c',
+  'convert.c',
+  'disguise.c',
+  'elements.c',
+  'encode.c',
+  'evaluate-report.c',
+  'evaluate.c',
+  'extent.c',
+  'features.c',
+  'input.c',
+  'lsd.c',
+  'main.c',
+  'music.c',
+  'output.c',
+  'progress.c',
+  'reader.c',
+  'stall.c',
+  'train.c',
+)
 cli_args = ['-DSTAGE_PLUGIN_DIR="@0@"'.format(get_option('prefix') / plugin_dir)]
 
 cairo_dep = dependency('cairo-png', required: get_option('plots'))

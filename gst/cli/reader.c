@@ -5,6 +5,7 @@
 #include <math.h>
 
 #include "dsp/processor.h"
+#include "gst/cli/aiff.h"
 #include "gst/cli/input.h"
 #include "gst/cli/stall.h"
 
@@ -90,6 +91,7 @@ build_pipeline (CliReader *reader, unsigned rate_hz, GError **error)
     gst_caps_set_simple (caps, "rate", G_TYPE_INT, (int) rate_hz, NULL);
   g_object_set (reader->sink, "caps", caps, "max-buffers", QUEUED_BUFFERS, NULL);
   g_object_set (source, "location", reader->path, NULL);
+  cli_aiff_guard (decoder);
   g_signal_connect (decoder, "autoplug-select", G_CALLBACK (select_element), NULL);
   g_signal_connect (decoder, "pad-added", G_CALLBACK (link_first_audio), reader);
   g_signal_connect (decoder, "no-more-pads", G_CALLBACK (require_audio), reader);

@@ -5,12 +5,6 @@
 #include "dsp/kernels/isa.h"
 #include "tests/bench/bench.h"
 
-#pragma weak bench_m2sfilter
-#pragma weak bench_upmix5
-#pragma weak bench_spatialenhance
-#pragma weak bench_psdecode
-#pragma weak bench_speed
-
 static const struct {
   const char *name;
   void (*run) (void);
@@ -69,7 +63,7 @@ main (int argc, char **argv)
 
   printf ("Soundstage %s, %s kernels\n", STAGE_VERSION, stage_isa_name (stage_isa ()));
   for (gsize s = 0; s < G_N_ELEMENTS (sections); s++)
-    if (sections[s].run && (argc > 1 ? wanted[s] : sections[s].by_default))
+    if (argc > 1 ? wanted[s] : sections[s].by_default)
       sections[s].run ();
   return 0;
 }

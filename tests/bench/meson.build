@@ -1,3 +1,14 @@
-bench = executable('bench',
-  run_command('sh', '-c', 'ls *.c', check: true).stdout().split(),
-  dependencies: element_test_dep)
+bench_sources = files(
+  'cost.c',
+  'endurance.c',
+  'live.c',
+  'm2sfilter.c',
+  'main.c',
+  'modes.c',
+  'psdecode.c',
+  'spatialenhance.c',
+  'speed.c',
+  'upmix5.c',
+)
+
+executable('bench', bench_sources, dependencies: element_test_dep)

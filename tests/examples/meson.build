@@ -8,7 +8,7 @@ example_test_env.prepend('PATH',
   meson.project_source_root() / 'examples')
 
 example_tests = {'launch-lines': [], 'scripts': []}
-foreach program : get_variable('example_programs', [])
+foreach program : example_programs
   example_tests += {program.name(): [program]}
 endforeach
 

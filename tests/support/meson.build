@@ -1,32 +1,38 @@
-gio_dep = dependency('gio-2.0', required: get_option('tests'))
-if not gio_dep.found()
-  subdir_done()
-endif
-
 core_test_variables = {'G_TEST_SRCDIR': meson.project_source_root() / 'tests'}
+core_support_sources = files(
+  'audio.c',
+  'measure.c',
+  'process.c',
+  'recordings.c',
+  'scratch.c',
+)
 core_test_dep = declare_dependency(
-  link_with: static_library('test-core', 'audio.c', 'measure.c', 'process.c', 'recordings.c', 'scratch.c',
-    dependencies: [core_dep, gio_dep]),
+  link_with: static_library('test-core', core_support_sources, dependencies: [core_dep, gio_dep]),
   dependencies: [core_dep, gio_dep])
 
-if not get_option('gst')
+if not builds_element_tests
   subdir_done()
 endif
-
-element_test_deps = [core_test_dep, gst_audio_dep]
-foreach name : ['gstreamer-check-1.0', 'gstreamer-controller-1.0', 'gstreamer-app-1.0', 'libebur128']
-  dep = dependency(name, required: get_option('tests'))
-  if not dep.found()
-    subdir_done()
-  endif
-  element_test_deps += dep
-endforeach
 
 element_test_variables = core_test_variables + uninstalled_variables + {
   'GST_REGISTRY': meson.project_build_root() / 'registry.bin',
 }
+element_support_sources = files(
+  'contract-control.c',
+  'contract-signal.c',
+  'contract-time.c',
+  'contract.c',
+  'enhance-figures.c',
+  'loudness.c',
+  'm2s-figures.c',
+  'media.c',
+  'ps-figures.c',
+  'rig.c',
+  'shell.c',
+  'thread-sanitizer.c',
+  'upmix-figures.c',
+)
+element_test_deps += [core_test_dep, gst_audio_dep]
 element_test_dep = declare_dependency(
-  link_with: static_library('test-element',
-    run_command('sh', '-c', 'ls *.c | grep -vxE "(audio|measure|process|recordings|scratch).c"', check: true).stdout().split(),
-    dependencies: element_test_deps),
+  link_with: static_library('test-element', element_support_sources, dependencies: element_test_deps),
   dependencies: element_test_deps)

@@ -1,0 +1,165 @@
+/* No algorithm allocates between its creation and its end, inside FFTW or anywhere else. */
+#include <errno.h>
+#include <malloc.h>
+#include <stdlib.h>
+
+#include "dsp/auto/auto.h"
+#include "dsp/enhance/enhance.h"
+#include "dsp/m2s/m2s.h"
+#include "dsp/ps/decoder.h"
+#include "dsp/stream/stream.h"
+#include "dsp/upmix/upmix.h"
+#include "tests/support/audio.h"
+
+static volatile size_t allocations;
+
+/* NOLINTBEGIN(bugprone-reserved-identifier,readability-inconsistent-declaration-parameter-name) */
+#ifdef __SANITIZE_ADDRESS__
+__attribute__ ((visibility ("default"))) void __sanitizer_malloc_hook (void *memory, size_t size);
+
+void
+__sanitizer_malloc_hook (void *memory, size_t size)
+{
+  allocations++;
+}
+#else
+void *__libc_malloc (size_t size);
+void *__libc_calloc (size_t count, size_t size);
+void *__libc_realloc (void *memory, size_t size);
+void *__libc_memalign (size_t alignment, size_t size);
+
+#define EXPORTED __attribute__ ((visibility ("default")))
+
+EXPORTED void *
+malloc (size_t size)
+{
+  allocations++;
+  return __libc_malloc (size);
+}
+
+EXPORTED void *
+calloc (size_t count, size_t size)
+{
+  allocations++;
+  return __libc_calloc (count, size);
+}
+
+EXPORTED void *
+realloc (void *memory, size_t size)
+{
+  allocations++;
+  return __libc_realloc (memory, size);
+}
+
+EXPORTED void *
+memalign (size_t alignment, size_t size)
+{
+  allocations++;
+  return __libc_memalign (alignment, size);
+}
+
+EXPORTED int
+posix_memalign (void **memory, size_t alignment, size_t size)
+{
+  *memory = memalign (alignment, size);
+  return *memory ? 0 : ENOMEM;
+}
+#endif
+/* NOLINTEND(bugprone-reserved-identifier,readability-inconsistent-declaration-parameter-name) */
+
+#define LAYOUT_7_1 ((StageLayout){ 8, 0xc3f })
+
+/* `changed` differs from `settings` in what may change live. */
+static void
+assert_no_allocation (const StageAlgorithm *algorithm, StageLayout in, StageLayout out,
+    const void *settings, const void *changed)
+{
+  static const unsigned rates[] = { 8000, 11025, 22050, 32000, 44100, 48000, 88200, 96000, 176400,
+    192000, 352800, 384000, 54321 };
+
+  for (size_t r = 0; r < G_N_ELEMENTS (rates); r++) {
+    const size_t frames = (size_t) rates[r] / 8 / STAGE_CHUNK_FRAMES * STAGE_CHUNK_FRAMES;
+    g_autoptr (Audio) noise = audio_white (rates[r], 1, frames * in.channels, 0.5, 1);
+    g_autofree float *result = g_new (float, 2 * frames * out.channels);
+    g_autoptr (GError) error = NULL;
+    size_t before = allocations;
+    g_autoptr (StageStream) stream = stage_stream_new (
+        algorithm, &(StageFormat){ rates[r], in, out }, STAGE_PCM_F32, settings, &error);
+
+    g_assert_no_error (error);
+    g_assert_cmpuint (allocations, >, before);
+    before = allocations;
+    size_t written = stage_stream_write (stream, noise->planes[0], frames, result);
+    stage_stream_configure (stream, changed, (StageSwitches){ .bypass = true, .limit = true });
+    stage_stream_render (stream, noise->planes[0], frames, result + written * out.channels);
+    if (allocations != before)
+      g_error ("%zu allocations at %u Hz", allocations - before, rates[r]);
+  }
+}
+
+static void
+test_m2s (gconstpointer method)
+{
+  StageM2sSettings settings = stage_m2s_defaults;
+  settings.method = GPOINTER_TO_INT (method);
+  StageM2sSettings changed = settings;
+  changed.spread = (StageM2sSpread){ 1, 100, 3000 };
+  changed.focus = STAGE_M2S_FOCUS_TONALITY;
+  assert_no_allocation (&stage_m2s_algorithm, STAGE_MONO, STAGE_STEREO, &settings, &changed);
+}
+
+static void
+test_ps (gconstpointer generator)
+{
+  StagePsSettings settings = stage_ps_defaults;
+  settings.generator = GPOINTER_TO_INT (generator);
+  StagePsSettings changed = settings;
+  changed.mono_compatible = true;
+  changed.seed++;
+  assert_no_allocation (&stage_ps_algorithm, STAGE_MONO, STAGE_STEREO, &settings, &changed);
+}
+
+static void
+test_upmix (gconstpointer engine)
+{
+  StageUpmixSettings settings = stage_upmix_defaults;
+  settings.engine = GPOINTER_TO_INT (engine);
+  StageUpmixSettings changed = settings;
+  changed.lfe = STAGE_UPMIX_LFE_REDIRECT;
+  changed.rear_delay_ms = STAGE_UPMIX_MAX_REAR_DELAY_MS;
+  assert_no_allocation (&stage_upmix_algorithm, STAGE_STEREO, LAYOUT_7_1, &settings, &changed);
+}
+
+static void
+test_enhance (void)
+{
+  assert_no_allocation (&stage_enhance_algorithm, STAGE_MONO, STAGE_STEREO, &stage_enhance_defaults,
+      &(StageEnhanceSettings){ .amount = 1, .bass_mono_hz = 200 });
+}
+
+static void
+test_auto (void)
+{
+  assert_no_allocation (
+      &stage_auto_algorithm, STAGE_STEREO, LAYOUT_7_1, &stage_auto_defaults, &stage_auto_defaults);
+}
+
+int
+main (int argc, char **argv)
+{
+  g_test_init (&argc, &argv, NULL);
+  g_test_add_data_func ("/allocation/m2s/spectral", GINT_TO_POINTER (STAGE_M2S_SPECTRAL), test_m2s);
+  g_test_add_data_func ("/allocation/m2s/fir", GINT_TO_POINTER (STAGE_M2S_FIR), test_m2s);
+  g_test_add_data_func ("/allocation/m2s/dnn", GINT_TO_POINTER (STAGE_M2S_DNN), test_m2s);
+  for (StagePsGeneratorId id = 0; id < STAGE_PS_FILE; id++) {
+    g_autofree char *path = g_strconcat ("/allocation/ps/", stage_ps_generator_name (id), NULL);
+    g_test_add_data_func (path, GINT_TO_POINTER (id), test_ps);
+  }
+  g_test_add_data_func (
+      "/allocation/upmix/filterbank", GINT_TO_POINTER (STAGE_UPMIX_FILTERBANK), test_upmix);
+  g_test_add_data_func (
+      "/allocation/upmix/spectral", GINT_TO_POINTER (STAGE_UPMIX_SPECTRAL), test_upmix);
+  g_test_add_func ("/allocation/enhance", test_enhance);
+  g_test_add_func ("/allocation/auto", test_auto);
+  return g_test_run ();
+}
