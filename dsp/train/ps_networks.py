@@ -82,8 +82,8 @@ class Regression(Network):
         mean_ic = sample.image()[1].mean((0, 1))
         gains = mean_ic.new_tensor([IID_WIDENING, IC_WIDENING]).repeat_interleave(BANDS)
         with torch.no_grad():
-            self.image_out.weight *= gains[:, None]
-            self.image_out.bias *= gains
+            self.image_out.weight.mul_(gains[:, None])
+            self.image_out.bias.mul_(gains)
             self.image_out.bias[BANDS:] -= (IC_WIDENING - 1) * mean_ic
 
 

@@ -28,7 +28,6 @@ class TestSplit(unittest.TestCase):
             self.assertLessEqual(self.rows[generator]["frechet"], 0.06)
             self.assertGreaterEqual(self.rows[generator]["steadiness"], 0.35)
 
-    @unittest.expectedFailure  # a known limit: see docs/models.md
     def test_the_best_of_16_is_nearer_than_a_constant(self) -> None:
-        self.assertLess(min(self.rows[generator]["min_error"] for generator in GENERATIVE),
-                        self.rows["median"]["error"])
+        for generator in GENERATIVE:
+            self.assertLess(self.rows[generator]["min_error"], self.rows["median"]["error"])
