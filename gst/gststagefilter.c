@@ -19,8 +19,15 @@ typedef struct {
   GstStageTimeline timeline;
 } GstStageFilterPrivate;
 
+static void
+gst_stage_filter_preset_init (GstPresetInterface *preset)
+{
+  preset->get_property_names = gst_stage_settings_preset_names;
+}
+
 G_DEFINE_ABSTRACT_TYPE_WITH_CODE (GstStageFilter, gst_stage_filter, GST_TYPE_BASE_TRANSFORM,
-    G_ADD_PRIVATE (GstStageFilter) G_IMPLEMENT_INTERFACE (GST_TYPE_PRESET, NULL))
+    G_ADD_PRIVATE (GstStageFilter)
+        G_IMPLEMENT_INTERFACE (GST_TYPE_PRESET, gst_stage_filter_preset_init))
 
 #define BASE_CLASS GST_BASE_TRANSFORM_CLASS (gst_stage_filter_parent_class)
 

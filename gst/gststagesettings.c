@@ -58,6 +58,20 @@ gst_stage_settings_install (
         klass, PROP_FIRST_LISTED + i, new_param_spec (&properties[i], algorithm->defaults));
 }
 
+gchar **
+gst_stage_settings_preset_names (GstPreset *element)
+{
+  guint count;
+  g_autofree GParamSpec **specs =
+      g_object_class_list_properties (G_OBJECT_GET_CLASS (element), &count);
+  g_autoptr (GStrvBuilder) names = g_strv_builder_new ();
+
+  for (guint i = 0; i < count; i++)
+    if (specs[i]->owner_type == G_OBJECT_TYPE (element))
+      g_strv_builder_add (names, specs[i]->name);
+  return g_strv_builder_end (names);
+}
+
 void
 gst_stage_settings_init (
     GstStageSettings *settings, const StageAlgorithm *algorithm, const GstStageProperty *properties)

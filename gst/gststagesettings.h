@@ -39,6 +39,9 @@ typedef struct {
 void gst_stage_settings_install (
     GObjectClass *klass, const StageAlgorithm *algorithm, const GstStageProperty *properties);
 
+/* The properties that a preset stores: those above, and not the element's name or parent. */
+gchar **gst_stage_settings_preset_names (GstPreset *element);
+
 void gst_stage_settings_init (GstStageSettings *settings, const StageAlgorithm *algorithm,
     const GstStageProperty *properties);
 void gst_stage_settings_clear (GstStageSettings *settings);

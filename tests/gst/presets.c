@@ -78,10 +78,18 @@ test_shipped (gconstpointer subject)
   }
 }
 
+/* In a process of its own, since GStreamer reads presets once and these hide the shipped ones. */
 static void
 test_saved_by_0_1_0 (gconstpointer subject)
 {
-  g_key_file_unref (check_presets (subject, gst_preset_get_app_dir ()));
+  if (g_test_subprocess ()) {
+    gst_preset_set_app_dir (g_test_get_filename (G_TEST_DIST, "data", "presets-0.1.0", NULL));
+    g_autoptr (GKeyFile) file = check_presets (subject, gst_preset_get_app_dir ());
+    g_assert_true (g_key_file_has_group (file, "saved"));
+    return;
+  }
+  g_test_trap_subprocess (NULL, 0, G_TEST_SUBPROCESS_INHERIT_STDERR);
+  g_test_trap_assert_passed ();
 }
 
 static void
@@ -94,6 +102,7 @@ test_save_and_load (void)
 
   g_assert_true (gst_preset_save_preset (GST_PRESET (saved->element), "mine"));
   g_assert_true (gst_preset_load_preset (GST_PRESET (loaded->element), "mine"));
+  g_assert_cmpstr (GST_OBJECT_NAME (loaded->element), !=, GST_OBJECT_NAME (saved->element));
   rig_set_input (loaded, GST_AUDIO_FORMAT_F32, 48000, 1);
   rig_push (loaded, noise, 1024);
   g_autoptr (Audio) out = rig_finish (loaded);
@@ -107,7 +116,6 @@ main (int argc, char **argv)
 
   g_setenv ("XDG_DATA_HOME", user_data, TRUE);
   rig_init_tests (&argc, &argv);
-  gst_preset_set_app_dir (g_test_get_filename (G_TEST_DIST, "data", "presets-0.1.0", NULL));
   for (size_t i = 0; i < G_N_ELEMENTS (subjects); i++) {
     g_autofree char *shipped = g_strconcat ("/presets/shipped/", subjects[i].name, NULL);
     g_autofree char *saved = g_strconcat ("/presets/saved-by-0.1.0/", subjects[i].name, NULL);
