@@ -21,6 +21,9 @@ G_DECLARE_FINAL_TYPE (GstAutoUpmix, gst_auto_upmix, GST, AUTO_UPMIX, GstStageFil
 
 struct _GstAutoUpmix {
   GstStageFilter parent;
+  /* Atomic. */
+  gint layout;         /* the property, as last notified */
+  gint layout_changed; /* since the last negotiation */
 };
 
 G_DEFINE_TYPE (GstAutoUpmix, gst_auto_upmix, GST_TYPE_STAGE_FILTER)
@@ -99,7 +102,8 @@ gst_auto_upmix_output_layouts (GstStageFilter *self, const StageLayout *input)
   g_autoptr (GstCaps) favourites = gst_caps_new_empty ();
   StageLayout current;
 
-  if (current_caps && gst_stage_caps_get_layout (current_caps, &current))
+  gboolean starts_anew = g_atomic_int_exchange (&GST_AUTO_UPMIX (self)->layout_changed, FALSE);
+  if (!starts_anew && current_caps && gst_stage_caps_get_layout (current_caps, &current))
     gst_caps_append (favourites, gst_stage_caps_new_layout (current));
   gst_caps_append (
       favourites, gst_stage_caps_new_layout (input->channels == 1 ? STAGE_STEREO : *input));
@@ -108,8 +112,14 @@ gst_auto_upmix_output_layouts (GstStageFilter *self, const StageLayout *input)
 }
 
 static void
-renegotiate (GObject *self, GParamSpec *pspec, gpointer unused)
+renegotiate (GstAutoUpmix *self, GParamSpec *pspec, gpointer unused)
 {
+  gint layout;
+
+  g_object_get (self, "layout", &layout, NULL);
+  if (g_atomic_int_exchange (&self->layout, layout) == layout)
+    return;
+  g_atomic_int_set (&self->layout_changed, TRUE);
   gst_base_transform_reconfigure_src (GST_BASE_TRANSFORM (self));
 }
 

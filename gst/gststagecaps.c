@@ -1,5 +1,13 @@
 #include "gst/gststagecaps.h"
 
+/* GStreamer's guess for three channels is 2.1, whose third a fold-down would drop. */
+static guint64
+usual_mask (gint channels)
+{
+  return channels == 3 ? STAGE_FRONT_PAIR | STAGE_FRONT_CENTER
+                       : gst_audio_channel_get_fallback_mask (channels);
+}
+
 gboolean
 gst_stage_caps_get_layout (const GstCaps *caps, StageLayout *layout)
 {
@@ -15,7 +23,7 @@ gst_stage_caps_get_layout (const GstCaps *caps, StageLayout *layout)
     return TRUE;
   }
   if (!gst_structure_get (structure, "channel-mask", GST_TYPE_BITMASK, &mask, NULL) || !mask)
-    mask = gst_audio_channel_get_fallback_mask (channels);
+    mask = usual_mask (channels);
   *layout = (StageLayout){ channels, mask };
   return !mask || __builtin_popcountll (mask) == channels;
 }
@@ -129,7 +137,8 @@ gst_stage_caps_choose (GstCaps *possible, const GstCaps *layouts, const GstCaps 
   /* Downstream may have named only a channel count. */
   StageLayout layout;
   if (!gst_caps_is_empty (chosen) && gst_stage_caps_get_layout (chosen, &layout) &&
-      layout.channels > 2)
+      layout.channels > 2 &&
+      !gst_structure_has_field (gst_caps_get_structure (chosen, 0), "channel-mask"))
     gst_caps_set_simple (chosen, "channel-mask", GST_TYPE_BITMASK, layout.mask, NULL);
   return chosen;
 }

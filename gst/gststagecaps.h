@@ -10,7 +10,71 @@
 #define GST_STAGE_CAPS \
   "audio/x-raw, format = (string) { " GST_AUDIO_NE (F32) ", " GST_AUDIO_NE ( \
       F64) ", " GST_AUDIO_NE (S32) ", " GST_AUDIO_NE (S24_32) ", " GST_AUDIO_NE (S24) "," \
-                                                                                      " " GST_AUDIO_NE (S16) " }, rate = (int) [ 8000, 384000 ], layout = (string) interleaved"
+                                                                                      " " GST_AUDIO_NE ( \
+                                                                                          S16) " " \
+                                                                                               "}" \
+                                                                                               "," \
+                                                                                               " " \
+                                                                                               "r" \
+                                                                                               "a" \
+                                                                                               "t" \
+                                                                                               "e" \
+                                                                                               " " \
+                                                                                               "=" \
+                                                                                               " " \
+                                                                                               "(" \
+                                                                                               "i" \
+                                                                                               "n" \
+                                                                                               "t" \
+                                                                                               ")" \
+                                                                                               " " \
+                                                                                               "[" \
+                                                                                               " " \
+                                                                                               "8" \
+                                                                                               "0" \
+                                                                                               "0" \
+                                                                                               "0" \
+                                                                                               "," \
+                                                                                               " " \
+                                                                                               "3" \
+                                                                                               "8" \
+                                                                                               "4" \
+                                                                                               "0" \
+                                                                                               "0" \
+                                                                                               "0" \
+                                                                                               " " \
+                                                                                               "]" \
+                                                                                               "," \
+                                                                                               " " \
+                                                                                               "l" \
+                                                                                               "a" \
+                                                                                               "y" \
+                                                                                               "o" \
+                                                                                               "u" \
+                                                                                               "t" \
+                                                                                               " " \
+                                                                                               "=" \
+                                                                                               " " \
+                                                                                               "(" \
+                                                                                               "s" \
+                                                                                               "t" \
+                                                                                               "r" \
+                                                                                               "i" \
+                                                                                               "n" \
+                                                                                               "g" \
+                                                                                               ")" \
+                                                                                               " " \
+                                                                                               "i" \
+                                                                                               "n" \
+                                                                                               "t" \
+                                                                                               "e" \
+                                                                                               "r" \
+                                                                                               "l" \
+                                                                                               "e" \
+                                                                                               "a" \
+                                                                                               "v" \
+                                                                                               "e" \
+                                                                                               "d"
 
 #define GST_STAGE_LAYOUT_CAPS(channels, mask) \
   GST_STAGE_CAPS ", channels = (int) " #channels ", channel-mask = (bitmask) " #mask
@@ -19,7 +83,7 @@
 #define GST_STAGE_STEREO_IN_CAPS GST_STAGE_CAPS ", channels = (int) 2"
 #define GST_STAGE_STEREO_OUT_CAPS GST_STAGE_LAYOUT_CAPS (2, 0x3)
 
-/* Reads fixed caps. Without a mask, GStreamer's usual layout for the channel count applies. */
+/* Reads fixed caps. Up to eight channels without positions count as the usual layout. */
 gboolean gst_stage_caps_get_layout (const GstCaps *caps, StageLayout *layout);
 gboolean gst_stage_caps_get_format (
     const GstCaps *in, const GstCaps *out, StageFormat *format, StagePcm *pcm);

@@ -129,12 +129,9 @@ apply_live_settings (GstBaseTransform *self)
 static GstBuffer *
 map_new_output (GstBaseTransform *self, gsize frames, GstMapInfo *map)
 {
-  g_autoptr (GstAllocator) allocator = NULL;
-  GstAllocationParams params;
+  gsize bytes = frames * get_private (self)->timeline.out_frame_bytes;
+  GstBuffer *buffer = gst_buffer_new_allocate (NULL, bytes, NULL);
 
-  gst_base_transform_get_allocator (self, &allocator, &params);
-  GstBuffer *buffer = gst_buffer_new_allocate (
-      allocator, frames * get_private (self)->timeline.out_frame_bytes, &params);
   if (buffer && gst_buffer_map (buffer, map, GST_MAP_WRITE))
     return buffer;
 
@@ -154,24 +151,32 @@ push_output (GstBaseTransform *self, GstBuffer *buffer, GstMapInfo *map, gsize f
   return gst_stage_timeline_push (timeline, buffer);
 }
 
-static GstFlowReturn
-drain (GstBaseTransform *self)
-{
-  StageStream *stream = get_private (self)->stream;
-  GstMapInfo map;
-
-  if (!stream || stage_stream_held_frames (stream) == 0)
-    return GST_FLOW_OK;
-  GST_DEBUG_OBJECT (self, "draining %" G_GSIZE_FORMAT " frames", stage_stream_held_frames (stream));
-  GstBuffer *tail = map_new_output (self, stage_stream_held_frames (stream), &map);
-  return tail ? push_output (self, tail, &map, stage_stream_drain (stream, map.data))
-              : GST_FLOW_ERROR;
-}
-
 static gsize
 in_frame_bytes (const GstStageFilterPrivate *priv)
 {
   return priv->format.in.channels * stage_pcm_bytes (priv->pcm);
+}
+
+/* Takes new settings where the stream allows it, and returns how many of `frames` to feed before
+ * asking again. `padding` is what a drain has fed since the input ended. */
+static gsize
+follow_settings (GstBaseTransform *self, gsize frames, gsize padding)
+{
+  GstStageFilterPrivate *priv = get_private (self);
+  gsize to_control = stage_stream_frames_to_control (priv->stream);
+
+  if (to_control > 0)
+    return MIN (frames, to_control);
+
+  if (gst_object_has_active_control_bindings (GST_OBJECT (self))) {
+    /* Settings act on the audio that is about to come out, not on what goes in. */
+    gint64 ahead = (gint64) padding - (gint64) stage_stream_delay_frames (priv->stream);
+    gst_object_sync_values (
+        GST_OBJECT (self), gst_stage_timeline_stream_time (&priv->timeline, ahead));
+    frames = MIN (frames, STAGE_CHUNK_FRAMES);
+  }
+  apply_live_settings (self);
+  return frames;
 }
 
 /* `in` is NULL for silence. Returns the number of frames written. */
@@ -179,24 +184,38 @@ static gsize
 process (GstBaseTransform *self, const guint8 *in, gsize frames, guint8 *out)
 {
   GstStageFilterPrivate *priv = get_private (self);
-  gboolean automated = gst_object_has_active_control_bindings (GST_OBJECT (self));
   gsize written = 0;
 
   for (gsize done = 0, run; done < frames; done += run) {
-    run = stage_stream_frames_to_control (priv->stream);
-    if (run == 0) {
-      if (automated)
-        gst_object_sync_values (
-            GST_OBJECT (self), gst_stage_timeline_stream_time (&priv->timeline));
-      apply_live_settings (self);
-      run = automated ? STAGE_CHUNK_FRAMES : frames;
-    }
-    run = MIN (run, frames - done);
+    run = follow_settings (self, frames - done, 0);
     written += stage_stream_write (priv->stream, in ? in + done * in_frame_bytes (priv) : NULL, run,
         out + written * priv->timeline.out_frame_bytes);
     gst_stage_timeline_count_input (&priv->timeline, run);
   }
   return written;
+}
+
+static GstFlowReturn
+drain (GstBaseTransform *self)
+{
+  GstStageFilterPrivate *priv = get_private (self);
+  gsize held = priv->stream ? stage_stream_held_frames (priv->stream) : 0;
+  GstMapInfo map;
+
+  if (held == 0)
+    return GST_FLOW_OK;
+  GST_DEBUG_OBJECT (self, "draining %" G_GSIZE_FORMAT " frames", held);
+  GstBuffer *tail = map_new_output (self, held, &map);
+  if (!tail)
+    return GST_FLOW_ERROR;
+
+  for (gsize written = 0, padding = 0, run; written < held; padding += run) {
+    run = follow_settings (self, STAGE_CHUNK_FRAMES, padding);
+    written +=
+        stage_stream_pad (priv->stream, run, map.data + written * priv->timeline.out_frame_bytes);
+  }
+  stage_stream_reset (priv->stream);
+  return push_output (self, tail, &map, held);
 }
 
 /* Drains, rebuilds and follows a new time, as far as this buffer calls for it. */
@@ -218,7 +237,7 @@ prepare_for (GstBaseTransform *self, GstBuffer *buffer, gsize frames)
   gboolean starts = stage_stream_held_frames (priv->stream) == 0;
   if (gst_stage_timeline_begin_buffer (timeline, buffer, frames) || starts)
     stage_stream_locate (priv->stream,
-        (double) gst_stage_timeline_stream_time (timeline) / GST_SECOND, timeline->in.backwards);
+        (double) gst_stage_timeline_stream_time (timeline, 0) / GST_SECOND, timeline->in.backwards);
   return GST_FLOW_OK;
 }
 
@@ -282,6 +301,7 @@ gst_stage_filter_sink_event (GstBaseTransform *self, GstEvent *event)
       return BASE_CLASS->sink_event (self, event);
     case GST_EVENT_EOS:
     case GST_EVENT_SEGMENT_DONE:
+    case GST_EVENT_STREAM_GROUP_DONE:
     case GST_EVENT_GAP:
       drain (self);
       break;

@@ -5,9 +5,11 @@
 /* Stamps nearer than this to the frame count are jitter, and are absorbed. */
 #define JUMP_THRESHOLD (30 * GST_MSECOND)
 
+/* One of an event, the metas of an input buffer, or else a new output clock. */
 typedef struct {
   guint64 position;
-  GstEvent *event; /* or NULL, for a new output clock */
+  GstEvent *event;
+  GstBuffer *metas;
   GstStageClock clock;
 } Mark;
 
@@ -24,6 +26,7 @@ mark_free (gpointer data)
 {
   Mark *mark = data;
   gst_clear_event (&mark->event);
+  gst_clear_buffer (&mark->metas);
   g_free (mark);
 }
 
@@ -50,8 +53,7 @@ gst_stage_timeline_flush (GstStageTimeline *timeline)
 {
   for (GList *link = timeline->marks.head; link; link = link->next) {
     GstEvent *event = ((Mark *) link->data)->event;
-    if (event && GST_EVENT_IS_STICKY (event) && GST_EVENT_TYPE (event) != GST_EVENT_SEGMENT &&
-        GST_EVENT_TYPE (event) != GST_EVENT_STREAM_GROUP_DONE)
+    if (event && GST_EVENT_IS_STICKY (event) && GST_EVENT_TYPE (event) != GST_EVENT_SEGMENT)
       gst_pad_store_sticky_event (timeline->element->srcpad, event);
   }
   gst_stage_timeline_clear (timeline);
@@ -83,9 +85,9 @@ holds_audio (const GstStageTimeline *timeline)
 }
 
 static void
-add_mark (GstStageTimeline *timeline, GstEvent *event)
+add_mark (GstStageTimeline *timeline, GstEvent *event, GstBuffer *metas)
 {
-  Mark mark = { timeline->frames_in, event, timeline->in };
+  Mark mark = { timeline->frames_in, event, metas, timeline->in };
   g_queue_push_tail (&timeline->marks, g_memdup2 (&mark, sizeof mark));
 }
 
@@ -146,7 +148,7 @@ gst_stage_timeline_send_event (GstStageTimeline *timeline, GstEvent *event)
   }
   if (!holds_audio (timeline))
     return forward_event (timeline, event);
-  add_mark (timeline, event);
+  add_mark (timeline, event, NULL);
   return TRUE;
 }
 
@@ -178,8 +180,8 @@ gst_stage_timeline_continues (const GstStageTimeline *timeline, GstBuffer *buffe
 {
   if (!timeline->running || timeline->segment.rate != timeline->next_segment.rate)
     return FALSE;
-  /* A new track's first buffer is marked even where it follows the last without a gap. */
-  if (GST_BUFFER_IS_DISCONT (buffer) && !timeline->joining)
+  /* The flag means no jump on a new track's first buffer, nor backwards, where all may have it. */
+  if (GST_BUFFER_IS_DISCONT (buffer) && !timeline->joining && !timeline->in.backwards)
     return FALSE;
 
   GstClockTime expected = clock_time (&timeline->in, timeline->rate),
@@ -193,7 +195,7 @@ gst_stage_timeline_continues (const GstStageTimeline *timeline, GstBuffer *buffe
 static gboolean
 copy_plain_meta (GstBuffer *buffer, GstMeta **meta, gpointer data)
 {
-  GstStageTimeline *timeline = data;
+  GstBuffer **kept = data;
   const GstMetaInfo *info = (*meta)->info;
   const gchar *const *tags = gst_meta_api_type_get_tags (info->api);
   GstMetaTransformCopy whole = { FALSE, 0, -1 };
@@ -202,9 +204,9 @@ copy_plain_meta (GstBuffer *buffer, GstMeta **meta, gpointer data)
   if (!info->transform_func ||
       (tags && tags[0] && (tags[1] || !g_str_equal (tags[0], GST_META_TAG_AUDIO_STR))))
     return TRUE;
-  if (!timeline->metas)
-    timeline->metas = gst_buffer_new ();
-  info->transform_func (timeline->metas, *meta, buffer, _gst_meta_transform_copy, &whole);
+  if (!*kept)
+    *kept = gst_buffer_new ();
+  info->transform_func (*kept, *meta, buffer, _gst_meta_transform_copy, &whole);
   return TRUE;
 }
 
@@ -218,7 +220,7 @@ gst_stage_timeline_begin_buffer (GstStageTimeline *timeline, GstBuffer *buffer, 
     timeline->in = (GstStageClock){ leading_time (timeline, buffer, frames), 0,
       timeline->next_segment.rate < 0 };
     if (holds_audio (timeline))
-      add_mark (timeline, NULL);
+      add_mark (timeline, NULL, NULL);
     else
       timeline->out = timeline->in;
   }
@@ -226,7 +228,12 @@ gst_stage_timeline_begin_buffer (GstStageTimeline *timeline, GstBuffer *buffer, 
   timeline->discont |= !continues;
   timeline->running = TRUE;
   timeline->joining = FALSE;
-  gst_buffer_foreach_meta (buffer, copy_plain_meta, timeline);
+
+  GstBuffer *metas = NULL;
+  if (frames > 0)
+    gst_buffer_foreach_meta (buffer, copy_plain_meta, &metas);
+  if (metas)
+    add_mark (timeline, NULL, metas);
   return anchors;
 }
 
@@ -238,11 +245,14 @@ gst_stage_timeline_count_input (GstStageTimeline *timeline, guint64 frames)
 }
 
 GstClockTime
-gst_stage_timeline_stream_time (const GstStageTimeline *timeline)
+gst_stage_timeline_stream_time (const GstStageTimeline *timeline, gint64 frames_ahead)
 {
+  GstStageClock clock = timeline->in;
   guint64 time;
+
+  clock.frames = MAX ((gint64) clock.frames + frames_ahead, 0);
   gint sign = gst_segment_to_stream_time_full (
-      &timeline->segment, GST_FORMAT_TIME, clock_time (&timeline->in, timeline->rate), &time);
+      &timeline->segment, GST_FORMAT_TIME, clock_time (&clock, timeline->rate), &time);
   return sign > 0 ? time : 0;
 }
 
@@ -309,6 +319,8 @@ release_due_marks (GstStageTimeline *timeline)
       return mark->position - timeline->frames_out;
     if (mark->event)
       forward_event (timeline, g_steal_pointer (&mark->event));
+    else if (mark->metas)
+      gst_buffer_replace (&timeline->metas, mark->metas);
     else
       timeline->out = mark->clock;
     mark_free (g_queue_pop_head (&timeline->marks));

@@ -25,7 +25,7 @@ typedef struct {
   GstStageClock in, out;
 
   guint64 frames_in, frames_out;
-  GQueue marks;     /* events and new anchors, each waiting for a value of frames_out */
+  GQueue marks;     /* events, metas and anchors, each waiting for a value of frames_out */
   GstBuffer *metas; /* for the next output */
 } GstStageTimeline;
 
@@ -53,8 +53,8 @@ gboolean gst_stage_timeline_begin_buffer (
 
 void gst_stage_timeline_count_input (GstStageTimeline *timeline, guint64 frames);
 
-/* Of the next input frame, or 0 where that is negative. */
-GstClockTime gst_stage_timeline_stream_time (const GstStageTimeline *timeline);
+/* Of a frame counted from the next input frame, but no earlier than the anchor, nor than 0. */
+GstClockTime gst_stage_timeline_stream_time (const GstStageTimeline *timeline, gint64 frames_ahead);
 
 /* Takes audio in processing order, stamps it, and pushes it along with the events now due. */
 GstFlowReturn gst_stage_timeline_push (GstStageTimeline *timeline, GstBuffer *audio);

@@ -15,10 +15,11 @@ meson test -C build --no-rebuild --print-errorlogs "$@" || status=$?
 
 # Meson's own summary counts programs; its report counts the cases in them.
 total() {
-  grep -o '<testsuites [^>]*' "$report" | grep -oP " $1=\"\\K[0-9]+"
+  grep -ao '<testsuites [^>]*' "$report" | grep -oP " $1=\"\\K[0-9]+"
 }
 failed=$(($(total failures) + $(total errors)))
-passed=$(($(total tests) - failed - $(grep -o '<skipped' "$report" | wc -l)))
+skipped=$({ grep -ao '<skipped' "$report" || true; } | wc -l)
+passed=$(($(total tests) - failed - skipped))
 # A program that dies outside any case has failed too.
 [ "$status" = 0 ] || [ "$failed" -gt 0 ] || failed=1
 echo "$passed passed, $failed failed"

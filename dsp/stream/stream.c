@@ -102,6 +102,12 @@ start (StageStream *stream)
 }
 
 size_t
+stage_stream_delay_frames (const StageStream *stream)
+{
+  return stream->delay_frames;
+}
+
+size_t
 stage_stream_latency_frames (const StageStream *stream)
 {
   return stream->delay_frames + STAGE_BLOCK_FRAMES - 1;
@@ -243,21 +249,17 @@ stage_stream_write (StageStream *stream, const void *in, size_t frames, void *ou
 }
 
 size_t
-stage_stream_drain (StageStream *stream, void *out)
+stage_stream_pad (StageStream *stream, size_t frames, void *out)
 {
-  size_t written = 0;
-
-  if (stage_stream_held_frames (stream) > 0) {
-    uint64_t end = stage_round_up (stream->accepted + stream->delay_frames, STAGE_BLOCK_FRAMES);
-    written = feed (stream, NULL, end - stream->fed, out);
-  }
-  stage_stream_reset (stream);
-  return written;
+  return feed (stream, NULL, frames, out);
 }
 
 void
 stage_stream_render (StageStream *stream, const void *in, size_t frames, void *out)
 {
   size_t written = stage_stream_write (stream, in, frames, out);
-  stage_stream_drain (stream, (char *) out + written * stream->out_frame_bytes);
+
+  stage_stream_pad (stream, stage_stream_latency_frames (stream),
+      (char *) out + written * stream->out_frame_bytes);
+  stage_stream_reset (stream);
 }

@@ -22,7 +22,9 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (StageStream, stage_stream_free)
 /* Drops the held audio and starts afresh. */
 void stage_stream_reset (StageStream *stream);
 
-/* The most frames that are ever held. */
+/* From a frame going in to its being processed out. */
+size_t stage_stream_delay_frames (const StageStream *stream);
+/* The most frames that are ever held: the delay, and an unfinished block. */
 size_t stage_stream_latency_frames (const StageStream *stream);
 size_t stage_stream_held_frames (const StageStream *stream);
 
@@ -40,8 +42,9 @@ void stage_stream_locate (StageStream *stream, double stream_time_s, bool backwa
  * `frames` + STAGE_BLOCK_FRAMES - 1. */
 size_t stage_stream_write (StageStream *stream, const void *in, size_t frames, void *out);
 
-/* Writes all held frames, returns their number, and resets. */
-size_t stage_stream_drain (StageStream *stream, void *out);
+/* After the last input: feeds silence that is not part of the signal, and returns how many held
+ * frames that wrote. Repeat until none is held, then reset. */
+size_t stage_stream_pad (StageStream *stream, size_t frames, void *out);
 
 /* Writes, then drains: a whole signal in, and the same length out after any frames held before. */
 void stage_stream_render (StageStream *stream, const void *in, size_t frames, void *out);

@@ -66,6 +66,9 @@ test_negotiation (void)
     { "autoupmix", "channels=6", NULL, 6, 0x3f },
     { "autoupmix", "channels=7,channel-mask=(bitmask)0xd0f", NULL, 7, 0xd0f },
     { "autoupmix", "channels=12,channel-mask=(bitmask)0", NULL, 12, 0 },
+    { "autoupmix", "channels=3,channel-mask=(bitmask)0", NULL, 3, 0x7 },
+    { "autoupmix", "channels=6,channel-mask=(bitmask)0", CAPS_5_1 ",channel-mask=(bitmask)0", 6,
+        0 },
     { "autoupmix", "channels=64", CAPS_STEREO, 2, 0x3 },
     { "autoupmix", "channels=2", "audio/x-raw,channels=1", 1, 0 },
     { "autoupmix", "channels=2", "audio/x-raw,channels=7", 7, 0x13f },
@@ -108,10 +111,12 @@ test_layout_changes_while_playing (void)
   rig_push (rig, noise, 1000);
   gst_util_set_object_arg (G_OBJECT (rig->element), "layout", "5.1");
   rig_push (rig, noise, 1000);
+  gst_util_set_object_arg (G_OBJECT (rig->element), "layout", "auto");
+  rig_push (rig, noise, 1000);
   rig_send (rig, gst_event_new_eos ());
   for (guint i = 0; i < rig->log->len; i++)
     bytes += GST_IS_BUFFER (rig->log->pdata[i]) ? gst_buffer_get_size (rig->log->pdata[i]) : 0;
-  g_assert_cmpuint (bytes, ==, noise->frames * (2 + 6) * sizeof (gint16));
+  g_assert_cmpuint (bytes, ==, noise->frames * (2 + 6 + 2) * sizeof (gint16));
 }
 
 static guint

@@ -238,7 +238,8 @@ give_parameters (GstElement *element)
 static const ContractMode modes[] = {
   { "decorr", "psdecode generator=decorr", 1, .live_property = "width" },
   { "nearest", "psdecode", 1, .live_property = "width" },
-  { "file", "psdecode generator=file", 1, .live_property = "width", .prepare = give_parameters },
+  { "file", "psdecode generator=file", 1, .live_property = "width", .follows_time = TRUE,
+      .prepare = give_parameters },
 };
 
 int

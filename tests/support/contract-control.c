@@ -1,6 +1,7 @@
 /* The clauses on buffer sizes, property changes, threads and reuse. */
 #include <gst/controller/controller.h>
 
+#include "dsp/processor.h"
 #include "tests/support/contract-clauses.h"
 
 enum {
@@ -70,6 +71,29 @@ check_automation (const ContractMode *mode)
 
   g_assert_cmpfloat (measure_error_db (swept, fixed), >, -60);
   assert_cut_changes_nothing (mode, in, TRUE);
+}
+
+/* A controller's step takes effect at its own time, not a latency early, even in the drained tail.
+ */
+static void
+check_automation_time (const ContractMode *mode)
+{
+  const size_t step = RATE / 2, faded = step + STAGE_CHUNK_FRAMES + RATE * 3 / 100;
+  g_autoptr (Rig) rig = contract_open (mode);
+  g_autoptr (Audio) in = contract_noise (mode, faded + 500);
+  g_autoptr (Audio) wet = contract_render (mode, in, GST_AUDIO_FORMAT_F32);
+  g_autoptr (GstControlSource) steps = gst_interpolation_control_source_new ();
+
+  gst_timed_value_control_source_set (GST_TIMED_VALUE_CONTROL_SOURCE (steps), 0, 0);
+  gst_timed_value_control_source_set (GST_TIMED_VALUE_CONTROL_SOURCE (steps), GST_SECOND / 2, 1);
+  gst_object_add_control_binding (GST_OBJECT (rig->element),
+      gst_direct_control_binding_new (GST_OBJECT (rig->element), "bypass", steps));
+  rig_push (rig, in, BUFFER_FRAMES);
+  g_autoptr (Audio) out = rig_finish (rig);
+
+  g_assert_cmpmem (out->planes[0], step * sizeof (float), wet->planes[0], step * sizeof (float));
+  g_assert_cmpmem (
+      out->planes[0] + faded, 500 * sizeof (float), in->planes[0] + faded, 500 * sizeof (float));
 }
 
 /* A step in a low tone spreads far up the spectrum, and a glide does not. */
@@ -237,4 +261,4 @@ const ContractClause contract_control_clauses[] = {
 };
 
 const ContractClause contract_automation_clauses[] = { { "automation", check_automation },
-  { "no-clicks", check_no_clicks }, { 0 } };
+  { "automation-time", check_automation_time }, { "no-clicks", check_no_clicks }, { 0 } };

@@ -290,6 +290,49 @@ check_draining_events (const ContractMode *mode)
       2);
 }
 
+static void
+check_group_done (const ContractMode *mode)
+{
+  g_autoptr (Rig) rig = contract_open (mode);
+  g_autoptr (Audio) piece = contract_noise (mode, RATE / 10);
+
+  rig_push (rig, piece, BUFFER_FRAMES);
+  rig_send (rig, gst_event_new_stream_group_done (gst_util_group_id_next ()));
+  g_assert_cmpuint (frames_before_last (rig, GST_EVENT_STREAM_GROUP_DONE), ==, piece->frames);
+}
+
+/* A plain meta stays with its audio; one that describes the samples is dropped. */
+static void
+check_metas (const ContractMode *mode)
+{
+  g_autoptr (Rig) rig = contract_open (mode);
+  g_autoptr (Audio) piece = contract_noise (mode, RATE / 100);
+  g_autoptr (GstCaps) reference = gst_caps_new_empty_simple ("timestamp/x-test");
+  guint missing = 20;
+
+  for (guint i = 0; i < missing; i++) {
+    GstBuffer *buffer = rig_next_buffer (rig, piece);
+    gst_buffer_add_reference_timestamp_meta (
+        buffer, reference, GST_BUFFER_PTS (buffer), GST_CLOCK_TIME_NONE);
+    gst_buffer_add_audio_meta (buffer, &rig->in, piece->frames, NULL);
+    g_assert_cmpint (gst_harness_push (rig->harness, buffer), ==, GST_FLOW_OK);
+  }
+  rig_send (rig, gst_event_new_eos ());
+
+  for (guint i = 0; i < rig->log->len; i++) {
+    GstBuffer *buffer = rig->log->pdata[i];
+    if (!GST_IS_BUFFER (buffer))
+      continue;
+    GstReferenceTimestampMeta *meta = gst_buffer_get_reference_timestamp_meta (buffer, NULL);
+    g_assert_null (gst_buffer_get_audio_meta (buffer));
+    if (meta) {
+      g_assert_cmpuint (meta->timestamp, ==, GST_BUFFER_PTS (buffer));
+      missing--;
+    }
+  }
+  g_assert_cmpuint (missing, ==, 0);
+}
+
 static Audio *
 render_around (const ContractMode *mode, const Audio *middle, GstBufferFlags flags)
 {
@@ -349,21 +392,34 @@ check_fast_forward (const ContractMode *mode)
   assert_runs (rig, &(Run){ GST_SECOND, in->frames, RATE, TRUE }, 1);
 }
 
-/* With the bypass on, each sample must come out under the stamp that it came in with. */
+static Audio *
+reversed (const Audio *audio)
+{
+  Audio *result = audio_new (audio->rate_hz, audio->channels, audio->frames);
+
+  for (unsigned c = 0; c < audio->channels; c++)
+    for (size_t i = 0; i < audio->frames; i++)
+      result->planes[c][i] = audio->planes[c][audio->frames - 1 - i];
+  return result;
+}
+
+/* What is heard must be the effect on the reversed signal in one piece. */
 static void
-check_reverse_with (const ContractMode *mode, gboolean bypass)
+check_reverse (const ContractMode *mode)
 {
   const size_t piece_frames = RATE / 50;
   g_autoptr (Rig) rig = contract_open (mode);
   g_autoptr (Audio) in = contract_noise (mode, 12 * piece_frames);
+  g_autoptr (Audio) heard = reversed (in);
+  g_autoptr (Audio) forwards = contract_render (mode, heard, GST_AUDIO_FORMAT_F32);
+  g_autoptr (Audio) expected = reversed (forwards);
   GstAudioInfo info;
 
-  g_object_set (rig->element, "bypass", bypass, NULL);
   send_segment (rig, -1, 0, time_of (in->frames, RATE), 0);
   for (size_t end = in->frames; end > 0; end -= piece_frames) {
     g_autoptr (Audio) piece = audio_slice (in, end - piece_frames, piece_frames);
     rig_restart_at (rig, time_of (end - piece_frames, RATE));
-    rig_push (rig, piece, piece_frames);
+    push_flagged (rig, piece, GST_BUFFER_FLAG_DISCONT);
   }
   rig_send (rig, gst_event_new_eos ());
 
@@ -379,19 +435,13 @@ check_reverse_with (const ContractMode *mode, gboolean bypass)
     end -= out->frames;
     g_assert_cmpuint (GST_BUFFER_OFFSET (buffer), ==, end);
     g_assert_cmpuint (ABS (GST_CLOCK_DIFF (GST_BUFFER_PTS (buffer), time_of (end, RATE))), <=, 1);
-    g_assert_cmpfloat (measure_peak (out), >, 0);
-    if (bypass && out->channels >= in->channels)
-      g_assert_cmpmem (out->planes[0], out->frames * sizeof (float), in->planes[0] + end,
-          out->frames * sizeof (float));
+    g_autoptr (Audio) part = audio_slice (expected, end, out->frames);
+    if (mode->follows_time)
+      g_assert_cmpfloat (measure_peak (out), >, 0);
+    else
+      assert_same_audio (out, part);
   }
   g_assert_cmpuint (end, ==, 0);
-}
-
-static void
-check_reverse (const ContractMode *mode)
-{
-  check_reverse_with (mode, FALSE);
-  check_reverse_with (mode, TRUE);
 }
 
 const ContractClause contract_time_clauses[] = {
@@ -403,6 +453,8 @@ const ContractClause contract_time_clauses[] = {
   { "jump", check_jump },
   { "gapless", check_gapless },
   { "draining-events", check_draining_events },
+  { "group-done", check_group_done },
+  { "metas", check_metas },
   { "gap-buffer", check_gap_buffer },
   { "caps-change", check_caps_change },
   { "fast-forward", check_fast_forward },

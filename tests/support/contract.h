@@ -15,6 +15,8 @@ typedef struct {
   const char *live_property;
   /* Dear to run: the clauses use less audio and fewer rates. */
   gboolean heavy;
+  /* The sound depends on the stream time too. */
+  gboolean follows_time;
   /* The input passes bit for bit, so not even the limiter acts. */
   gboolean untouched;
   /* Optional: sets what a description cannot hold, such as a file name. */
