@@ -25,7 +25,13 @@ train_variables = environment(element_test_variables + {
 })
 train_variables.prepend('PATH', fs.parent(soundstage.full_path()))
 
-foreach name : ['dnn', 'figures', 'parity', 'ps']
+train_tests = ['dnn', 'parity', 'ps']
+if get_option('corpus') != ''
+  train_variables.set('SOUNDSTAGE_CORPUS', meson.project_source_root() / get_option('corpus'))
+  train_tests += 'figures'
+endif
+
+foreach name : train_tests
   test('train-' + name, python, args: ['-m', 'unittest', '-v', 'test_' + name],
     workdir: meson.current_source_dir(), env: train_variables,
     depends: [plugin, probe, soundstage], suite: 'train', timeout: 1800)

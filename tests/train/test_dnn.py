@@ -1,6 +1,5 @@
 """m2sfilter's dnn method, from a folder of music to sound from the element."""
 
-import os
 import subprocess
 import sys
 import tempfile
@@ -46,8 +45,7 @@ def rendered_side_db(model: Path, mono: Array) -> float:
         ["gst-launch-1.0", "-q", "fdsrc", "!", "rawaudioparse", "pcm-format=f32le",
          "num-channels=1", f"sample-rate={RATE}", "!", "m2sfilter", "method=dnn", "low-cutoff=0",
          f"model={model.name}", "!", "fdsink"],
-        cwd=model.parent, input=mono.astype("<f4").tobytes(), stdout=subprocess.PIPE, check=True,
-        env=os.environ | {"LD_PRELOAD": os.environ.get("PLUGIN_PRELOAD", "")})
+        cwd=model.parent, input=mono.astype("<f4").tobytes(), stdout=subprocess.PIPE, check=True)
     left, right = np.frombuffer(played.stdout, "<f4").reshape(-1, 2).T
     return float(20 * np.log10(np.std(left - right) / np.std(left + right)))
 
@@ -117,12 +115,6 @@ class Models(unittest.TestCase):
                 context.view(len(context), -1, dnn_network.ENVELOPE))
             np.testing.assert_allclose(
                 predicted.detach(), contents.tensors["example.output"], rtol=1e-5, atol=1e-5)
-
-    @unittest.skipUnless("SOUNDSTAGE_CORPUS" in os.environ, "set SOUNDSTAGE_CORPUS to its music")
-    def test_the_shipped_model_on_the_test_split(self) -> None:
-        mid, offset, predicted, rendered = envelope_lsd(
-            "--split=test", os.environ["SOUNDSTAGE_CORPUS"])
-        self.assertLess(max(predicted, rendered), min(mid, offset))
 
 
 class Parts(unittest.TestCase):
