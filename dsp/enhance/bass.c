@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "dsp/kernels/basic.h"
+#include "dsp/blocks/glide.h"
 #include "dsp/processor.h"
 
 /* Lower cutoffs would do nothing audible, and ring for seconds. */
@@ -53,7 +53,7 @@ restart_filters (StageBassMono *bass)
 static bool
 is_off (const StageBassMono *bass)
 {
-  return bass->share.target == 0 && !stage_smoother_moving (&bass->share);
+  return stage_glide_rests_at (&bass->share, 0);
 }
 
 void
@@ -90,7 +90,7 @@ cross_over (StageBassMono *bass, const float *source, float *mid, float *side, s
   half_process (&bass->bass_low, source, low, frames);
   half_process (&bass->mid_high, mid, mid, frames);
   half_process (&bass->side_high, side, side, frames);
-  STAGE_KERNELS (stage_basic_kernels)->mix (mid, mid, 1, low, 1, frames);
+  stage_add_signal (mid, low, frames);
 }
 
 /* One block while a setting moves. */

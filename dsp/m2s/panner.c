@@ -4,8 +4,8 @@
 
 #include "dsp/blocks/fft.h"
 #include "dsp/blocks/framer.h"
+#include "dsp/blocks/glide.h"
 #include "dsp/blocks/memory.h"
-#include "dsp/blocks/smoother.h"
 #include "dsp/m2s/kernels.h"
 #include "dsp/m2s/pattern.h"
 
@@ -75,9 +75,7 @@ filter_frame (void *data, const float *const *in, float *const *out)
   if (!stage_smoother_moving (&panner->old_share) &&
       !stage_m2s_spread_equal (panner->wanted, panner->designed)) {
     design (panner);
-    stage_smoother_set (&panner->old_share, 1);
-    stage_smoother_snap (&panner->old_share);
-    stage_smoother_set (&panner->old_share, 0);
+    stage_glide_fade_out (&panner->old_share);
   }
 
   panner->newest = (panner->newest + panner->partitions - 1) % panner->partitions;

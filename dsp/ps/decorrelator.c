@@ -17,7 +17,7 @@ enum {
 
 /* Nothing leaves the cascade until the ducker has seen the transient pass. */
 #define PRE_DELAY_DUCK_FRAMES 1.25
-#define STAGE_GAIN 0.5f
+#define ALLPASS_GAIN 0.5f
 static const double stage_delays_s[STAGES] = { 0.00227, 0.00331, 0.00479, 0.00683 };
 
 /* MPEG-4's transient detector, on short frames in place of its filter bank. */
@@ -80,7 +80,7 @@ stage_ps_decorrelator_new (unsigned rate_hz)
   stage_history_init (&self->past, self->pre_delay_frames);
   for (int i = 0; i < STAGES; i++)
     stage_allpass_init (&self->stages[i], (size_t) lround (stage_delays_s[i] * rate_hz),
-        i % 2 ? -STAGE_GAIN : STAGE_GAIN);
+        i % 2 ? -ALLPASS_GAIN : ALLPASS_GAIN);
 
   self->ducker = stage_stft_new ((StageFraming){ size, hop, 2, 1 }, duck_frame, self);
   self->edges[DUCK_BANDS] = size / 2 + 1;

@@ -6,9 +6,9 @@
 #include <string.h>
 
 #include "dsp/blocks/biquad.h"
+#include "dsp/blocks/glide.h"
 #include "dsp/blocks/memory.h"
 #include "dsp/kernels/basic.h"
-#include "dsp/upmix/glide.h"
 
 #define LFE_PLAYBACK_GAIN_DB 10
 /* Slow beside a cycle of the deepest bass. */

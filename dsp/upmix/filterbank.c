@@ -1,10 +1,10 @@
 /* The time-domain engine: a few bands at the full rate, each steered once a block. */
 #include <string.h>
 
+#include "dsp/blocks/glide.h"
 #include "dsp/blocks/memory.h"
 #include "dsp/blocks/smoother.h"
 #include "dsp/upmix/bank.h"
-#include "dsp/upmix/glide.h"
 #include "dsp/upmix/layouts.h"
 
 typedef struct {
@@ -32,8 +32,7 @@ create (const StageFormat *format, const void *settings, GError **error)
   self->kernels = STAGE_KERNELS (stage_bank_kernels);
   self->power_weight = (float) stage_average_weight (
       (double) STAGE_BLOCK_FRAMES / format->rate_hz, STAGE_BANK_AVERAGE_S);
-  self->ambience_gain =
-      (float) stage_upmix_layout_ambience_gain (stage_upmix_layout_find (format->out));
+  self->ambience_gain = (float) stage_upmix_ambience_gain (format->out);
   stage_smoother_init (&self->center, format->rate_hz);
   stage_smoother_init (&self->unsteered, format->rate_hz);
   stage_bank_design (&self->bank, plan, format->rate_hz);

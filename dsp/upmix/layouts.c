@@ -42,8 +42,9 @@ stage_upmix_supports (StageLayout layout)
 }
 
 double
-stage_upmix_layout_ambience_gain (const StageUpmixLayout *layout)
+stage_upmix_ambience_gain (StageLayout out)
 {
+  const StageUpmixLayout *layout = stage_upmix_layout_find (out);
   double weight = 1;
 
   for (unsigned pair = 0; pair < layout->surround_pairs; pair++)

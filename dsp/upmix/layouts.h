@@ -22,5 +22,5 @@ typedef struct {
 const StageUpmixLayout *stage_upmix_layout_find (StageLayout layout);
 
 /* The gain that shares ambience equally between the front pair and each surround pair, and leaves
- * it as loud as it was. */
-double stage_upmix_layout_ambience_gain (const StageUpmixLayout *layout);
+ * it as loud as it was. The layout must be in the table. */
+double stage_upmix_ambience_gain (StageLayout out);

@@ -1,8 +1,8 @@
 core_sources += files(
+  '../blocks/glide.c',
   'bank.c',
   'bass.c',
   'filterbank.c',
-  'glide.c',
   'layouts.c',
   'onsets.c',
   'spectral.c',

@@ -198,8 +198,7 @@ create (const StageFormat *format, const void *untyped, GError **error)
     self->filters = ambience_filters_new (self->size);
   self->weight = (float) stage_average_weight (
       (double) self->hop / format->rate_hz, COHERENCE_TIME_CONSTANT_S);
-  self->ambience_gain =
-      (float) stage_upmix_layout_ambience_gain (stage_upmix_layout_find (format->out));
+  self->ambience_gain = (float) stage_upmix_ambience_gain (format->out);
   make_windows (self, format->rate_hz);
   self->frame = STAGE_NEW (float, self->size);
 

@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "dsp/blocks/allpass.h"
+#include "dsp/blocks/glide.h"
 #include "dsp/blocks/memory.h"
-#include "dsp/upmix/glide.h"
 #include "dsp/upmix/layouts.h"
 
 enum {
@@ -119,9 +119,7 @@ follow_wanted_delay (StageSurrounds *self, size_t frames)
       !stage_smoother_moving (&self->old_share)) {
     self->old_delay_frames = self->delay_frames;
     self->delay_frames = self->wanted_delay_frames;
-    stage_smoother_set (&self->old_share, 1);
-    stage_smoother_snap (&self->old_share);
-    stage_smoother_set (&self->old_share, 0);
+    stage_glide_fade_out (&self->old_share);
   }
   self->frames_into_chunk = (self->frames_into_chunk + frames) % STAGE_CHUNK_FRAMES;
 }

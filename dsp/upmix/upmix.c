@@ -1,10 +1,10 @@
 #include "dsp/upmix/upmix.h"
 
+#include "dsp/blocks/glide.h"
 #include "dsp/blocks/memory.h"
 #include "dsp/error.h"
 #include "dsp/upmix/bass.h"
 #include "dsp/upmix/engine.h"
-#include "dsp/upmix/glide.h"
 #include "dsp/upmix/surrounds.h"
 
 const StageUpmixSettings stage_upmix_defaults = {

@@ -1,9 +1,17 @@
-#include "dsp/upmix/glide.h"
+#include "dsp/blocks/glide.h"
 
 #include <math.h>
 
 #include "dsp/kernels/basic.h"
 #include "dsp/processor.h"
+
+void
+stage_glide_fade_out (StageSmoother *share)
+{
+  stage_smoother_set (share, 1);
+  stage_smoother_snap (share);
+  stage_smoother_set (share, 0);
+}
 
 void
 stage_glide_to_db (StageSmoother *gain, double db)

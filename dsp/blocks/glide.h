@@ -9,6 +9,9 @@ stage_glide_rests_at (const StageSmoother *smoother, float value)
   return !stage_smoother_moving (smoother) && smoother->target == value;
 }
 
+/* Starts a fade from 1 to 0, for the share of what a change replaces. */
+void stage_glide_fade_out (StageSmoother *share);
+
 /* Sets a smoother to a gain in decibels. */
 void stage_glide_to_db (StageSmoother *gain, double db);
 
