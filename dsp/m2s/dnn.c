@@ -6,6 +6,7 @@
 #include "dsp/blocks/memory.h"
 #include "dsp/blocks/random.h"
 #include "dsp/blocks/smoother.h"
+#include "dsp/blocks/spectra.h"
 #include "dsp/blocks/stft.h"
 #include "dsp/m2s/features.h"
 #include "dsp/m2s/kernels.h"
@@ -123,8 +124,7 @@ make_side (void *data, const StageSpectrum *in, const StageSpectrum *out)
   StageSpectrum newest = dnn->ring[dnn->hops % RING_LENGTH];
   StageSpectrum oldest = dnn->ring[(dnn->hops + 1) % RING_LENGTH];
 
-  memcpy (newest.re, in->re, dnn->bins * sizeof (float));
-  memcpy (newest.im, in->im, dnn->bins * sizeof (float));
+  stage_spectrum_copy (newest, *in, dnn->analyzer.fft_size);
   if (dnn->hops % HOPS_PER_ENVELOPE == 0)
     predict_gains (dnn, newest);
   dnn->hops++;
@@ -197,10 +197,8 @@ stage_m2s_dnn_reset (StageM2sDnn *dnn)
 {
   stage_m2s_network_reset (dnn->network);
   stage_stft_reset (dnn->stft);
-  for (size_t i = 0; i < RING_LENGTH; i++) {
-    memset (dnn->ring[i].re, 0, dnn->bins * sizeof (float));
-    memset (dnn->ring[i].im, 0, dnn->bins * sizeof (float));
-  }
+  for (size_t i = 0; i < RING_LENGTH; i++)
+    stage_spectrum_zero (dnn->ring[i], dnn->analyzer.fft_size);
   memset (dnn->gain, 0, dnn->bins * sizeof (float));
   dnn->hops = 0;
 }

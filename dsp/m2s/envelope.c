@@ -4,6 +4,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "dsp/blocks/hann-fft.h"
 #include "dsp/blocks/memory.h"
 #include "dsp/kernels/basic.h"
 
@@ -16,7 +17,6 @@
 #define NOISE_FLOOR 1e-5
 /* -30 dB */
 #define SIDE_FLOOR 1e-3f
-#define HANN_MEAN_SQUARE 0.375
 
 void
 stage_m2s_analyzer_init (StageM2sAnalyzer *analyzer, unsigned rate_hz)
@@ -34,7 +34,7 @@ stage_m2s_analyzer_init (StageM2sAnalyzer *analyzer, unsigned rate_hz)
 
   for (size_t k = 0; k < analyzer->padded_bins; k++) {
     double angle = G_PI * k * analyzer->bin_hz / STAGE_M2S_ENVELOPE_TOP_HZ;
-    double to_mean_square = 2 / (HANN_MEAN_SQUARE * size * size);
+    double to_mean_square = 2 / (STAGE_HANN_MEAN_SQUARE * size * size);
 
     if (k < analyzer->bins)
       analyzer->emphasis[k] =

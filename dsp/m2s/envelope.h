@@ -3,7 +3,8 @@
  * 16 kHz, so every rate gives what the paper's 32 kHz would. */
 #pragma once
 
-#include "dsp/blocks/fft.h"
+#include <stddef.h>
+
 #include "dsp/m2s/lpc.h"
 
 #define STAGE_M2S_ENVELOPE_TOP_HZ 16000.0

@@ -3,8 +3,8 @@
 #include <glib.h>
 #include <string.h>
 
+#include "dsp/blocks/hann-fft.h"
 #include "dsp/blocks/memory.h"
-#include "dsp/blocks/stft.h"
 #include "dsp/m2s/kernels.h"
 
 G_STATIC_ASSERT (sizeof (StageM2sFeatureRow) == STAGE_M2S_FEATURE_COLUMNS * sizeof (float));
@@ -20,9 +20,8 @@ enum {
 
 typedef struct {
   StageM2sAnalyzer analyzer;
-  StageFft *fft;
-  StageSpectrum spectrum;
-  float *window, *frame, *mid_power, *side_power;
+  StageHannFft transform;
+  float *mid_power, *side_power;
   GArray *rows;
 } Extractor;
 
@@ -33,10 +32,7 @@ extractor_init (Extractor *extractor, size_t length)
   stage_m2s_analyzer_init (&extractor->analyzer, STAGE_M2S_FEATURE_RATE_HZ);
   size_t size = extractor->analyzer.fft_size;
 
-  extractor->fft = stage_fft_new (size);
-  extractor->spectrum = stage_spectrum_new (size);
-  extractor->window = stage_hann_new (size);
-  extractor->frame = STAGE_NEW (float, size);
+  stage_hann_fft_init (&extractor->transform, size);
   extractor->mid_power = STAGE_NEW (float, extractor->analyzer.padded_bins);
   extractor->side_power = STAGE_NEW (float, extractor->analyzer.padded_bins);
   extractor->rows = g_array_new (FALSE, FALSE, sizeof (StageM2sFeatureRow));
@@ -47,10 +43,7 @@ static void *
 extractor_finish (Extractor *extractor, size_t *rows)
 {
   stage_m2s_analyzer_clear (&extractor->analyzer);
-  stage_fft_free (extractor->fft);
-  stage_spectrum_clear (&extractor->spectrum);
-  stage_free (extractor->window);
-  stage_free (extractor->frame);
+  stage_hann_fft_clear (&extractor->transform);
   stage_free (extractor->mid_power);
   stage_free (extractor->side_power);
   *rows = extractor->rows->len;
@@ -65,10 +58,10 @@ find_power (Extractor *extractor, const float *stereo, float sign, double top_hz
   size_t kept = MIN (analyzer->bins, (size_t) (top_hz / analyzer->bin_hz) + 1);
 
   for (size_t i = 0; i < analyzer->fft_size; i++)
-    extractor->frame[i] = (stereo[2 * i] + sign * stereo[2 * i + 1]) / 2 * extractor->window[i];
-  stage_fft_forward (extractor->fft, extractor->frame, extractor->spectrum);
-  STAGE_KERNELS (stage_m2s_kernels)
-      ->power (power, extractor->spectrum.re, extractor->spectrum.im, analyzer->padded_bins);
+    extractor->transform.frame[i] = (stereo[2 * i] + sign * stereo[2 * i + 1]) / 2;
+
+  StageSpectrum spectrum = stage_hann_fft_run (&extractor->transform);
+  STAGE_KERNELS (stage_m2s_kernels)->power (power, spectrum.re, spectrum.im, analyzer->padded_bins);
   memset (power + kept, 0, (analyzer->padded_bins - kept) * sizeof (float));
 }
 

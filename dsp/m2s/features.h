@@ -1,8 +1,6 @@
 /* The envelopes of real stereo, for training and scoring the dnn method. */
 #pragma once
 
-#include <stdbool.h>
-
 #include "dsp/m2s/envelope.h"
 
 enum {

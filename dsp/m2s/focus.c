@@ -4,6 +4,7 @@
 
 #include "dsp/blocks/memory.h"
 #include "dsp/blocks/smoother.h"
+#include "dsp/blocks/spectra.h"
 #include "dsp/blocks/stft.h"
 #include "dsp/m2s/kernels.h"
 
@@ -21,7 +22,7 @@ enum {
 
 struct StageM2sFocus {
   StageM2sFocusMode mode;
-  size_t bins;
+  size_t fft_size, bins;
   float alpha;
   const StageM2sKernels *kernels;
   StageStft *stft;
@@ -52,8 +53,7 @@ focus_spectrum (void *data, const StageSpectrum *in, const StageSpectrum *out)
       kernels->remove_peaks (*out, *in, focus->tonalness, TONALNESS_FLOOR, bins);
       break;
     case STAGE_M2S_FOCUS_NONE:
-      memcpy (out->re, in->re, bins * sizeof (float));
-      memcpy (out->im, in->im, bins * sizeof (float));
+      stage_spectrum_copy (*out, *in, focus->fft_size);
       break;
   }
 }
@@ -64,6 +64,7 @@ stage_m2s_focus_new (size_t fft_size, unsigned rate_hz)
   StageM2sFocus *focus = STAGE_NEW (StageM2sFocus, 1);
   size_t hop = fft_size / OVERLAP;
 
+  focus->fft_size = fft_size;
   focus->bins = stage_fft_padded_bins (fft_size);
   focus->alpha = (float) stage_average_weight ((double) hop / rate_hz, AVERAGE_TIME_S);
   focus->kernels = STAGE_KERNELS (stage_m2s_kernels);

@@ -1,4 +1,5 @@
 core_sources += files(
+  '../blocks/hann-fft.c',
   'dnn.c',
   'envelope.c',
   'features.c',

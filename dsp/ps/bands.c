@@ -1,15 +1,14 @@
 #include "dsp/ps/bands.h"
 
 #include <math.h>
-#include <string.h>
 
+#include "dsp/blocks/hann-fft.h"
 #include "dsp/processor.h"
 #include "dsp/ps/kernels.h"
 
 /* The ERB scale is 21.4 log10 (1 + ERB_SLOPE f). */
 #define ERB_SLOPE_PER_HZ 0.00437
 #define PAPER_BIN_HZ ((double) STAGE_PS_RATE_HZ / (STAGE_PS_OVERLAP * STAGE_PS_HOP))
-#define HANN_MEAN_SQUARE (3.0 / 8)
 
 static bool
 transforms_fast (size_t size)
@@ -45,7 +44,7 @@ stage_ps_bands (unsigned rate_hz)
   StagePsBands bands = { .rate_hz = rate_hz, .hop = hop_for_rate (rate_hz) };
 
   bands.size = STAGE_PS_OVERLAP * bands.hop;
-  bands.power_scale = (float) (2 / (HANN_MEAN_SQUARE * bands.size * bands.size));
+  bands.power_scale = (float) (2 / (STAGE_HANN_MEAN_SQUARE * bands.size * bands.size));
   /* Low bands have only a few bins, so other rates follow the paper's edges as they are rounded. */
   for (int b = 0; b <= STAGE_PS_BANDS; b++) {
     double edge_hz = round (stage_ps_band_hz (b) / PAPER_BIN_HZ) * PAPER_BIN_HZ;
@@ -68,13 +67,4 @@ stage_ps_cross_power (
 {
   STAGE_KERNELS (stage_ps_kernels)
       ->band_dots (power, a, b, bands->edges, STAGE_PS_BANDS, bands->power_scale);
-}
-
-void
-stage_ps_copy_spectrum (const StagePsBands *bands, StageSpectrum to, StageSpectrum from)
-{
-  size_t bytes = stage_fft_padded_bins (bands->size) * sizeof (float);
-
-  memcpy (to.re, from.re, bytes);
-  memcpy (to.im, from.im, bytes);
 }

@@ -34,5 +34,3 @@ double stage_ps_frame_time_s (const StagePsBands *bands, size_t frame);
 /* The real part of the paper's rho (a, b) in each band, times `power_scale`. */
 void stage_ps_cross_power (
     const StagePsBands *bands, StageSpectrum a, StageSpectrum b, float power[STAGE_PS_BANDS]);
-
-void stage_ps_copy_spectrum (const StagePsBands *bands, StageSpectrum to, StageSpectrum from);

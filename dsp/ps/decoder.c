@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "dsp/blocks/memory.h"
+#include "dsp/blocks/spectra.h"
 #include "dsp/blocks/stft.h"
 #include "dsp/ps/decorrelator.h"
 #include "dsp/ps/mixer.h"
@@ -54,8 +55,8 @@ delay_sources (Decoder *decoder, StagePsSources newest)
 
   const StagePsSources *place = &decoder->waiting[decoder->frame % decoder->places];
 
-  stage_ps_copy_spectrum (&decoder->bands, place->mono, newest.mono);
-  stage_ps_copy_spectrum (&decoder->bands, place->diffuse, newest.diffuse);
+  stage_spectrum_copy (place->mono, newest.mono, decoder->bands.size);
+  stage_spectrum_copy (place->diffuse, newest.diffuse, decoder->bands.size);
   return decoder->waiting[(decoder->frame + 1) % decoder->places];
 }
 
@@ -118,16 +119,13 @@ static void
 reset (StageProcessor *processor)
 {
   Decoder *decoder = (Decoder *) processor;
-  size_t bytes = stage_fft_padded_bins (decoder->bands.size) * sizeof (float);
 
   stage_ps_generator_reset (decoder->generator);
   stage_ps_decorrelator_reset (decoder->decorrelator);
   stage_stft_reset (decoder->stft);
   for (size_t i = 0; i < decoder->places; i++) {
-    memset (decoder->waiting[i].mono.re, 0, bytes);
-    memset (decoder->waiting[i].mono.im, 0, bytes);
-    memset (decoder->waiting[i].diffuse.re, 0, bytes);
-    memset (decoder->waiting[i].diffuse.im, 0, bytes);
+    stage_spectrum_zero (decoder->waiting[i].mono, decoder->bands.size);
+    stage_spectrum_zero (decoder->waiting[i].diffuse, decoder->bands.size);
   }
   decoder->samples = decoder->frame = 0;
   decoder->location = decoder->earlier_location = (Location){ 0 };

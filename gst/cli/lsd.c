@@ -3,8 +3,8 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "dsp/blocks/hann-fft.h"
 #include "dsp/blocks/memory.h"
-#include "dsp/blocks/stft.h"
 #include "dsp/m2s/features.h"
 #include "dsp/m2s/m2s.h"
 #include "dsp/m2s/network.h"
@@ -39,9 +39,8 @@ typedef struct {
   StageM2sNetwork *network;
   StageStream *stream;
   StageM2sAnalyzer analyzer;
-  StageFft *fft;
-  StageSpectrum spectrum;
-  float *window, *frame, **powers;
+  StageHannFft transform;
+  float **powers;
 
   GArray *curves[CURVE_KINDS];
   unsigned tracks;
@@ -69,11 +68,12 @@ find_power (Scorer *scorer, const float *samples, size_t stride, float *power)
   size_t size = scorer->analyzer.fft_size;
 
   for (size_t i = 0; i < size; i++)
-    scorer->frame[i] = samples[stride * i] * scorer->window[i];
-  stage_fft_forward (scorer->fft, scorer->frame, scorer->spectrum);
+    scorer->transform.frame[i] = samples[stride * i];
+
+  StageSpectrum spectrum = stage_hann_fft_run (&scorer->transform);
   for (size_t k = 0; k < scorer->analyzer.bins; k++)
-    power[k] = scorer->spectrum.re[k] * scorer->spectrum.re[k] +
-        scorer->spectrum.im[k] * scorer->spectrum.im[k] + (float) (FLOOR_POWER * size);
+    power[k] = spectrum.re[k] * spectrum.re[k] + spectrum.im[k] * spectrum.im[k] +
+        (float) (FLOOR_POWER * size);
 }
 
 /* The paper's Eq. 3 for one frame, with its missing root, and in dB of power. */
@@ -249,10 +249,7 @@ scorer_free (Scorer *scorer)
   stage_m2s_network_free (scorer->network);
   stage_stream_free (scorer->stream);
   stage_m2s_analyzer_clear (&scorer->analyzer);
-  stage_fft_free (scorer->fft);
-  stage_spectrum_clear (&scorer->spectrum);
-  stage_free (scorer->window);
-  stage_free (scorer->frame);
+  stage_hann_fft_clear (&scorer->transform);
   stage_free (scorer->powers);
   for (int kind = 0; kind < CURVE_KINDS; kind++)
     g_clear_pointer (&scorer->curves[kind], g_array_unref);
@@ -281,11 +278,7 @@ scorer_new (const char *model_path, GError **error)
 
   stage_m2s_analyzer_init (&scorer->analyzer, format.rate_hz);
   g_assert (FIRST_BIN + (POINTS - 1) * BIN_STEP < scorer->analyzer.bins);
-  size_t size = scorer->analyzer.fft_size;
-  scorer->fft = stage_fft_new (size);
-  scorer->spectrum = stage_spectrum_new (size);
-  scorer->window = stage_hann_new (size);
-  scorer->frame = STAGE_NEW (float, size);
+  stage_hann_fft_init (&scorer->transform, scorer->analyzer.fft_size);
   scorer->powers = stage_planes_new (2, scorer->analyzer.padded_bins);
   for (int kind = 0; kind < CURVE_KINDS; kind++)
     scorer->curves[kind] = g_array_new (FALSE, FALSE, sizeof (Curve));

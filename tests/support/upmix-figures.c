@@ -1,7 +1,8 @@
 #include "tests/support/upmix-figures.h"
 
-#include "dsp/blocks/memory.h"
-#include "dsp/blocks/stft.h"
+#include <string.h>
+
+#include "dsp/blocks/hann-fft.h"
 #include "tests/support/loudness.h"
 #include "tests/support/measure.h"
 #include "tests/support/recordings.h"
@@ -200,15 +201,14 @@ spectrogram_kurtosis (const float *signal, size_t frames)
     END_BIN = 12500 * SIZE / RATE_HZ,
     SETTLING_FRAMES = RATE_HZ / 4,
   };
-  StageFft *fft = stage_fft_new (SIZE);
-  StageSpectrum spectrum = stage_spectrum_new (SIZE);
-  float *window = stage_hann_new (SIZE), *frame = STAGE_NEW (float, SIZE);
+  StageHannFft transform;
   double powers[END_BIN] = { 0 }, squares[END_BIN] = { 0 }, count = 0, sum = 0, weights = 0;
 
+  stage_hann_fft_init (&transform, SIZE);
   for (size_t at = SETTLING_FRAMES; at + SETTLING_FRAMES < frames; at += SIZE / 2) {
-    for (size_t i = 0; i < SIZE; i++)
-      frame[i] = window[i] * signal[at + i];
-    stage_fft_forward (fft, frame, spectrum);
+    memcpy (transform.frame, signal + at, SIZE * sizeof (float));
+
+    StageSpectrum spectrum = stage_hann_fft_run (&transform);
     for (int k = FIRST_BIN; k < END_BIN; k++) {
       double power = spectrum.re[k] * spectrum.re[k] + spectrum.im[k] * spectrum.im[k];
       powers[k] += power;
@@ -220,10 +220,7 @@ spectrogram_kurtosis (const float *signal, size_t frames)
     sum += squares[k] * count / (powers[k] * powers[k]) / k;
     weights += 1.0 / k;
   }
-  stage_free (frame);
-  stage_free (window);
-  stage_spectrum_clear (&spectrum);
-  stage_fft_free (fft);
+  stage_hann_fft_clear (&transform);
   return sum / weights;
 }
 

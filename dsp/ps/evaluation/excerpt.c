@@ -1,5 +1,6 @@
 #include "dsp/ps/evaluation/excerpt.h"
 
+#include "dsp/blocks/spectra.h"
 #include "dsp/ps/decoder.h"
 #include "dsp/ps/encoder.h"
 #include "dsp/stream/stream.h"
@@ -12,7 +13,7 @@ keep_frame (void *data, const StagePsMono *mono, const StagePsParameters *image)
 
   *copy = *mono;
   copy->spectrum = stage_spectrum_new (excerpt->bands.size);
-  stage_ps_copy_spectrum (&excerpt->bands, copy->spectrum, mono->spectrum);
+  stage_spectrum_copy (copy->spectrum, mono->spectrum, excerpt->bands.size);
   excerpt->truth[excerpt->frames++] = *image;
 }
 
