@@ -49,8 +49,8 @@ cli_powers_correlation (CliPowers powers)
   return CLAMP (powers.cross / sqrt (powers.left * powers.right), -1, 1);
 }
 
-void
-cli_powers_add (CliPowers *sum, CliPowers part)
+static void
+add_powers (CliPowers *sum, CliPowers part)
 {
   sum->left += part.left;
   sum->right += part.right;
@@ -61,7 +61,7 @@ static void
 add_column (CliImageColumn *sum, const CliImageColumn *part)
 {
   for (int b = 0; b < STAGE_PS_BANDS; b++)
-    cli_powers_add (&sum->bands[b], part->bands[b]);
+    add_powers (&sum->bands[b], part->bands[b]);
 }
 
 static void
@@ -91,7 +91,7 @@ measure_bands (void *data, const StageSpectrum *in, const StageSpectrum *out)
 
   CliImageColumn *column = &meter->columns[meter->hops++ / meter->hops_per_column];
   for (int b = 0; b < STAGE_PS_BANDS; b++)
-    cli_powers_add (&column->bands[b], (CliPowers){ left[b], right[b], cross[b] });
+    add_powers (&column->bands[b], (CliPowers){ left[b], right[b], cross[b] });
 }
 
 /* The middle half of the left frame meets the whole right one. Those halves tile the signal, so the
@@ -171,7 +171,7 @@ cli_image_meter_write (CliImageMeter *meter, const float *pairs, size_t frames)
   for (size_t i = 0; i < frames; i++) {
     double left = pairs[2 * i], right = pairs[2 * i + 1];
 
-    cli_powers_add (&meter->whole, (CliPowers){ left * left, right * right, left * right });
+    add_powers (&meter->whole, (CliPowers){ left * left, right * right, left * right });
     take_frame (meter, pairs[2 * i], pairs[2 * i + 1]);
   }
   meter->frames += frames;

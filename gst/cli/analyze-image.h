@@ -15,7 +15,6 @@ typedef struct {
 double cli_powers_iid_db (CliPowers powers);
 /* From -1 to 1; NaN where a channel is silent. */
 double cli_powers_correlation (CliPowers powers);
-void cli_powers_add (CliPowers *sum, CliPowers part);
 
 typedef struct {
   CliPowers bands[STAGE_PS_BANDS];

@@ -3,6 +3,13 @@
 #include <string.h>
 
 CliBytes
+cli_bytes_of_file (GMappedFile *file)
+{
+  gsize size = file ? g_mapped_file_get_length (file) : 0;
+  return (CliBytes){ (const guint8 *) (size > 0 ? g_mapped_file_get_contents (file) : ""), size };
+}
+
+CliBytes
 cli_bytes_from (CliBytes bytes, guint64 offset)
 {
   offset = MIN (offset, bytes.size);

@@ -9,6 +9,9 @@ typedef struct {
   gsize size;
 } CliBytes;
 
+/* Empty for NULL. */
+CliBytes cli_bytes_of_file (GMappedFile *file);
+
 /* What follows the first `offset` bytes; empty if there are no more. */
 CliBytes cli_bytes_from (CliBytes bytes, guint64 offset);
 bool cli_bytes_match (CliBytes bytes, gsize offset, const char *text);

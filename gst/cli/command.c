@@ -30,6 +30,19 @@ cli_fail_on (GError **error, CliExit code, const char *path, const char *format,
   return cli_fail (error, code, "%s: %s", name, reason);
 }
 
+void
+cli_list_append (GString *list, const char *separator, const char *name)
+{
+  g_string_append_printf (list, "%s%s", list->len ? separator : "", name);
+}
+
+bool
+cli_check_range (const char *option, double value, double low, double high, GError **error)
+{
+  return (value >= low && value <= high) ||
+      cli_fail (error, CLI_EXIT_USAGE, "--%s goes from %.0f to %.0f", option, low, high);
+}
+
 /* GLib leaves a "--" in place when an operand after it starts with a dash. */
 static int
 drop_separator (int argc, char **argv)
@@ -51,8 +64,7 @@ cli_parse (int argc, char **argv, const char *operands, const char *summary,
   g_autoptr (GError) cause = NULL;
 
   g_option_context_set_summary (context, summary);
-  if (options)
-    g_option_context_add_main_entries (context, options, NULL);
+  g_option_context_add_main_entries (context, options, NULL);
   if (!g_option_context_parse (context, &argc, &argv, &cause))
     return cli_fail (error, CLI_EXIT_USAGE, "%s", cause->message);
   if (drop_separator (argc, argv) - 1 != (int) g_strv_length (words))

@@ -30,6 +30,12 @@ bool cli_fail (GError **error, CliExit code, const char *format, ...) G_GNUC_PRI
 bool cli_fail_on (GError **error, CliExit code, const char *path, const char *format, ...)
     G_GNUC_PRINTF (4, 5);
 
+/* For a message: adds a name, with the separator before all but the first. */
+void cli_list_append (GString *list, const char *separator, const char *name);
+
+/* A usage error unless the value of --`option` lies between these whole numbers. */
+bool cli_check_range (const char *option, double value, double low, double high, GError **error);
+
 /* Parses the options, answers --help, and checks that there is an argument for each word of
  * `operands`, such as "IN OUT". They are then argv[1] and on. */
 bool cli_parse (int argc, char **argv, const char *operands, const char *summary,

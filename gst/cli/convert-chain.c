@@ -34,12 +34,6 @@ include (CliChain *chain, CliStep step, GError **error)
   return chain->elements[step] != NULL;
 }
 
-static void
-append_listed (GString *list, const char *separator, const char *name)
-{
-  g_string_append_printf (list, "%s%s", list->len ? separator : "", name);
-}
-
 /* Not those of every element, such as its name, nor the one that --layout stands for. */
 static bool
 is_offered (GstElement *element, const GParamSpec *spec)
@@ -60,7 +54,7 @@ find_property (GstElement *element, const char *name, GError **error)
   g_autoptr (GString) names = g_string_new (NULL);
   for (guint i = 0; i < count; i++)
     if (is_offered (element, all[i]))
-      append_listed (names, ", ", all[i]->name);
+      cli_list_append (names, ", ", all[i]->name);
   cli_fail (error, CLI_EXIT_USAGE, "the property must be one of %s", names->str);
   return NULL;
 }
@@ -79,7 +73,7 @@ fail_on_value (GParamSpec *spec, GError **error)
 
   g_autoptr (GString) names = g_string_new (NULL);
   for (const GEnumValue *v = G_PARAM_SPEC_ENUM (spec)->enum_class->values; v->value_nick; v++)
-    append_listed (names, ", ", v->value_nick);
+    cli_list_append (names, ", ", v->value_nick);
   return cli_fail (error, CLI_EXIT_USAGE, "the value must be one of %s", names->str);
 }
 
@@ -109,7 +103,7 @@ add_setting (CliChain *chain, const char *text, GError **error)
   Setting setting = { 0 };
   for (; setting.step < CLI_STEPS && !g_str_equal (factory, factories[setting.step]);
        setting.step++)
-    append_listed (others, ", ", factories[setting.step]);
+    cli_list_append (others, ", ", factories[setting.step]);
   if (setting.step == CLI_STEPS)
     return cli_fail (error, CLI_EXIT_USAGE, "the element must be one of %s", others->str);
   if (!include (chain, setting.step, error))
@@ -275,6 +269,6 @@ cli_chain_describe (const CliChain *chain)
 
   for (CliStep step = 0; step < CLI_STEPS; step++)
     if (chain->elements[step])
-      append_listed (names, " ! ", factories[step]);
+      cli_list_append (names, " ! ", factories[step]);
   return g_string_free (names, FALSE);
 }

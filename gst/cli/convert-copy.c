@@ -88,14 +88,11 @@ unescape_text (GstPad *pad, GstPadProbeInfo *info, void *unused)
 }
 
 /* Demuxers turn text subtitles into markup, and muxers take only the plain text. */
-static bool
+static void
 add_unescaping (CliLine *line, GstCaps *plain)
 {
-  if (cli_line_make (line, "capssetter", "caps", plain, NULL)) {
-    g_autoptr (GstPad) pad = gst_element_get_static_pad (line->last, "src");
-    gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_BUFFER, unescape_text, NULL, NULL);
-  }
-  return true;
+  if (cli_line_make (line, "capssetter", "caps", plain, NULL))
+    cli_watch_output (line->last, GST_PAD_PROBE_TYPE_BUFFER, unescape_text, NULL, NULL);
 }
 
 /* Matroska stores no decoding times, and MP4 needs them where frames are reordered. */
@@ -145,9 +142,10 @@ add_adapter (CliLine *line, GstElement *muxer, const GstCaps *caps)
     return false;
   if (gst_caps_is_subset (caps, accepted))
     return true;
-  if (cli_caps_have_prefix (caps, "text/x-raw"))
-    return add_unescaping (line, accepted);
-  return add_parser (line, caps, accepted);
+  if (!cli_caps_have_prefix (caps, "text/x-raw"))
+    return add_parser (line, caps, accepted);
+  add_unescaping (line, accepted);
+  return true;
 }
 
 bool

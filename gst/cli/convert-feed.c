@@ -110,19 +110,12 @@ filter_event (GstPad *pad, GstPadProbeInfo *info, void *data)
   }
 }
 
-static void
-watch (GstElement *element, GstPadProbeType type, GstPadProbeCallback callback, CliFeed *feed)
-{
-  g_autoptr (GstPad) pad = gst_element_get_static_pad (element, "src");
-  gst_pad_add_probe (pad, type, callback, feed, NULL);
-}
-
 void
 cli_feed_attach (CliFeed *feed, GstElement *decoded, GstElement *made, GstElement *encoded)
 {
-  watch (decoded, GST_PAD_PROBE_TYPE_BUFFER, count_decoded, feed);
-  watch (decoded, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, drop_short_gap, feed);
-  watch (made, GST_PAD_PROBE_TYPE_BUFFER, restamp, feed);
-  watch (made, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, filter_event, feed);
-  watch (encoded, GST_PAD_PROBE_TYPE_BUFFER, count_packets, feed);
+  cli_watch_output (decoded, GST_PAD_PROBE_TYPE_BUFFER, count_decoded, feed, NULL);
+  cli_watch_output (decoded, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, drop_short_gap, feed, NULL);
+  cli_watch_output (made, GST_PAD_PROBE_TYPE_BUFFER, restamp, feed, NULL);
+  cli_watch_output (made, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, filter_event, feed, NULL);
+  cli_watch_output (encoded, GST_PAD_PROBE_TYPE_BUFFER, count_packets, feed, NULL);
 }

@@ -51,7 +51,7 @@ cli_layout_names (void)
   GString *names = g_string_new (NULL);
 
   for (size_t i = 0; i < G_N_ELEMENTS (layouts); i++)
-    g_string_append_printf (names, "%s%s", i ? ", " : "", layouts[i].name);
+    cli_list_append (names, ", ", layouts[i].name);
   return g_string_free (names, FALSE);
 }
 

@@ -18,10 +18,7 @@ map (const CliWritten *written, CliBytes *contents)
 {
   GMappedFile *file = g_mapped_file_new_from_fd (written->fd, FALSE, NULL);
 
-  *contents = (CliBytes){ (const guint8 *) "", 0 };
-  if (file && g_mapped_file_get_length (file) > 0)
-    *contents = (CliBytes){ (const guint8 *) g_mapped_file_get_contents (file),
-      g_mapped_file_get_length (file) };
+  *contents = cli_bytes_of_file (file);
   return file;
 }
 

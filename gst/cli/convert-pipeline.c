@@ -220,7 +220,10 @@ add_writing (Run *run, const CliWritten *written, GError **error)
         gst_caps_new_empty_simple (
             bytes > LARGEST_PLAIN_WAV_BYTES ? "audio/x-rf64" : "audio/x-wav"));
   run->sink = cli_line_make (&line, "fdsink", "fd", written->fd, "sync", FALSE, NULL);
-  return cli_line_check (&line, error) || name_file (written->path, error) ? line.first : NULL;
+  if (cli_line_check (&line, error))
+    return line.first;
+  name_file (written->path, error);
+  return NULL;
 }
 
 static bool
@@ -229,13 +232,14 @@ build (Run *run, const CliWritten *written, GError **error)
   const CliSurvey *input = run->conversion->input;
   bool holds_streams = run->conversion->target.format->holds & CLI_HOLDS_STREAMS;
   GstElement *entry = add_writing (run, written, error);
+  bool built = entry != NULL;
 
-  for (guint i = 0; entry && i < input->streams->len; i++)
-    if (i == input->audio_stream
-            ? !add_audio (run, entry, error)
-            : !cli_copy_stream (run->source, input, i, holds_streams ? entry : NULL, error))
-      return false;
-  return entry != NULL;
+  for (guint i = 0; built && i < input->streams->len; i++)
+    if (i == input->audio_stream)
+      built = add_audio (run, entry, error);
+    else
+      built = cli_copy_stream (run->source, input, i, holds_streams ? entry : NULL, error);
+  return built;
 }
 
 static bool

@@ -23,13 +23,6 @@ struct CliSource {
   bool knows_type, is_matroska;
 };
 
-bool
-cli_caps_have_prefix (const GstCaps *caps, const char *prefix)
-{
-  return gst_caps_get_size (caps) > 0 &&
-      g_str_has_prefix (gst_structure_get_name (gst_caps_get_structure (caps, 0)), prefix);
-}
-
 static gboolean
 is_container (GstElement *demuxer, GstPad *pad, GstCaps *caps, CliSource *source)
 {
@@ -251,7 +244,6 @@ cli_survey_new (const char *path, GError **error)
   g_autoptr (CliSurvey) survey = g_new0 (CliSurvey, 1);
   g_autoptr (GstPad) pad = gst_element_get_static_pad (line.last, "sink");
   g_autoptr (GstCaps) caps = gst_pad_get_current_caps (pad);
-  gint64 duration_ns;
 
   survey->path = g_strdup (path);
   survey->streams = g_ptr_array_ref (source->streams);
@@ -264,8 +256,7 @@ cli_survey_new (const char *path, GError **error)
   }
   survey->speakers = speakers_of (&survey->decoded);
   gst_pad_sticky_events_foreach (pad, note_event, survey);
-  if (gst_element_query_duration (source->pipeline, GST_FORMAT_TIME, &duration_ns))
-    survey->duration_s = (double) MAX (duration_ns, 0) / GST_SECOND;
+  survey->duration_s = cli_duration_s (source->pipeline);
   return g_steal_pointer (&survey);
 }
 

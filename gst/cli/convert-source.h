@@ -39,5 +39,3 @@ void cli_source_send_stream (CliSource *source, guint stream, GstPad *to);
 
 /* Waits a moment for that message or for an error. NULL if neither has come yet. */
 GstMessage *cli_source_poll (CliSource *source, GstMessageType success);
-
-bool cli_caps_have_prefix (const GstCaps *caps, const char *prefix);

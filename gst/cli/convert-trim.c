@@ -64,7 +64,6 @@ cli_trim_attach (const CliSurvey *input, GstElement *decoded)
       cli_caps_have_prefix (input->streams->pdata[0], "audio/x-vorbis"))
     trim = (Trim){ 0, reported_frames, reported_frames + 1, 0 };
 
-  g_autoptr (GstPad) pad = gst_element_get_static_pad (decoded, "src");
-  gst_pad_add_probe (
-      pad, GST_PAD_PROBE_TYPE_BUFFER, trim_buffer, g_memdup2 (&trim, sizeof trim), g_free);
+  cli_watch_output (
+      decoded, GST_PAD_PROBE_TYPE_BUFFER, trim_buffer, g_memdup2 (&trim, sizeof trim), g_free);
 }

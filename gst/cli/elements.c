@@ -20,6 +20,31 @@ cli_element_is (GstElement *element, const char *factory)
   return element && g_str_equal (GST_OBJECT_NAME (gst_element_get_factory (element)), factory);
 }
 
+bool
+cli_caps_have_prefix (const GstCaps *caps, const char *prefix)
+{
+  return gst_caps_get_size (caps) > 0 &&
+      g_str_has_prefix (gst_structure_get_name (gst_caps_get_structure (caps, 0)), prefix);
+}
+
+double
+cli_duration_s (GstElement *pipeline)
+{
+  gint64 duration_ns;
+
+  if (!gst_element_query_duration (pipeline, GST_FORMAT_TIME, &duration_ns))
+    return 0;
+  return (double) MAX (duration_ns, 0) / GST_SECOND;
+}
+
+void
+cli_watch_output (GstElement *element, GstPadProbeType type, GstPadProbeCallback callback,
+    void *data, GDestroyNotify free_data)
+{
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (element, "src");
+  gst_pad_add_probe (pad, type, callback, data, free_data);
+}
+
 void
 cli_line_add (CliLine *line, GstElement *element)
 {

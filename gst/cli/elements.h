@@ -18,6 +18,14 @@ GstElement *cli_element_new (const char *factory, GError **error);
 /* False for NULL. */
 bool cli_element_is (GstElement *element, const char *factory);
 
+bool cli_caps_have_prefix (const GstCaps *caps, const char *prefix);
+/* 0 where the file does not say. */
+double cli_duration_s (GstElement *pipeline);
+
+/* Adds a probe to the element's source pad. */
+void cli_watch_output (GstElement *element, GstPadProbeType type, GstPadProbeCallback callback,
+    void *data, GDestroyNotify free_data);
+
 void cli_line_add (CliLine *line, GstElement *element);
 /* Takes NULL-ended properties, as g_object_set() does. Returns the element, or NULL. */
 GstElement *cli_line_make (CliLine *line, const char *factory, const char *first_property, ...);

@@ -211,23 +211,16 @@ report (const Job *job, bool json)
 }
 
 static bool
-check_range (const char *option, double value, double low, double high, GError **error)
-{
-  return (value >= low && value <= high) ||
-      cli_fail (error, CLI_EXIT_USAGE, "--%s goes from %.0f to %.0f", option, low, high);
-}
-
-static bool
 check_job (const Job *job, GError **error)
 {
   const StagePsSettings *settings = &job->settings;
 
-  return check_range ("renditions", job->renditions, 1, MAX_RENDITIONS, error) &&
-      check_range ("seed", (double) job->seed, -1, G_MAXUINT, error) &&
-      check_range ("smoothing", settings->smoothing, 0, 1, error) &&
-      check_range ("temperature", settings->temperature, -1, STAGE_PS_MAX_TEMPERATURE, error) &&
-      check_range ("guidance", settings->guidance, -1, STAGE_PS_MAX_GUIDANCE, error) &&
-      check_range ("steps", settings->steps, 0, STAGE_PS_MAX_STEPS, error);
+  return cli_check_range ("renditions", job->renditions, 1, MAX_RENDITIONS, error) &&
+      cli_check_range ("seed", (double) job->seed, -1, G_MAXUINT, error) &&
+      cli_check_range ("smoothing", settings->smoothing, 0, 1, error) &&
+      cli_check_range ("temperature", settings->temperature, -1, STAGE_PS_MAX_TEMPERATURE, error) &&
+      cli_check_range ("guidance", settings->guidance, -1, STAGE_PS_MAX_GUIDANCE, error) &&
+      cli_check_range ("steps", settings->steps, 0, STAGE_PS_MAX_STEPS, error);
 }
 
 bool

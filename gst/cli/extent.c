@@ -150,12 +150,9 @@ cli_extent_read (const char *path)
 {
   g_autoptr (GMappedFile) file =
       g_file_test (path, G_FILE_TEST_IS_REGULAR) ? g_mapped_file_new (path, FALSE, NULL) : NULL;
+  CliBytes bytes = cli_bytes_of_file (file);
+  CliExtent extent = read_extent (bytes);
 
-  if (!file || g_mapped_file_get_length (file) == 0)
-    return (CliExtent){ 0 };
-
-  CliExtent extent = read_extent ((CliBytes){
-      (const guint8 *) g_mapped_file_get_contents (file), g_mapped_file_get_length (file) });
-  extent.actual_bytes = g_mapped_file_get_length (file);
+  extent.actual_bytes = bytes.size;
   return extent;
 }

@@ -48,19 +48,13 @@ find_kind (const char *name)
   return NULL;
 }
 
-static const char *
-split_name (CliSplit split)
-{
-  return split == CLI_SPLIT_TEST ? "test" : split == CLI_SPLIT_TRAIN ? "train" : "validation";
-}
-
 static bool
 add_track (void *data, const CliTrack *track, GError **error)
 {
   Job *job = data;
   size_t count;
   g_autofree void *rows = job->kind->make_rows (track, job->tracks, &count);
-  g_autofree char *name = g_strdup_printf ("%s.%u", split_name (track->split), job->tracks++);
+  g_autofree char *name = g_strdup_printf ("%s.%u", cli_split_name (track->split), job->tracks++);
 
   if (count > 0)
     stage_gguf_writer_add_tensor (

@@ -9,6 +9,16 @@
 #define SILENT_POWER 1e-8
 #define MONO_SIDE_SHARE 1e-6
 
+static const struct {
+  const char *name;
+  CliSplit splits;
+} split_names[] = {
+  { "all", CLI_SPLIT_ALL },
+  { "train", CLI_SPLIT_TRAIN },
+  { "validation", CLI_SPLIT_VALIDATION },
+  { "test", CLI_SPLIT_TEST },
+};
+
 /* The CRC-32 of zip and PNG. GLib has none. */
 static guint32
 name_crc (const char *name)
@@ -33,30 +43,31 @@ split_of (const char *name)
   return crc % 12 == 1 ? CLI_SPLIT_VALIDATION : CLI_SPLIT_TRAIN;
 }
 
+const char *
+cli_split_name (CliSplit split)
+{
+  size_t i = 0;
+
+  while (split_names[i].splits != split)
+    i++;
+  return split_names[i].name;
+}
+
 bool
 cli_split_parse (const char *names, CliSplit *splits, GError **error)
 {
-  static const struct {
-    const char *name;
-    CliSplit splits;
-  } known[] = {
-    { "all", CLI_SPLIT_ALL },
-    { "train", CLI_SPLIT_TRAIN },
-    { "validation", CLI_SPLIT_VALIDATION },
-    { "test", CLI_SPLIT_TEST },
-  };
   g_auto (GStrv) words = g_strsplit (names && *names ? names : "all", ",", -1);
 
   *splits = 0;
   for (char **word = words; *word; word++) {
     size_t i = 0;
 
-    while (i < G_N_ELEMENTS (known) && !g_str_equal (*word, known[i].name))
+    while (i < G_N_ELEMENTS (split_names) && !g_str_equal (*word, split_names[i].name))
       i++;
-    if (i == G_N_ELEMENTS (known))
+    if (i == G_N_ELEMENTS (split_names))
       return cli_fail (error, CLI_EXIT_USAGE,
           "there is no split '%s'; choose all, train, validation or test", *word);
-    *splits |= known[i].splits;
+    *splits |= split_names[i].splits;
   }
   return true;
 }

@@ -18,7 +18,7 @@ typedef struct {
   const char *path;
   CliSplit split;
   unsigned rate_hz;
-  float *stereo; /* interleaved, at most CLI_TRACK_MAX_S; the function may change it */
+  float *stereo; /* interleaved, at most CLI_TRACK_MAX_S */
   size_t frames;
 } CliTrack;
 
@@ -30,6 +30,9 @@ typedef bool (*CliTrackFunc) (void *data, const CliTrack *track, GError **error)
  * the reason on standard error. It fails if no track is left. */
 bool cli_music_walk (const char *folder, CliSplit splits, unsigned rate_hz, const char *label,
     CliTrackFunc func, void *data, GError **error);
+
+/* Of one split. */
+const char *cli_split_name (CliSplit split);
 
 /* From "all", "train", "validation", "test", or several of them with commas. NULL is "all". */
 bool cli_split_parse (const char *names, CliSplit *splits, GError **error);

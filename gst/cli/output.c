@@ -109,12 +109,6 @@ cli_output_fd (const CliOutput *output)
   return output->fd;
 }
 
-const char *
-cli_output_temporary_path (const CliOutput *output)
-{
-  return output->temporary_path;
-}
-
 bool
 cli_output_write (CliOutput *output, const void *data, size_t size, GError **error)
 {

@@ -16,7 +16,6 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (CliOutput, cli_output_free)
 
 /* The temporary file, open for reading and writing, for a writer of its own such as a sink. */
 int cli_output_fd (const CliOutput *output);
-const char *cli_output_temporary_path (const CliOutput *output);
 
 /* Appends. */
 bool cli_output_write (CliOutput *output, const void *data, size_t size, GError **error);

@@ -6,6 +6,7 @@
 
 #include "dsp/processor.h"
 #include "gst/cli/aiff.h"
+#include "gst/cli/elements.h"
 #include "gst/cli/input.h"
 #include "gst/cli/stall.h"
 
@@ -25,13 +26,6 @@ struct CliReader {
   GArray *block;
   size_t frames_read;
 };
-
-static bool
-has_media_type (GstCaps *caps, const char *prefix)
-{
-  return gst_caps_get_size (caps) > 0 &&
-      g_str_has_prefix (gst_structure_get_name (gst_caps_get_structure (caps, 0)), prefix);
-}
 
 /* Pictures are left undecoded. A container's type may start with "video/" too, so it is the next
  * element that tells. The results are decodebin's GstAutoplugSelectResult, which has no header. */
@@ -54,7 +48,7 @@ link_first_audio (GstElement *decoder, GstPad *pad, CliReader *reader)
   g_autoptr (GstPad) sink = gst_element_get_static_pad (reader->converter, "sink");
   g_autoptr (GstCaps) caps = gst_pad_query_caps (pad, NULL);
 
-  if (has_media_type (caps, "audio/x-raw") && !gst_pad_is_linked (sink))
+  if (cli_caps_have_prefix (caps, "audio/x-raw") && !gst_pad_is_linked (sink))
     gst_pad_link (pad, sink);
 }
 
@@ -137,7 +131,6 @@ fix_format (CliReader *reader)
   GstCaps *caps = gst_sample_get_caps (reader->first);
   GstAudioInfo audio;
   guint64 mask = 0;
-  gint64 duration_ns;
 
   gst_app_sink_set_caps (GST_APP_SINK (reader->sink), caps);
   gst_audio_info_from_caps (&audio, caps);
@@ -145,8 +138,7 @@ fix_format (CliReader *reader)
     gst_audio_channel_positions_to_mask (audio.position, audio.channels, FALSE, &mask);
   reader->info.rate_hz = (unsigned) audio.rate;
   reader->info.layout = (StageLayout){ (unsigned) audio.channels, mask };
-  if (gst_element_query_duration (reader->pipeline, GST_FORMAT_TIME, &duration_ns))
-    reader->info.duration_s = (double) MAX (duration_ns, 0) / GST_SECOND;
+  reader->info.duration_s = cli_duration_s (reader->pipeline);
 }
 
 CliReader *

@@ -36,9 +36,8 @@ cli_train (int argc, char **argv, GError **error)
   if (!g_str_equal (argv[1], "nearest"))
     return cli_fail (error, CLI_EXIT_USAGE,
         "only 'nearest' is trained here; the networks start from 'soundstage features'");
-  if (entries < 1 || entries > STAGE_PS_INDEX_MAX_ENTRIES)
-    return cli_fail (
-        error, CLI_EXIT_USAGE, "--entries goes from 1 to %d", STAGE_PS_INDEX_MAX_ENTRIES);
+  if (!cli_check_range ("entries", entries, 1, STAGE_PS_INDEX_MAX_ENTRIES, error))
+    return false;
 
   g_autoptr (CliOutput) output = cli_output_new (argv[3], NULL, force, error);
   g_autoptr (StagePsIndexBuilder) builder = stage_ps_index_builder_new ((size_t) entries);

@@ -1,4 +1,5 @@
 /* Which elements convert uses, and with what settings. */
+#include "tests/support/enhance-figures.h"
 #include "tests/support/measure.h"
 #include "tests/support/media.h"
 #include "tests/support/recordings.h"
@@ -62,13 +63,6 @@ converted (const char *arguments)
   return ffmpeg_read ("converted.wav", NULL);
 }
 
-static double
-side_over_mid_db (const Audio *stereo)
-{
-  g_autoptr (Audio) mid = audio_downmix (stereo, 1, 1), side = audio_downmix (stereo, 1, -1);
-  return decibels (measure_total_power (side) / measure_total_power (mid));
-}
-
 static void
 test_same_as_the_element (void)
 {
@@ -115,7 +109,7 @@ test_disguised_mono (void)
   g_autoptr (Audio) same = audio_pan (mono, 1, 1), right = audio_pan (mono, 0, 1);
   g_autoptr (Audio) late_stereo = audio_pan (mono, 1, 1);
 
-  g_assert_cmpfloat (side_over_mid_db (widened), >, -30);
+  g_assert_cmpfloat (enhance_side_over_mid_db (widened), >, -30);
   ffmpeg_write (same, "same.wav");
   g_autoptr (Audio) from_same = converted ("same.wav");
   assert_same_audio (from_same, widened);
