@@ -64,7 +64,8 @@ add (StagePsPoint a, StagePsPoint b, float gain)
 static StagePsPoint
 offset_of (const StagePsPatch *patch, uint8_t token, int band)
 {
-  return (StagePsPoint){ stage_ps_iid_coordinate (token / STAGE_PS_IC_STEPS) - patch->style.iid[band],
+  return (
+      StagePsPoint){ stage_ps_iid_coordinate (token / STAGE_PS_IC_STEPS) - patch->style.iid[band],
     stage_ps_ic_coordinate (token % STAGE_PS_IC_STEPS) - patch->style.ic[band] };
 }
 

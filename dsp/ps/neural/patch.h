@@ -32,8 +32,8 @@ typedef struct {
 } StagePsCell;
 
 typedef struct {
-  /* The band's mean in the style; then, as offsets from it, the nearest known token before the cell, and
-   * others. The head blends them into its guess. */
+  /* The band's mean in the style; then, as offsets from it, the nearest known token before the
+   * cell, and others. The head blends them into its guess. */
   StagePsPoint estimates[STAGE_PS_ESTIMATES];
   float cues[STAGE_PS_CUES];
 } StagePsContext;
