@@ -3,7 +3,7 @@
 # Needs clang and libclang-rt-dev. To keep an input that it finds, add it to tests/data.
 set -eu
 cd "$(dirname "$0")/../.."
-build=build-fuzz
+build='build-fuzz'
 
 [ -f $build/build.ninja ] || CC=clang meson setup $build -Doptimization=1 -Db_lundef=false \
   -Db_sanitize=address,undefined -Dc_args='-fsanitize=fuzzer-no-link -fno-sanitize-recover=all'
