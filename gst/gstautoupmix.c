@@ -30,7 +30,7 @@ G_DEFINE_TYPE (GstAutoUpmix, gst_auto_upmix, GST_TYPE_STAGE_FILTER)
 GST_ELEMENT_REGISTER_DEFINE (autoupmix, "autoupmix", GST_RANK_NONE, gst_auto_upmix_get_type ());
 
 #define ANY_LAYOUT_CAPS GST_STAGE_CAPS ", channels = (int) [ 1, 64 ]"
-#define SETTING(field) offsetof (StageAutoSettings, field)
+#define SETTING(field) .offset = G_STRUCT_OFFSET (StageAutoSettings, field)
 
 static const GEnumValue layout_values[] = {
   { STAGE_AUTO_LAYOUT_AUTO, "Downstream decides", "auto" },

@@ -33,13 +33,15 @@ G_DEFINE_TYPE (GstSpatialEnhance, gst_spatial_enhance, GST_TYPE_STAGE_FILTER)
 GST_ELEMENT_REGISTER_DEFINE (
     spatialenhance, "spatialenhance", GST_RANK_NONE, GST_TYPE_SPATIAL_ENHANCE);
 
+#define SETTING(field) .offset = G_STRUCT_OFFSET (StageEnhanceSettings, field)
+
 static const GstStageProperty properties[] = {
   {
       .name = "amount",
       .nick = "Amount",
       .blurb = "Strength of the effect; at 0 stereo is untouched and mono is only decorrelated",
       .kind = GST_STAGE_DOUBLE,
-      .offset = offsetof (StageEnhanceSettings, amount),
+      SETTING (amount),
       .maximum = 1,
   },
   {
@@ -47,21 +49,21 @@ static const GstStageProperty properties[] = {
       .nick = "Adaptive",
       .blurb = "Widen more the more alike the input's channels are",
       .kind = GST_STAGE_BOOLEAN,
-      .offset = offsetof (StageEnhanceSettings, adaptive),
+      SETTING (adaptive),
   },
   {
       .name = "feedback",
       .nick = "Feedback",
       .blurb = "Widen the treble further while the output's channels are still alike",
       .kind = GST_STAGE_BOOLEAN,
-      .offset = offsetof (StageEnhanceSettings, feedback),
+      SETTING (feedback),
   },
   {
       .name = "bass-mono",
       .nick = "Bass mono",
       .blurb = "Frequency in Hz below which the side signal is removed (0 = off)",
       .kind = GST_STAGE_DOUBLE,
-      .offset = offsetof (StageEnhanceSettings, bass_mono_hz),
+      SETTING (bass_mono_hz),
       .maximum = STAGE_ENHANCE_MAX_BASS_MONO_HZ,
   },
   { 0 },

@@ -87,9 +87,10 @@ build_stream (GstBaseTransform *self)
   GST_OBJECT_UNLOCK (self);
 
   /* The old stream goes last, so that a model they share stays loaded. */
-  g_autoptr (StageStream) old = priv->stream;
+  StageStream *old = priv->stream;
   priv->stream = stage_stream_new (
       priv->applied.algorithm, &priv->format, priv->pcm, priv->applied.values, &error);
+  stage_stream_free (old);
   if (!priv->stream) {
     post_build_error (self, error);
     return FALSE;

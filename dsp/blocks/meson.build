@@ -3,6 +3,8 @@ core_sources += files(
   'biquad.c',
   'fft.c',
   'framer.c',
+  'glide.c',
+  'hann-fft.c',
   'history.c',
   'limiter.c',
   'memory.c',

@@ -1,5 +1,4 @@
 core_sources += files(
-  '../blocks/hann-fft.c',
   'dnn.c',
   'envelope.c',
   'features.c',

@@ -1,5 +1,4 @@
 core_sources += files(
-  '../blocks/glide.c',
   'bank.c',
   'bass.c',
   'filterbank.c',

@@ -46,7 +46,8 @@ print_quality (void)
 
     table_row ("%s | %.0f | %.2f | %.2f | %+.2f | %.2f | %.2f | %+.2f", candidates[i].name,
         m2s_downmix_error_db (pink, out, 0.5), measure_colour_db (pink, downmix),
-        measure_colour_db (pink, out), m2s_balance_db (out), m2s_icc (out), m2s_icc (spoken),
+        measure_colour_db (pink, out), measure_balance_db (out), measure_stereo_icc (out),
+        measure_stereo_icc (spoken),
         measure_loudness_lufs (spoken, 0) - measure_loudness_lufs (speech, 0));
   }
 }
@@ -66,7 +67,7 @@ print_widths (void)
       g_autofree char *description = g_strdup_printf (
           "m2sfilter low-cutoff=0 high-cutoff=24000 width=%s focus=%s", widths[w], focus_modes[f]);
       g_autoptr (Audio) out = render (description, NULL, white);
-      icc[f] = m2s_icc (out);
+      icc[f] = measure_stereo_icc (out);
     }
     table_row ("%s | %.3f | %.3f | %.3f", widths[w], icc[0], icc[1], icc[2]);
   }

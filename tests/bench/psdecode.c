@@ -39,7 +39,7 @@ print_quality (const Audio *mono)
     table_row ("%s`%s` | %+.2f | %.2f | %.0f | %.2f | %+.2f | %.2f", ours ? "" : "FFmpeg ", filter,
         measure_loudness_lufs (out, 0) - measure_loudness_lufs (mono, 0),
         measure_colour_db (mono, out), m2s_downmix_error_db (mono, out, 0.5),
-        measure_colour_db (mono, downmix), m2s_balance_db (out), m2s_icc (out));
+        measure_colour_db (mono, downmix), measure_balance_db (out), measure_stereo_icc (out));
   }
 }
 

@@ -109,7 +109,7 @@ test_disguised_mono (void)
   g_autoptr (Audio) same = audio_pan (mono, 1, 1), right = audio_pan (mono, 0, 1);
   g_autoptr (Audio) late_stereo = audio_pan (mono, 1, 1);
 
-  g_assert_cmpfloat (enhance_side_over_mid_db (widened), >, -30);
+  g_assert_cmpfloat (measure_side_over_mid_db (widened), >, -30);
   ffmpeg_write (same, "same.wav");
   g_autoptr (Audio) from_same = converted ("same.wav");
   assert_same_audio (from_same, widened);

@@ -40,9 +40,7 @@ side_over_mid_db (const Audio *stereo, double from_s, double seconds)
 {
   g_autoptr (Audio) part =
       audio_slice (stereo, (size_t) (from_s * RATE), (size_t) (seconds * RATE));
-  g_autoptr (Audio) mid = audio_downmix (part, 1, 1);
-  g_autoptr (Audio) side = audio_downmix (part, 1, -1);
-  return decibels (measure_total_power (side) / measure_total_power (mid));
+  return measure_side_over_mid_db (part);
 }
 
 static void

@@ -29,7 +29,7 @@ assert_sound (const Audio *in, const Audio *out)
 {
   g_assert_cmpfloat (measure_peak (out), <=, 1);
   g_assert_cmpfloat (m2s_downmix_error_db (in, out, 0.5), <, -110);
-  g_assert_cmpfloat (fabs (m2s_balance_db (out)), <, 1);
+  g_assert_cmpfloat (fabs (measure_balance_db (out)), <, 1);
   g_assert_cmpfloat (m2s_band_side_db (out, 0, in->rate_hz), <, 0);
 }
 
@@ -179,15 +179,7 @@ static void
 assert_refused (const char *path, const char *cause)
 {
   g_autoptr (Rig) rig = rig_with_model (DNN, path);
-  g_autoptr (Audio) in = audio_new (RATE_HZ, 1, RATE_HZ / 4);
-
-  g_assert_cmpint (gst_harness_push (rig->harness, rig_next_buffer (rig, in)), <, GST_FLOW_EOS);
-  g_autofree char *message = rig_pop_error (rig);
-  g_assert_nonnull (message);
-  g_test_message ("%s", message);
-  g_assert_nonnull (strstr (message, path));
-  g_assert_nonnull (strstr (message, cause));
-  g_assert_cmpuint (gst_harness_buffers_received (rig->harness), ==, 0);
+  rig_assert_refuses (rig, path, cause);
 }
 
 static void

@@ -96,9 +96,9 @@ test_defaults_for_any_seed (void)
   for (unsigned seed = 0; seed < 24; seed++) {
     g_autoptr (Audio) out =
         render_with (in, "seed=%u method=%s", seed, seed % 3 ? "spectral" : "fir");
-    double icc = m2s_icc (out);
+    double icc = measure_stereo_icc (out);
 
-    g_assert_cmpfloat (fabs (m2s_balance_db (out)), <, 0.3);
+    g_assert_cmpfloat (fabs (measure_balance_db (out)), <, 0.3);
     g_assert_cmpfloat (measure_colour_db (in, out), <, 1.5);
     g_assert_cmpfloat (icc, >, 0.3);
     g_assert_cmpfloat (icc, <, 0.85);
@@ -114,7 +114,7 @@ test_full_width_decorrelates (void)
   for (unsigned seed = 1; seed <= 9; seed++) {
     g_autoptr (Audio) out =
         render_with (in, "%s seed=%u width=1" FULL_BAND, variants[seed % 3], seed);
-    g_assert_cmpfloat (m2s_icc (out), <=, 0.10);
+    g_assert_cmpfloat (measure_stereo_icc (out), <=, 0.10);
   }
 }
 
@@ -141,7 +141,7 @@ test_icc_follows_width (void)
 
   for (size_t i = 0; i < G_N_ELEMENTS (widths); i++) {
     g_autoptr (Audio) out = render_with (in, "method=fir width=%g" FULL_BAND, widths[i]);
-    double icc = m2s_icc (out), expected = expected_icc (widths[i]);
+    double icc = measure_stereo_icc (out), expected = expected_icc (widths[i]);
 
     g_assert_cmpfloat_with_epsilon (icc, expected, 0.015);
   }
@@ -270,22 +270,12 @@ test_live_change (gconstpointer data)
   g_assert_cmpfloat (measure_error_db (after, expected), <, -60);
 }
 
-static GstClockTime
-latency_of (const char *description)
-{
-  g_autoptr (Rig) rig = rig_new (description, NULL);
-  g_autoptr (Audio) silence = audio_new (RATE_HZ, 1, 256);
-
-  rig_set_input (rig, GST_AUDIO_FORMAT_F32, RATE_HZ, 1);
-  rig_push (rig, silence, silence->frames);
-  return rig_latency (rig);
-}
-
 static void
 test_shorter_filter_has_less_latency (void)
 {
-  g_assert_cmpuint (latency_of ("m2sfilter method=fir"), <, 32 * GST_MSECOND);
-  g_assert_cmpuint (latency_of ("m2sfilter method=fir filter-length=513"), <, 10 * GST_MSECOND);
+  g_assert_cmpuint (element_latency ("m2sfilter method=fir", RATE_HZ, 1), <, 32 * GST_MSECOND);
+  g_assert_cmpuint (
+      element_latency ("m2sfilter method=fir filter-length=513", RATE_HZ, 1), <, 10 * GST_MSECOND);
 }
 
 static void

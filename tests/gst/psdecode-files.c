@@ -40,14 +40,7 @@ static void
 assert_refused (const char *generator, const char *path, const char *cause)
 {
   g_autoptr (Rig) rig = open_with (generator, path);
-  g_autoptr (Audio) mono = audio_new (RATE_HZ, 1, 1024);
-
-  rig_set_input (rig, GST_AUDIO_FORMAT_F32, RATE_HZ, 1);
-  g_assert_cmpint (gst_harness_push (rig->harness, rig_next_buffer (rig, mono)), <, GST_FLOW_EOS);
-
-  g_autofree char *message = rig_pop_error (rig);
-  if (!message || !strstr (message, cause) || (path && !strstr (message, path)))
-    g_error ("'%s' does not name the file and '%s'", message, cause);
+  rig_assert_refuses (rig, path, cause);
 }
 
 /* From one second of noise with the left channel 6 dB over the right. */
@@ -57,7 +50,7 @@ test_stored_parameters (void)
   g_autoptr (Audio) mono = audio_white (RATE_HZ, 1, RATE_HZ / 2, 0.1, 1);
   g_autoptr (Audio) out = render_with ("file", stored ("ps-parameters-v1.gguf"), mono);
 
-  g_assert_cmpfloat_with_epsilon (m2s_balance_db (out), 6, 0.1);
+  g_assert_cmpfloat_with_epsilon (measure_balance_db (out), 6, 0.1);
 }
 
 /* From white noise with the right channel inverted at half the level, so every IC is -1. */

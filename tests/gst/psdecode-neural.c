@@ -89,13 +89,9 @@ static void
 assert_refused (const ContractMode *mode, const char *path, const char *cause)
 {
   g_autoptr (Rig) rig = rig_new (mode->description, NULL);
-  g_autoptr (Audio) in = audio_tone (48000, 1, 1000, 1000, 0.1);
 
   g_object_set (rig->element, "model", path, NULL);
-  rig_set_input (rig, GST_AUDIO_FORMAT_F32, in->rate_hz, 1);
-  g_assert_cmpint (gst_harness_push (rig->harness, rig_next_buffer (rig, in)), !=, GST_FLOW_OK);
-  g_autofree char *message = rig_pop_error (rig);
-  g_assert_true (message && strstr (message, path) && strstr (message, cause));
+  rig_assert_refuses (rig, path, cause);
 }
 
 static void

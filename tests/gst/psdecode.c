@@ -79,7 +79,7 @@ balance_db (const Audio *stereo, double from_s, double to_s)
 {
   g_autoptr (Audio) part = audio_slice (
       stereo, (size_t) (from_s * stereo->rate_hz), (size_t) ((to_s - from_s) * stereo->rate_hz));
-  return m2s_balance_db (part);
+  return measure_balance_db (part);
 }
 
 static void
@@ -119,8 +119,8 @@ test_file_follows_seek (void)
 
   g_autoptr (Audio) out = rig_finish (rig);
   g_autoptr (Audio) after = audio_slice (out, before->frames, mono->frames);
-  g_assert_cmpfloat (m2s_balance_db (before), >, 30);
-  g_assert_cmpfloat (m2s_balance_db (after), <, -30);
+  g_assert_cmpfloat (measure_balance_db (before), >, 30);
+  g_assert_cmpfloat (measure_balance_db (after), <, -30);
 }
 
 static void
@@ -132,7 +132,7 @@ test_decorr (void)
   /* Side over mid is (1 - IC) / (1 + IC), and IC is 0.4 in the treble. */
   g_assert_cmpfloat_with_epsilon (m2s_band_side_db (out, 1000, 16000), decibels (0.6 / 1.4), 0.5);
   g_assert_cmpfloat (m2s_band_side_db (out, 20, 60), <, -20);
-  g_assert_cmpfloat (fabs (m2s_balance_db (out)), <, 0.1);
+  g_assert_cmpfloat (fabs (measure_balance_db (out)), <, 0.1);
   g_assert_cmpfloat (measure_colour_db (pink, out), <, 0.5);
 }
 
@@ -191,7 +191,7 @@ test_loudness_and_balance (void)
 
     g_assert_cmpfloat_with_epsilon (
         measure_loudness_lufs (out, 0), measure_loudness_lufs (mono, 0), 1);
-    g_assert_cmpfloat (fabs (m2s_balance_db (out)), <, 1);
+    g_assert_cmpfloat (fabs (measure_balance_db (out)), <, 1);
   }
 }
 

@@ -67,7 +67,7 @@ test_wider_in_is_wider_out (void)
     g_autoptr (Audio) in = enhance_from_mid_side (noise, side_db);
     g_autoptr (Audio) out = render ("spatialenhance amount=1", NULL, in);
     g_autoptr (Audio) settled = last_half (out);
-    double width_db = enhance_side_over_mid_db (settled);
+    double width_db = measure_side_over_mid_db (settled);
 
     g_assert_cmpfloat (width_db, >, previous_db);
     previous_db = width_db;
@@ -140,7 +140,7 @@ test_cross_path (void)
   g_assert_cmpfloat (
       decibels (measure_power (right, settled->frames) / measure_power (left, settled->frames)), <,
       -18);
-  g_assert_cmpfloat (enhance_side_over_mid_db (settled), >, 1);
+  g_assert_cmpfloat (measure_side_over_mid_db (settled), >, 1);
 }
 
 static double
@@ -252,7 +252,7 @@ test_bass_mono_keeps_mono_bass (void)
     g_autoptr (Audio) out = render (BARE " bass-mono=200", NULL, in);
     g_autoptr (Audio) settled = last_half (out);
 
-    g_assert_cmpfloat (enhance_side_over_mid_db (settled), <, -40);
+    g_assert_cmpfloat (measure_side_over_mid_db (settled), <, -40);
     g_assert_cmpfloat_with_epsilon (
         decibels (measure_total_power (settled) / 2 / measure_total_power (in)), 0, 0.2);
   }

@@ -132,7 +132,7 @@ run_random_stream (const Subject *subject, guint32 seed)
 {
   g_autoptr (GRand) random = g_rand_new_with_seed (seed);
   g_autoptr (Rig) rig = rig_new (subject->name, NULL);
-  GstAudioInfo out_info;
+  GstAudioInfo out_info = { 0 };
   guint64 held = 0;
 
   rig_set_input (rig, GST_AUDIO_FORMAT_F32, 48000, subject->fewest_channels);

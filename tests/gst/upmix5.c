@@ -343,17 +343,6 @@ test_redirect_keeps_bass (gconstpointer description)
   }
 }
 
-static GstClockTime
-latency_of (const char *description, unsigned rate_hz)
-{
-  g_autoptr (Rig) rig = rig_new (description, NULL);
-  g_autoptr (Audio) in = audio_new (rate_hz, 2, 1000);
-
-  rig_set_input (rig, GST_AUDIO_FORMAT_F32, rate_hz, 2);
-  rig_push (rig, in, in->frames);
-  return rig_latency (rig);
-}
-
 /* The group delay is worst at 0 Hz, where it is the centre of gravity of the impulse response. */
 static void
 test_delay_under_5_ms (void)
@@ -371,7 +360,7 @@ test_delay_under_5_ms (void)
       moment += (double) i * out->planes[FRONT_LEFT][i];
     }
     double group_ms = 1000 * moment / sum / rates_hz[r];
-    double latency_ms = (double) latency_of ("upmix5", rates_hz[r]) / GST_MSECOND;
+    double latency_ms = (double) element_latency ("upmix5", rates_hz[r], 2) / GST_MSECOND;
     g_test_message ("%u Hz: %.2f + %.2f ms", rates_hz[r], group_ms, latency_ms);
     g_assert_cmpfloat (group_ms, >, 2.5);
     g_assert_cmpfloat (group_ms + latency_ms, <, 5);
@@ -395,8 +384,8 @@ test_window (void)
   };
 
   for (size_t i = 0; i < G_N_ELEMENTS (cases); i++) {
-    GstClockTime more = latency_of (cases[i].description, cases[i].rate_hz) -
-        latency_of ("upmix5", cases[i].rate_hz);
+    GstClockTime more = element_latency (cases[i].description, cases[i].rate_hz, 2) -
+        element_latency ("upmix5", cases[i].rate_hz, 2);
     g_assert_cmpfloat_with_epsilon (
         (double) more * cases[i].rate_hz / GST_SECOND, cases[i].frames, 0.01);
   }

@@ -28,14 +28,6 @@ enhance_from_mid_side (const Audio *mid_side, double side_db)
   return stereo;
 }
 
-double
-enhance_side_over_mid_db (const Audio *stereo)
-{
-  g_autoptr (Audio) mid = audio_downmix (stereo, 1, 1);
-  g_autoptr (Audio) side = audio_downmix (stereo, 1, -1);
-  return decibels (measure_total_power (side) / measure_total_power (mid));
-}
-
 static Audio *
 pink_stereo (double side_db)
 {
@@ -48,7 +40,7 @@ enhance_width_gain_db (EnhanceHost host, const char *description, double side_db
 {
   g_autoptr (Audio) in = pink_stereo (side_db);
   g_autoptr (Audio) out = host (in, description);
-  return enhance_side_over_mid_db (out) - enhance_side_over_mid_db (in);
+  return measure_side_over_mid_db (out) - measure_side_over_mid_db (in);
 }
 
 static double

@@ -12,7 +12,6 @@ Audio *enhance_by_element (const Audio *in, const char *description);
 
 /* Left = mid + side and right = mid - side, from the two channels of `mid_side`. */
 Audio *enhance_from_mid_side (const Audio *mid_side, double side_db);
-double enhance_side_over_mid_db (const Audio *stereo);
 
 /* The rise of side over mid, for pink noise that comes with `side_db`. */
 double enhance_width_gain_db (EnhanceHost host, const char *description, double side_db);

@@ -10,19 +10,6 @@ m2s_downmix_error_db (const Audio *mono, const Audio *stereo, double gain)
 }
 
 double
-m2s_balance_db (const Audio *stereo)
-{
-  return decibels (measure_power (stereo->planes[0], stereo->frames) /
-      measure_power (stereo->planes[1], stereo->frames));
-}
-
-double
-m2s_icc (const Audio *stereo)
-{
-  return measure_icc (stereo->planes[0], stereo->planes[1], stereo->frames);
-}
-
-double
 m2s_tone_side_db (const Audio *stereo, double hz)
 {
   g_autoptr (Audio) mid = audio_downmix (stereo, 0.5, 0.5);

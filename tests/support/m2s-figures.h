@@ -6,11 +6,6 @@
 /* Error power of (L + R) * gain against the input. */
 double m2s_downmix_error_db (const Audio *mono, const Audio *stereo, double gain);
 
-/* Left over right. */
-double m2s_balance_db (const Audio *stereo);
-
-double m2s_icc (const Audio *stereo);
-
 /* Side over mid at one frequency, in the second half of the signal. */
 double m2s_tone_side_db (const Audio *stereo, double hz);
 

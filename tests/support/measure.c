@@ -217,3 +217,24 @@ measure_colour_db (const Audio *in, const Audio *out)
   measure_add_response (response_db, in, out, 1);
   return measure_ripple_db (response_db);
 }
+
+double
+measure_balance_db (const Audio *stereo)
+{
+  return decibels (measure_power (stereo->planes[0], stereo->frames) /
+      measure_power (stereo->planes[1], stereo->frames));
+}
+
+double
+measure_stereo_icc (const Audio *stereo)
+{
+  return measure_icc (stereo->planes[0], stereo->planes[1], stereo->frames);
+}
+
+double
+measure_side_over_mid_db (const Audio *stereo)
+{
+  g_autoptr (Audio) mid = audio_downmix (stereo, 1, 1);
+  g_autoptr (Audio) side = audio_downmix (stereo, 1, -1);
+  return decibels (measure_total_power (side) / measure_total_power (mid));
+}

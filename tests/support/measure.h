@@ -19,6 +19,11 @@ void assert_same_audio (const Audio *audio, const Audio *expected);
 /* The peak of the normalised cross-correlation, over all lags. */
 double measure_icc (const float *a, const float *b, size_t frames);
 
+double measure_stereo_icc (const Audio *stereo);
+/* Left over right. */
+double measure_balance_db (const Audio *stereo);
+double measure_side_over_mid_db (const Audio *stereo);
+
 /* The power of the best-fitting sine; `rest`, if given, gets the power of what it leaves. */
 double measure_tone_power (
     const float *signal, size_t frames, double cycles_per_frame, double *rest);

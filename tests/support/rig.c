@@ -247,3 +247,26 @@ play_to_end (GstElement *pipeline)
   if (GST_MESSAGE_TYPE (end) == GST_MESSAGE_ERROR)
     g_error ("%s", gst_structure_to_string (gst_message_get_structure (end)));
 }
+
+GstClockTime
+element_latency (const char *description, unsigned rate_hz, unsigned channels)
+{
+  g_autoptr (Rig) rig = rig_new (description, NULL);
+
+  rig_set_input (rig, GST_AUDIO_FORMAT_F32, rate_hz, channels);
+  return rig_latency (rig);
+}
+
+void
+rig_assert_refuses (Rig *rig, const char *path, const char *cause)
+{
+  g_autoptr (Audio) mono = audio_new (48000, 1, 1024);
+
+  rig_set_input (rig, GST_AUDIO_FORMAT_F32, mono->rate_hz, 1);
+  g_assert_cmpint (gst_harness_push (rig->harness, rig_next_buffer (rig, mono)), <, GST_FLOW_EOS);
+  g_assert_cmpuint (gst_harness_buffers_received (rig->harness), ==, 0);
+
+  g_autofree char *message = rig_pop_error (rig);
+  if (!message || !strstr (message, cause) || (path && !strstr (message, path)))
+    g_error ("'%s' does not name the file and '%s'", message, cause);
+}

@@ -46,6 +46,13 @@ GstClockTime rig_latency (Rig *rig);
 /* The text of the first error on the bus, for g_free(); NULL if there is none. */
 char *rig_pop_error (Rig *rig);
 
+/* Feeds mono, and fails unless the element's error names the cause and the path, if there is one.
+ */
+void rig_assert_refuses (Rig *rig, const char *path, const char *cause);
+
+/* Of a new element, once it has caps. */
+GstClockTime element_latency (const char *description, unsigned rate_hz, unsigned channels);
+
 /* A whole signal through a new element, as F32. */
 Audio *render (const char *description, const char *out_caps, const Audio *in);
 
