@@ -49,7 +49,7 @@ cli_fix_wav_speakers (const CliWritten *written, GError **error)
     WAV_SIDE_PAIR = STAGE_SIDE_PAIR >> 1,
   };
   CliBytes file;
-  g_autoptr (GMappedFile) mapping = map (written, &file);
+  G_GNUC_UNUSED g_autoptr (GMappedFile) mapping = map (written, &file);
   bool is_rf64 = cli_bytes_match (file, 0, "RF64");
   gsize chunk = is_rf64 ? RF64_FORMAT_CHUNK : RIFF_FORMAT_CHUNK;
   uint64_t speakers = written->speakers.mask;
@@ -112,7 +112,7 @@ cli_fix_mp4_length (const CliWritten *written, GError **error)
     EDIT_BYTES = 12, /* duration, start in the media, and speed */
   };
   CliBytes file;
-  g_autoptr (GMappedFile) mapping = map (written, &file);
+  G_GNUC_UNUSED g_autoptr (GMappedFile) mapping = map (written, &file);
   CliBytes edits = child_box (child_box (first_sound_track (file), "edts"), "elst");
   const guint32 edit[] = { GUINT32_TO_BE (written->frames), GUINT32_TO_BE (AAC_DELAY_FRAMES) };
 
@@ -141,7 +141,7 @@ cli_fix_mp3_length (const CliWritten *written, GError **error)
     LOWEST_MPEG1_RATE_HZ = 32000,
   };
   CliBytes file;
-  g_autoptr (GMappedFile) mapping = map (written, &file);
+  G_GNUC_UNUSED g_autoptr (GMappedFile) mapping = map (written, &file);
   gsize start = cli_bytes_id3_size (file);
   gsize xing = cli_bytes_xing_offset (cli_bytes_from (file, start));
   guint64 packet_frames = written->rate_hz >= LOWEST_MPEG1_RATE_HZ ? 1152 : 576;
@@ -197,7 +197,7 @@ cli_fix_matroska_tags (const CliWritten *written, GError **error)
   /* Segment, Tags, Tag, SimpleTag and TagString. */
   static const guint32 path[] = { 0x18538067, 0x1254c367, 0x7373, 0x67c8, 0x4487, 0 };
   CliBytes file;
-  g_autoptr (GMappedFile) mapping = map (written, &file);
+  G_GNUC_UNUSED g_autoptr (GMappedFile) mapping = map (written, &file);
 
   return unquote_tags (written, file, file, path, error);
 }

@@ -4,6 +4,7 @@
 #include "dsp/nn/gguf-writer.h"
 #include "dsp/ps/index-builder.h"
 #include "tests/support/m2s-figures.h"
+#include "tests/support/measure.h"
 #include "tests/support/ps-figures.h"
 #include "tests/support/rig.h"
 #include "tests/support/scratch.h"

@@ -269,7 +269,7 @@ test_meddling (gconstpointer subject)
       gst_object_ref_sink (gst_parse_launch (description, NULL));
   g_autoptr (GstElement) element = playing.element =
       gst_bin_get_by_name (GST_BIN (pipeline), "element");
-  g_autoptr (GstElement) filter = playing.filter =
+  G_GNUC_UNUSED g_autoptr (GstElement) filter = playing.filter =
       gst_bin_get_by_name (GST_BIN (pipeline), "filter");
   Meddler meddlers[] = { { &playing, meddle_with_properties }, { &playing, meddle_with_presets },
     { &playing, meddle_with_caps }, { &playing, meddle_with_queries },

@@ -34,5 +34,6 @@ element_support_sources = files(
 )
 element_test_deps += [core_test_dep, gst_audio_dep]
 element_test_dep = declare_dependency(
-  link_with: static_library('test-element', element_support_sources, dependencies: element_test_deps),
+  # Whole, since nothing calls into thread-sanitizer.c by name.
+  link_whole: static_library('test-element', element_support_sources, dependencies: element_test_deps),
   dependencies: element_test_deps)

@@ -13,6 +13,8 @@ static struct {
   void (*lock) (GMutex *);
   gboolean (*trylock) (GMutex *);
   void (*unlock) (GMutex *);
+  void (*rec_lock) (GRecMutex *);
+  void (*rec_unlock) (GRecMutex *);
   void (*wait) (GCond *, GMutex *);
   gboolean (*wait_until) (GCond *, GMutex *, gint64);
   gboolean (*once_enter) (volatile void *);
@@ -28,6 +30,8 @@ find_glib (void)
   glib.lock = dlsym (RTLD_NEXT, "g_mutex_lock");
   glib.trylock = dlsym (RTLD_NEXT, "g_mutex_trylock");
   glib.unlock = dlsym (RTLD_NEXT, "g_mutex_unlock");
+  glib.rec_lock = dlsym (RTLD_NEXT, "g_rec_mutex_lock");
+  glib.rec_unlock = dlsym (RTLD_NEXT, "g_rec_mutex_unlock");
   glib.wait = dlsym (RTLD_NEXT, "g_cond_wait");
   glib.wait_until = dlsym (RTLD_NEXT, "g_cond_wait_until");
   glib.once_enter = dlsym (RTLD_NEXT, "g_once_init_enter");
@@ -57,6 +61,21 @@ g_mutex_unlock (GMutex *mutex)
 {
   __tsan_release (mutex);
   glib.unlock (mutex);
+}
+
+EXPORTED void
+g_rec_mutex_lock (GRecMutex *mutex)
+{
+  find_glib ();
+  glib.rec_lock (mutex);
+  __tsan_acquire (mutex);
+}
+
+EXPORTED void
+g_rec_mutex_unlock (GRecMutex *mutex)
+{
+  __tsan_release (mutex);
+  glib.rec_unlock (mutex);
 }
 
 EXPORTED void
