@@ -40,6 +40,14 @@ load_steps (const int8_t *from)
   return _mm512_cvtepi32_ps (_mm512_cvtepi8_epi32 (_mm_loadu_si128 ((const void *) from)));
 #elif defined(__AVX2__)
   return _mm256_cvtepi32_ps (_mm256_cvtepi8_epi32 (_mm_loadl_epi64 ((const void *) from)));
+#elif defined(__x86_64__)
+  __m128i doubled = _mm_unpacklo_epi8 (_mm_loadu_si32 (from), _mm_loadu_si32 (from));
+  return _mm_cvtepi32_ps (_mm_srai_epi32 (_mm_unpacklo_epi16 (doubled, doubled), 24));
+#elif defined(__aarch64__)
+  int32_t four;
+  memcpy (&four, from, sizeof four);
+  return vcvtq_f32_s32 (
+      vmovl_s16 (vget_low_s16 (vmovl_s8 (vreinterpret_s8_s32 (vdup_n_s32 (four))))));
 #else
   Steps steps;
   memcpy (&steps, from, sizeof steps);
