@@ -106,9 +106,10 @@ measure_mode (const BenchMode *mode, const Audio *music)
   const double hours = mode->neural ? NEURAL_HOURS : HOURS, half_s = hours * 1800;
   Run first = { 0 }, run = { 0 };
 
-  /* The first instance pays for what is loaded once per process. */
+  /* The first instance pays for what is loaded once per process, and for what each input buffer
+   * allocates when it is first shared. */
   open_run (&first, mode);
-  play (&first, sound, 1);
+  play (&first, sound, (double) music->frames / RATE);
   double empty_kb = heap_kilobytes ();
   open_run (&run, mode);
   play (&run, sound, 10);
