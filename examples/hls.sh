@@ -8,6 +8,10 @@ if (($# < 2 || $# > 3)) || [[ ! ${3:-6} =~ ^[1-9][0-9]*$ ]]; then
   echo "Usage: $0 FILE FOLDER [SECONDS_PER_SEGMENT]" >&2
   exit 2
 fi
+if [[ ! -s $1 ]]; then
+  echo "$0: $1 is missing or empty" >&2
+  exit 1
+fi
 if [[ -e $2/playlist.m3u8 ]]; then
   echo "$0: $2 has a playlist already" >&2
   exit 1
@@ -18,9 +22,25 @@ exec 3< "$1"
 mkdir -p -- "$2"
 cd -- "$2"
 
-exec gst-launch-1.0 --quiet filesrc location=/dev/fd/3 \
-  ! decodebin caps=audio/x-raw expose-all-streams=false \
-  ! audioconvert ! audioresample ! audio/x-raw,format=F32LE,rate=48000 \
-  ! autoupmix layout=5.1 ! audioconvert ! avenc_aac bitrate=384000 aac-ms=false \
-  ! aacparse ! hls.audio \
-  hlssink2 name=hls target-duration="${3:-6}" playlist-length=0 max-files=0
+# hlssink2 would write the playlist, but in GStreamer 1.22 it now and then hangs at the end of a
+# file that is read faster than real time. The sink's messages tell where each segment ends.
+ends_ns=$(
+  gst-launch-1.0 --messages filesrc location=/dev/fd/3 \
+    ! decodebin caps=audio/x-raw expose-all-streams=false \
+    ! audioconvert ! audioresample ! audio/x-raw,format=F32LE,rate=48000 \
+    ! autoupmix layout=5.1 ! audioconvert ! avenc_aac bitrate=384000 aac-ms=false \
+    ! aacparse ! mpegtsmux ! multifilesink location=segment%05d.ts post-messages=true \
+    next-file=max-duration max-file-duration="${3:-6}000000000" |
+    sed -n 's/.*GstMultiFileSink, .*running-time=(guint64)\([0-9]*\).*/\1/p'
+)
+
+# The last message has the start of the last packet, not its end.
+LC_ALL=C awk -v target="${3:-6}" '
+  BEGIN { print "#EXTM3U\n#EXT-X-VERSION:3\n#EXT-X-PLAYLIST-TYPE:VOD\n#EXT-X-TARGETDURATION:" target }
+  { ends[NR] = $1 / 1e9 }
+  END {
+    ends[NR] += 1024 / 48000
+    for (n = 1; n <= NR; n++)
+      printf "#EXTINF:%.3f,\nsegment%05d.ts\n", ends[n] - ends[n - 1], n - 1
+    print "#EXT-X-ENDLIST"
+  }' <<< "$ends_ns" > playlist.m3u8

@@ -51,6 +51,7 @@ test_hls (void)
   g_autoptr (Audio) out = ffmpeg_read ("hls/playlist.m3u8", NULL);
   g_assert_cmpuint (out->frames - 3 * 48000, <=, 2048);
   assert_fails (1, "has a playlist already", "hls.sh mono.wav hls");
+  assert_fails (1, "is missing or empty", "touch empty.wav && hls.sh empty.wav none");
 }
 
 static void
