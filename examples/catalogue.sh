@@ -43,8 +43,18 @@ done < <(find "$source" -samefile "$destination" -prune -o \
   -xtype f -regextype posix-extended -iregex "$recordings" -printf '%P\0' | sort -z)
 
 echo "$((${#pending[@]} / 2)) of ${#input_of[@]} recordings to convert"
+status=0
 if ((${#pending[@]} > 0)); then
   printf '%s\0' "${pending[@]}" |
     parallel --null --max-replace-args 2 --quote --joblog +"$destination/jobs.log" "$@" \
-      soundstage convert "${options[@]}" -- '{1}' '{2}'
+      soundstage convert "${options[@]}" -- '{1}' '{2}' || status=$?
 fi
+
+# A job can succeed and leave nothing here, as on a worker that does not share DESTINATION.
+for ((n = 1; n < ${#pending[@]}; n += 2)); do
+  if [[ ! -e ${pending[n]} ]]; then
+    echo "$0: ${pending[n]} was not written" >&2
+    ((status != 0)) || status=1
+  fi
+done
+exit "$status"

@@ -4,13 +4,14 @@
 #include "tests/support/recordings.h"
 #include "tests/support/shell.h"
 
-/* Stands in for ssh: notes the worker's name, and runs the job on this machine. */
+/* Stands in for ssh: notes the worker's name, and runs the job on this machine. Like sshd it sets
+ * SHELL, without which GNU parallel runs nothing on a worker. */
 #define LOCAL_SSH \
   "#!/bin/sh\n" \
   "echo \"$1\" >> workers\n" \
   "shift\n" \
   "[ \"$1\" != -- ] || shift\n" \
-  "exec bash -c \"$*\"\n"
+  "SHELL=/bin/bash exec bash -c \"$*\"\n"
 #define CATALOGUE "HOME=$PWD PATH=$PWD/bin:$PATH catalogue.sh "
 
 static void
@@ -95,6 +96,15 @@ test_catalogue_on_two_workers (void)
              " && for n in 1 2 3 4; do cmp quad.wav \"spread/no. '$n'.wav\" || exit; done");
 }
 
+/* Such a worker succeeds, but its output stays on its own disk. */
+static void
+test_catalogue_on_a_worker_without_the_folder (void)
+{
+  shell_run ("mkdir few apart && cp mono.wav few && ln -s /bin/true apart/soundstage");
+  assert_fails (1, "lost/mono.flac was not written",
+      "HOME=$PWD PATH=$PWD/apart:$PATH catalogue.sh few lost --ssh $PWD/bin/ssh --sshlogin 1/far");
+}
+
 int
 main (int argc, char **argv)
 {
@@ -109,5 +119,7 @@ main (int argc, char **argv)
   g_test_add_func ("/scripts/hls-of-a-film", test_hls_of_a_film);
   g_test_add_func ("/scripts/catalogue-resumes", test_catalogue_resumes);
   g_test_add_func ("/scripts/catalogue-on-two-workers", test_catalogue_on_two_workers);
+  g_test_add_func ("/scripts/catalogue-on-a-worker-without-the-folder",
+      test_catalogue_on_a_worker_without_the_folder);
   return g_test_run ();
 }
