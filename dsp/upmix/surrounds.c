@@ -22,6 +22,8 @@ static const double allpass_delays_ms[MAX_SPEAKERS][ALLPASSES] = {
   { 1.51, 2.81, 7.45, 11.49 },
 };
 #define ALLPASS_GAIN 0.55f
+/* Below this rate the delays keep their frames: with fewer, the speakers' echoes coincide. */
+#define LOWEST_ALLPASS_RATE_HZ 16000
 
 struct StageSurrounds {
   double rate_hz;
@@ -60,10 +62,12 @@ stage_surrounds_new (const StageFormat *format)
   for (int side = 0; side < 2; side++)
     stage_history_init (&self->ambience[side],
         frames_of_ms (self, STAGE_UPMIX_MAX_REAR_DELAY_MS) + STAGE_CHUNK_FRAMES);
+
+  double stretch = MAX (LOWEST_ALLPASS_RATE_HZ / self->rate_hz, 1);
   for (size_t s = 0; s < self->speakers; s++)
     for (int i = 0; i < ALLPASSES; i++)
-      stage_allpass_init (
-          &self->allpasses[s][i], frames_of_ms (self, allpass_delays_ms[s][i]), ALLPASS_GAIN);
+      stage_allpass_init (&self->allpasses[s][i],
+          frames_of_ms (self, stretch * allpass_delays_ms[s][i]), ALLPASS_GAIN);
   stage_smoother_init (&self->gain, self->rate_hz);
   stage_smoother_init (&self->plain_share, self->rate_hz);
   stage_smoother_init (&self->old_share, self->rate_hz);

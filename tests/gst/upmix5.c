@@ -247,17 +247,16 @@ test_rear_delay (void)
 static void
 test_decorrelation (void)
 {
-  static const unsigned rates_hz[] = { 8000, 16000, 22050, 32000, 44100, 48000, 96000, 192000 };
+  static const unsigned rates_hz[] = { 8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000,
+    96000, 192000 };
 
   for (size_t r = 0; r < G_N_ELEMENTS (rates_hz); r++) {
-    /* At 8 kHz the all-passes span too few samples to do better. */
-    double limit = rates_hz[r] < 16000 ? 0.17 : 0.15;
     g_autoptr (Audio) in = audio_white (rates_hz[r], 2, 60000, 0.05, 3);
     g_autoptr (Audio) out = render ("upmix5", CHANNELS (8), in);
 
     for (unsigned a = LFE + 1; a < out->channels; a++)
       for (unsigned b = a + 1; b < out->channels; b++)
-        g_assert_cmpfloat (measure_icc (out->planes[a], out->planes[b], out->frames), <=, limit);
+        g_assert_cmpfloat (measure_icc (out->planes[a], out->planes[b], out->frames), <=, 0.15);
   }
 }
 
