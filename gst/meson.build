@@ -7,13 +7,15 @@ if plugin_dir == ''
   plugin_dir = gst_dep.get_variable('pluginsdir')
 endif
 
-plugin_sources = files(
+# The command reads caps as the elements do.
+caps_source = files('gststagecaps.c')
+
+plugin_sources = caps_source + files(
   'gstautoupmix.c',
   'gstm2sfilter.c',
   'gstpsdecode.c',
   'gstsoundstage.c',
   'gstspatialenhance.c',
-  'gststagecaps.c',
   'gststagefilter.c',
   'gststagesettings.c',
   'gststagetimeline.c',

@@ -3,6 +3,7 @@
 #include "gst/cli/aiff.h"
 #include "gst/cli/input.h"
 #include "gst/cli/stall.h"
+#include "gst/gststagecaps.h"
 
 #define POLL_NS (100 * GST_MSECOND)
 
@@ -216,19 +217,6 @@ note_event (GstPad *pad, GstEvent **event, void *data)
   return TRUE;
 }
 
-/* An unpositioned stream is taken to have the usual speakers, as the elements take it. */
-static StageLayout
-speakers_of (const GstAudioInfo *audio)
-{
-  guint64 mask = 0;
-
-  if (audio->channels <= 2)
-    return audio->channels == 1 ? STAGE_MONO : STAGE_STEREO;
-  gst_audio_channel_positions_to_mask (audio->position, audio->channels, FALSE, &mask);
-  return (StageLayout){ (unsigned) audio->channels,
-    mask ? mask : gst_audio_channel_get_fallback_mask (audio->channels) };
-}
-
 CliSurvey *
 cli_survey_new (const char *path, GError **error)
 {
@@ -250,11 +238,11 @@ cli_survey_new (const char *path, GError **error)
   survey->audio_stream = source->audio_stream;
   survey->is_matroska = source->is_matroska;
   survey->tags = gst_tag_list_new_empty ();
-  if (!caps || !gst_audio_info_from_caps (&survey->decoded, caps)) {
+  if (!caps || !gst_audio_info_from_caps (&survey->decoded, caps) ||
+      !gst_stage_caps_get_layout (caps, &survey->speakers)) {
     cli_fail_on (error, CLI_EXIT_INPUT, path, "has no audio");
     return NULL;
   }
-  survey->speakers = speakers_of (&survey->decoded);
   gst_pad_sticky_events_foreach (pad, note_event, survey);
   survey->duration_s = cli_duration_s (source->pipeline);
   return g_steal_pointer (&survey);

@@ -1,4 +1,4 @@
-cli_sources = files(
+cli_sources = caps_source + files(
   'aiff.c',
   'analyze-image.c',
   'analyze-measure.c',

@@ -124,6 +124,16 @@ test_disguised_mono (void)
   assert_prints ("out.wav: upmix5, 5.1, PCM", "soundstage convert -fv late.wav out.wav");
 }
 
+/* The third is a centre, as for the elements, and not GStreamer's guess of an LFE. */
+static void
+test_three_channels_without_positions (void)
+{
+  media_write_tones ("three.wav", "3.0", 48000);
+  shell_run (FFMPEG_COMMAND " -i three.wav -mapping_family 255 three.opus");
+  assert_prints ("out.wav: autoupmix, 3.0, PCM", "soundstage convert -fv three.opus out.wav");
+  assert_tones_in_place ("out.wav", "3.0");
+}
+
 static void
 test_speech_stays_in_the_centre (const void *settings)
 {
@@ -153,6 +163,8 @@ main (int argc, char **argv)
   g_test_add_func ("/convert/preset-then-settings", test_preset_then_settings);
   g_test_add_func ("/convert/presets-for-every-input", test_presets_for_every_input);
   g_test_add_func ("/convert/disguised-mono", test_disguised_mono);
+  g_test_add_func (
+      "/convert/three-channels-without-positions", test_three_channels_without_positions);
   g_test_add_data_func ("/convert/centre/m2sfilter", "", test_speech_stays_in_the_centre);
   g_test_add_data_func (
       "/convert/centre/psdecode", "-s psdecode.generator=nearest", test_speech_stays_in_the_centre);
