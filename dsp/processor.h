@@ -39,6 +39,7 @@ typedef struct {
 /* Only create() and free() may allocate, lock or touch a file. The samples must not depend on how
  * the input is cut into calls. Bypass and limiting are the stream's job (stream/stream.h). */
 typedef struct {
+  /* For an element's properties. An algorithm that only serves another has neither. */
   size_t settings_size;
   const void *defaults;
 

@@ -28,6 +28,9 @@ typedef struct {
 #define STAGE_MONO ((StageLayout){ 1, 0 })
 #define STAGE_STEREO ((StageLayout){ 2, STAGE_FRONT_PAIR })
 
+/* The gain of each of two speakers that share one signal's power: -3 dB. */
+#define STAGE_HALF_POWER 0.70710678f
+
 /* The channel that feeds a speaker, or -1 where the layout has none. */
 int stage_layout_channel (StageLayout layout, uint64_t speaker);
 

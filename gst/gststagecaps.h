@@ -7,74 +7,14 @@
 #include "dsp/stream/pcm.h"
 
 /* Append the channels to make a template. */
+/* clang-format off */
 #define GST_STAGE_CAPS \
-  "audio/x-raw, format = (string) { " GST_AUDIO_NE (F32) ", " GST_AUDIO_NE ( \
-      F64) ", " GST_AUDIO_NE (S32) ", " GST_AUDIO_NE (S24_32) ", " GST_AUDIO_NE (S24) "," \
-                                                                                      " " GST_AUDIO_NE ( \
-                                                                                          S16) " " \
-                                                                                               "}" \
-                                                                                               "," \
-                                                                                               " " \
-                                                                                               "r" \
-                                                                                               "a" \
-                                                                                               "t" \
-                                                                                               "e" \
-                                                                                               " " \
-                                                                                               "=" \
-                                                                                               " " \
-                                                                                               "(" \
-                                                                                               "i" \
-                                                                                               "n" \
-                                                                                               "t" \
-                                                                                               ")" \
-                                                                                               " " \
-                                                                                               "[" \
-                                                                                               " " \
-                                                                                               "8" \
-                                                                                               "0" \
-                                                                                               "0" \
-                                                                                               "0" \
-                                                                                               "," \
-                                                                                               " " \
-                                                                                               "3" \
-                                                                                               "8" \
-                                                                                               "4" \
-                                                                                               "0" \
-                                                                                               "0" \
-                                                                                               "0" \
-                                                                                               " " \
-                                                                                               "]" \
-                                                                                               "," \
-                                                                                               " " \
-                                                                                               "l" \
-                                                                                               "a" \
-                                                                                               "y" \
-                                                                                               "o" \
-                                                                                               "u" \
-                                                                                               "t" \
-                                                                                               " " \
-                                                                                               "=" \
-                                                                                               " " \
-                                                                                               "(" \
-                                                                                               "s" \
-                                                                                               "t" \
-                                                                                               "r" \
-                                                                                               "i" \
-                                                                                               "n" \
-                                                                                               "g" \
-                                                                                               ")" \
-                                                                                               " " \
-                                                                                               "i" \
-                                                                                               "n" \
-                                                                                               "t" \
-                                                                                               "e" \
-                                                                                               "r" \
-                                                                                               "l" \
-                                                                                               "e" \
-                                                                                               "a" \
-                                                                                               "v" \
-                                                                                               "e" \
-                                                                                               "d"
+  "audio/x-raw, " \
+  "format = (string) { " GST_AUDIO_NE (F32) ", " GST_AUDIO_NE (F64) ", " GST_AUDIO_NE (S32) ", " \
+      GST_AUDIO_NE (S24_32) ", " GST_AUDIO_NE (S24) ", " GST_AUDIO_NE (S16) " }, " \
+  "rate = (int) [ 8000, 384000 ], " \
+  "layout = (string) interleaved"
+/* clang-format on */
 
 #define GST_STAGE_LAYOUT_CAPS(channels, mask) \
   GST_STAGE_CAPS ", channels = (int) " #channels ", channel-mask = (bitmask) " #mask

@@ -226,8 +226,9 @@ prepare_for (GstBaseTransform *self, GstBuffer *buffer, gsize frames)
   GstStageFilterPrivate *priv = get_private (self);
   GstStageTimeline *timeline = &priv->timeline;
   gboolean rebuild = needs_rebuild (self);
+  gboolean continues = gst_stage_timeline_continues (timeline, buffer, frames);
 
-  if (rebuild || !gst_stage_timeline_continues (timeline, buffer, frames)) {
+  if (rebuild || !continues) {
     GstFlowReturn flow = drain (self);
     if (flow != GST_FLOW_OK)
       return flow;
@@ -236,7 +237,7 @@ prepare_for (GstBaseTransform *self, GstBuffer *buffer, gsize frames)
     return GST_FLOW_ERROR;
 
   gboolean starts = stage_stream_held_frames (priv->stream) == 0;
-  if (gst_stage_timeline_begin_buffer (timeline, buffer, frames) || starts)
+  if (gst_stage_timeline_begin_buffer (timeline, buffer, frames, continues) || starts)
     stage_stream_locate (priv->stream,
         (double) gst_stage_timeline_stream_time (timeline, 0) / GST_SECOND, timeline->in.backwards);
   return GST_FLOW_OK;

@@ -211,9 +211,9 @@ copy_plain_meta (GstBuffer *buffer, GstMeta **meta, gpointer data)
 }
 
 gboolean
-gst_stage_timeline_begin_buffer (GstStageTimeline *timeline, GstBuffer *buffer, guint64 frames)
+gst_stage_timeline_begin_buffer (
+    GstStageTimeline *timeline, GstBuffer *buffer, guint64 frames, gboolean continues)
 {
-  gboolean continues = gst_stage_timeline_continues (timeline, buffer, frames);
   gboolean anchors = !continues || has_new_segment (timeline);
 
   if (anchors) {

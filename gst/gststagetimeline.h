@@ -49,7 +49,7 @@ gboolean gst_stage_timeline_continues (
 
 /* Moves the input clock to the buffer; returns whether it got a new anchor. */
 gboolean gst_stage_timeline_begin_buffer (
-    GstStageTimeline *timeline, GstBuffer *buffer, guint64 frames);
+    GstStageTimeline *timeline, GstBuffer *buffer, guint64 frames, gboolean continues);
 
 void gst_stage_timeline_count_input (GstStageTimeline *timeline, guint64 frames);
 

@@ -1,9 +1,9 @@
 #include "dsp/auto/auto.h"
 
 #include "dsp/auto/fold.h"
-#include "dsp/auto/part.h"
 #include "dsp/auto/stereo.h"
 #include "dsp/blocks/memory.h"
+#include "dsp/blocks/part.h"
 #include "dsp/upmix/upmix.h"
 
 enum {
@@ -124,7 +124,7 @@ auto_configure (StageProcessor *processor, const void *settings)
   StageStereoSettings stereo = { *(const StageAutoSettings *) settings, self->upmixes };
 
   if (self->starts_with_stereo)
-    stage_stereo_algorithm.configure (self->steps[0].processor, &stereo);
+    stage_part_configure (&self->steps[0], &stereo);
   update_wants_bypass (self);
 }
 

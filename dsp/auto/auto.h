@@ -3,6 +3,10 @@
 
 #include "dsp/processor.h"
 
+/* An upmix takes the side signal for ambience. At this share of a widener's usual width it fills
+ * the room, yet speech stays in the centre. */
+#define STAGE_WIDTH_SHARE_INTO_UPMIX 0.25f
+
 typedef enum {
   STAGE_AUTO_LAYOUT_AUTO,
   STAGE_AUTO_LAYOUT_STEREO,

@@ -6,8 +6,6 @@
 #include "dsp/blocks/memory.h"
 #include "dsp/kernels/basic.h"
 
-#define HALF_POWER ((float) (1 / G_SQRT2))
-
 typedef struct {
   StageProcessor base;
   StageFormat format;
@@ -53,14 +51,14 @@ place_usual (float *gains, StageLayout out, uint64_t speaker, float gain)
     return;
 
   if (speaker == STAGE_FRONT_CENTER) {
-    add_gain (gains, out, STAGE_FRONT_LEFT, gain * HALF_POWER);
-    add_gain (gains, out, STAGE_FRONT_RIGHT, gain * HALF_POWER);
+    add_gain (gains, out, STAGE_FRONT_LEFT, gain * STAGE_HALF_POWER);
+    add_gain (gains, out, STAGE_FRONT_RIGHT, gain * STAGE_HALF_POWER);
   } else if (speaker & STAGE_FRONT_PAIR) {
-    add_gain (gains, out, STAGE_FRONT_CENTER, gain * HALF_POWER);
+    add_gain (gains, out, STAGE_FRONT_CENTER, gain * STAGE_HALF_POWER);
   } else if (!add_gain (gains, out, stage_other_surround_label (speaker), gain) &&
-      !add_gain (gains, out, STAGE_REAR_CENTER, gain * HALF_POWER)) {
+      !add_gain (gains, out, STAGE_REAR_CENTER, gain * STAGE_HALF_POWER)) {
     bool left = speaker & (STAGE_REAR_LEFT | STAGE_SIDE_LEFT);
-    add_gain (gains, out, left ? STAGE_FRONT_LEFT : STAGE_FRONT_RIGHT, gain * HALF_POWER);
+    add_gain (gains, out, left ? STAGE_FRONT_LEFT : STAGE_FRONT_RIGHT, gain * STAGE_HALF_POWER);
   }
 }
 
@@ -79,7 +77,7 @@ place (float *gains, const StageFormat *format, unsigned channel)
   } else if (!add_gain (gains, out, speaker, 1)) {
     size_t bit = __builtin_ctzll (speaker);
     uint64_t usual = bit < G_N_ELEMENTS (usual_speakers) ? usual_speakers[bit] : STAGE_FRONT_PAIR;
-    float gain = __builtin_popcountll (usual) == 2 ? HALF_POWER : 1;
+    float gain = __builtin_popcountll (usual) == 2 ? STAGE_HALF_POWER : 1;
 
     for (; usual; usual &= usual - 1)
       place_usual (gains, out, usual & -usual, gain);

@@ -1,1 +1,1 @@
-core_sources += files('auto.c', 'disguise.c', 'fold.c', 'part.c', 'stereo.c')
+core_sources += files('auto.c', 'disguise.c', 'fold.c', 'stereo.c')

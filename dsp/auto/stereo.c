@@ -3,18 +3,15 @@
 #include <string.h>
 
 #include "dsp/auto/disguise.h"
-#include "dsp/auto/part.h"
 #include "dsp/blocks/history.h"
 #include "dsp/blocks/memory.h"
+#include "dsp/blocks/part.h"
 #include "dsp/blocks/smoother.h"
 #include "dsp/enhance/enhance.h"
 #include "dsp/kernels/basic.h"
 #include "dsp/m2s/m2s.h"
 #include "dsp/ps/decoder.h"
 
-/* An upmix takes the side signal for ambience. At this level it fills the room, yet speech stays
- * in the centre. */
-#define SIDE_GAIN_INTO_UPMIX 0.25f
 /* The widener idles until a disguise has held this long, and then has time to settle. */
 #define WARM_UP_AFTER_S 1.0
 #define FADE_IN_S 0.3
@@ -107,8 +104,7 @@ stereo_configure (StageProcessor *processor, const void *data)
   StageEnhanceSettings enhance = stage_enhance_defaults;
 
   enhance.amount = ((const StageStereoSettings *) data)->chosen.enhance;
-  if (stereo->enhancer.processor)
-    stage_enhance_algorithm.configure (stereo->enhancer.processor, &enhance);
+  stage_part_configure (&stereo->enhancer, &enhance);
   update_wants_bypass (stereo);
 }
 
@@ -136,7 +132,7 @@ widen (Stereo *stereo, const float *mono, float *const *out, size_t frames)
     return;
 
   stereo->basic->sum_difference (out[0], out[1], out[0], out[1], 0.5f, frames);
-  stereo->basic->mix (out[1], out[1], SIDE_GAIN_INTO_UPMIX, out[1], 0, frames);
+  stereo->basic->mix (out[1], out[1], STAGE_WIDTH_SHARE_INTO_UPMIX, out[1], 0, frames);
   stereo->basic->sum_difference (out[0], out[1], out[0], out[1], 1, frames);
 }
 

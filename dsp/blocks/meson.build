@@ -8,6 +8,7 @@ core_sources += files(
   'history.c',
   'limiter.c',
   'memory.c',
+  'part.c',
   'random.c',
   'smoother.c',
   'stft.c',

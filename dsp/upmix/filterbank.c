@@ -125,8 +125,6 @@ destroy (StageProcessor *processor)
 }
 
 const StageAlgorithm stage_upmix_filterbank_engine = {
-  .settings_size = sizeof (StageUpmixSettings),
-  .defaults = &stage_upmix_defaults,
   .create = create,
   .configure = configure,
   .reset = reset,

@@ -2,6 +2,7 @@
 
 #include "dsp/blocks/glide.h"
 #include "dsp/blocks/memory.h"
+#include "dsp/blocks/part.h"
 #include "dsp/error.h"
 #include "dsp/upmix/bass.h"
 #include "dsp/upmix/engine.h"
@@ -22,8 +23,7 @@ const StageUpmixSettings stage_upmix_defaults = {
 
 typedef struct {
   StageProcessor processor;
-  const StageAlgorithm *engine;
-  StageProcessor *engine_state;
+  StagePart engine;
   StageSurrounds *surrounds;
   StageBass *bass;    /* NULL without an LFE */
   int center_channel; /* -1 without one */
@@ -35,7 +35,7 @@ static StageProcessor *
 create (const StageFormat *format, const void *untyped, GError **error)
 {
   const StageUpmixSettings *settings = untyped;
-  const StageAlgorithm *engine = settings->engine == STAGE_UPMIX_SPECTRAL
+  const StageAlgorithm *algorithm = settings->engine == STAGE_UPMIX_SPECTRAL
       ? &stage_upmix_spectral_engine
       : &stage_upmix_filterbank_engine;
 
@@ -46,14 +46,13 @@ create (const StageFormat *format, const void *untyped, GError **error)
         format->in.channels, format->out.channels, (guint64) format->out.mask);
     return NULL;
   }
-  StageProcessor *engine_state = engine->create (format, settings, error);
-  if (!engine_state)
+  StagePart engine;
+  if (!stage_part_init (&engine, algorithm, *format, settings, error))
     return NULL;
 
   Upmix *self = STAGE_NEW (Upmix, 1);
-  self->processor.latency_frames = engine_state->latency_frames;
+  self->processor.latency_frames = stage_part_latency_frames (&engine);
   self->engine = engine;
-  self->engine_state = engine_state;
   self->surrounds = stage_surrounds_new (format);
   self->bass = format->out.mask & STAGE_LFE ? stage_bass_new (format) : NULL;
   self->center_channel = stage_layout_channel (format->out, STAGE_FRONT_CENTER);
@@ -69,7 +68,7 @@ configure (StageProcessor *processor, const void *untyped)
 
   if (self->center_channel < 0)
     settings.center = 0;
-  self->engine->configure (self->engine_state, &settings);
+  stage_part_configure (&self->engine, &settings);
   stage_glide_to_db (&self->center_gain, settings.center_gain_db);
   stage_surrounds_configure (self->surrounds, &settings);
   if (self->bass)
@@ -81,7 +80,7 @@ reset (StageProcessor *processor)
 {
   Upmix *self = (Upmix *) processor;
 
-  self->engine->reset (self->engine_state);
+  stage_part_reset (&self->engine);
   stage_smoother_snap (&self->center_gain);
   stage_surrounds_reset (self->surrounds);
   if (self->bass)
@@ -101,7 +100,7 @@ process (StageProcessor *processor, const float *const *in, float *const *out, s
     [STAGE_STEM_AMBIENCE_RIGHT] = stage_surrounds_input (self->surrounds, 1, frames),
   };
 
-  self->engine->process (self->engine_state, in, stems, frames);
+  stage_part_process (&self->engine, in, stems, frames);
   stage_glide_scale (&self->center_gain, &stems[STAGE_STEM_CENTER], 1, frames);
   stage_surrounds_process (self->surrounds, out, frames);
   if (self->bass)
@@ -113,7 +112,7 @@ destroy (StageProcessor *processor)
 {
   Upmix *self = (Upmix *) processor;
 
-  self->engine->free (self->engine_state);
+  stage_part_clear (&self->engine);
   stage_surrounds_free (self->surrounds);
   stage_bass_free (self->bass);
   stage_free (self);

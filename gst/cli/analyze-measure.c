@@ -20,8 +20,6 @@ typedef struct {
   double energies[STAGE_MAX_CHANNELS];
 } Meters;
 
-#define HALF_POWER ((float) (1 / G_SQRT2))
-
 /* BS.1770 weighs a channel by its angle: more from 60 to 120 degrees, and the LFE not at all. The
  * gains fold it down to left and right as in BS.775. */
 static const struct {
@@ -32,13 +30,13 @@ static const struct {
 } known_speakers[] = {
   { STAGE_FRONT_LEFT, "FL", EBUR128_Mp030, { 1, 0 } },
   { STAGE_FRONT_RIGHT, "FR", EBUR128_Mm030, { 0, 1 } },
-  { STAGE_FRONT_CENTER, "FC", EBUR128_Mp000, { HALF_POWER, HALF_POWER } },
+  { STAGE_FRONT_CENTER, "FC", EBUR128_Mp000, { STAGE_HALF_POWER, STAGE_HALF_POWER } },
   { STAGE_LFE, "LFE", EBUR128_UNUSED, { 0, 0 } },
-  { STAGE_REAR_LEFT, "RL", EBUR128_Mp110, { HALF_POWER, 0 } },
-  { STAGE_REAR_RIGHT, "RR", EBUR128_Mm110, { 0, HALF_POWER } },
+  { STAGE_REAR_LEFT, "RL", EBUR128_Mp110, { STAGE_HALF_POWER, 0 } },
+  { STAGE_REAR_RIGHT, "RR", EBUR128_Mm110, { 0, STAGE_HALF_POWER } },
   { STAGE_REAR_CENTER, "RC", EBUR128_Mp180, { 0.5f, 0.5f } },
-  { STAGE_SIDE_LEFT, "SL", EBUR128_Mp090, { HALF_POWER, 0 } },
-  { STAGE_SIDE_RIGHT, "SR", EBUR128_Mm090, { 0, HALF_POWER } },
+  { STAGE_SIDE_LEFT, "SL", EBUR128_Mp090, { STAGE_HALF_POWER, 0 } },
+  { STAGE_SIDE_RIGHT, "SR", EBUR128_Mm090, { 0, STAGE_HALF_POWER } },
 };
 
 static void

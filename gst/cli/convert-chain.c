@@ -2,9 +2,7 @@
 
 #include <string.h>
 
-/* An upmix takes the side signal for ambience. At this share of a widener's usual width it fills
- * the room, yet speech stays in the centre. */
-#define WIDTH_SHARE_INTO_UPMIX 0.25
+#include "dsp/auto/auto.h"
 
 static const char *const factories[CLI_STEPS] = {
   [CLI_STEP_M2SFILTER] = "m2sfilter",
@@ -220,7 +218,7 @@ narrow (GstElement *widener)
   if (!widener)
     return;
   g_object_get (widener, "width", &width, NULL);
-  g_object_set (widener, "width", width * WIDTH_SHARE_INTO_UPMIX, NULL);
+  g_object_set (widener, "width", width * STAGE_WIDTH_SHARE_INTO_UPMIX, NULL);
 }
 
 static void

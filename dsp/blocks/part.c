@@ -1,12 +1,11 @@
-#include "dsp/auto/part.h"
+#include "dsp/blocks/part.h"
 
 bool
 stage_part_init (StagePart *part, const StageAlgorithm *algorithm, StageFormat format,
     const void *settings, GError **error)
 {
   *part = (StagePart){ algorithm, algorithm->create (&format, settings, error) };
-  if (part->processor)
-    algorithm->configure (part->processor, settings);
+  stage_part_configure (part, settings);
   return part->processor != NULL;
 }
 
@@ -15,6 +14,13 @@ stage_part_clear (StagePart *part)
 {
   if (part->processor)
     part->algorithm->free (g_steal_pointer (&part->processor));
+}
+
+void
+stage_part_configure (const StagePart *part, const void *settings)
+{
+  if (part->processor)
+    part->algorithm->configure (part->processor, settings);
 }
 
 void

@@ -12,6 +12,7 @@ typedef struct {
 bool stage_part_init (StagePart *part, const StageAlgorithm *algorithm, StageFormat format,
     const void *settings, GError **error);
 void stage_part_clear (StagePart *part);
+void stage_part_configure (const StagePart *part, const void *settings);
 void stage_part_reset (const StagePart *part);
 size_t stage_part_latency_frames (const StagePart *part);
 
