@@ -12,6 +12,8 @@ enum {
   RATE = 48000,
   BUFFER_FRAMES = 1024,
   LOOP_BUFFERS = 2048,
+  START_S = 10,
+  SILENCE_S = 60,
   HOURS = 10,
   NEURAL_HOURS = 1
 };
@@ -106,18 +108,21 @@ measure_mode (const BenchMode *mode, const Audio *music)
   const double hours = mode->neural ? NEURAL_HOURS : HOURS, half_s = hours * 1800;
   Run first = { 0 }, run = { 0 };
 
+  if (mode->prepare)
+    mode->prepare (2 * half_s + START_S + SILENCE_S);
+
   /* The first instance pays for what is loaded once per process, and for what each input buffer
    * allocates when it is first shared. */
   open_run (&first, mode);
   play (&first, sound, (double) music->frames / RATE);
   double empty_kb = heap_kilobytes ();
   open_run (&run, mode);
-  play (&run, sound, 10);
+  play (&run, sound, START_S);
   double started_kb = heap_kilobytes ();
 
   double early = play (&run, sound, half_s), late = play (&run, sound, half_s);
   double growth_kb = heap_kilobytes () - started_kb, worst_s = run.worst_s;
-  double silent = play (&run, denormals, 60);
+  double silent = play (&run, denormals, SILENCE_S);
   gst_harness_push_event (run.harness, gst_event_new_eos ());
   g_assert_cmpuint (run.frames_out, ==, run.frames_in);
 

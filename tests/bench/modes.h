@@ -14,6 +14,8 @@ typedef struct {
   unsigned in_channels;
   Peer peer;
   gboolean neural;
+  /* Optional. Writes the file that the element needs for that much audio. */
+  void (*prepare) (double seconds);
 } BenchMode;
 
 /* The mode after `previous`, or the first for NULL. Where SOUNDSTAGE_BENCH_MODES is set, only modes

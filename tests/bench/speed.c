@@ -36,6 +36,8 @@ bench_speed (void)
         : g_strdup (mode->element);
     const PeerFilter *peer = &peers[mode->peer];
 
+    if (mode->prepare)
+      mode->prepare (AUDIO_S);
     if (peer_ms[mode->peer] == 0)
       peer_ms[mode->peer] = peer->cost_ms (peer->filter, stereo);
     double ms = cost_in_gstreamer_ms (launch, in);
