@@ -8,6 +8,7 @@
  * same when the input's channels change.
  *
  * ## Example launch lines
+ *
  * ```sh
  * gst-launch-1.0 filesrc location=mono.wav ! decodebin ! audioconvert ! autoupmix ! audioconvert ! autoaudiosink
  * gst-launch-1.0 filesrc location=stereo.wav ! decodebin ! audioconvert ! autoupmix layout=5.1 ! wavenc ! filesink location=out.wav
@@ -17,6 +18,7 @@
 #include "gst/gstsoundstage.h"
 #include "gst/gststagefilter.h"
 
+#define GST_TYPE_AUTO_UPMIX (gst_auto_upmix_get_type ())
 G_DECLARE_FINAL_TYPE (GstAutoUpmix, gst_auto_upmix, GST, AUTO_UPMIX, GstStageFilter)
 
 struct _GstAutoUpmix {
@@ -27,7 +29,7 @@ struct _GstAutoUpmix {
 };
 
 G_DEFINE_TYPE (GstAutoUpmix, gst_auto_upmix, GST_TYPE_STAGE_FILTER)
-GST_ELEMENT_REGISTER_DEFINE (autoupmix, "autoupmix", GST_RANK_NONE, gst_auto_upmix_get_type ());
+GST_ELEMENT_REGISTER_DEFINE (autoupmix, "autoupmix", GST_RANK_NONE, GST_TYPE_AUTO_UPMIX)
 
 #define ANY_LAYOUT_CAPS GST_STAGE_CAPS ", channels = (int) [ 1, 64 ]"
 #define SETTING(field) .offset = G_STRUCT_OFFSET (StageAutoSettings, field)

@@ -83,6 +83,6 @@ gst_m2s_filter_class_init (GstM2sFilterClass *klass)
 }
 
 static void
-gst_m2s_filter_init (GstM2sFilter *filter)
+gst_m2s_filter_init (GstM2sFilter *self)
 {
 }

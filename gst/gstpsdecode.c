@@ -60,8 +60,7 @@ static const GstStageProperty properties[] = {
       "Randomness of autoregressive and masked sampling (negative = the model's own)",
       GST_STAGE_DOUBLE, SETTING (temperature), .minimum = -1, .maximum = STAGE_PS_MAX_TEMPERATURE },
   { "guidance", "Guidance",
-      "How strongly autoregressive and masked sampling follow the audio (negative = the model's "
-      "own)",
+      "Weight of the audio in autoregressive and masked sampling (negative = the model's own)",
       GST_STAGE_DOUBLE, SETTING (guidance), .minimum = -1, .maximum = STAGE_PS_MAX_GUIDANCE },
   { "steps", "Steps", "Unmasking steps for each patch of masked (0 = the model's own)",
       GST_STAGE_UINT, SETTING (steps), .maximum = STAGE_PS_MAX_STEPS },
@@ -79,6 +78,6 @@ gst_ps_decode_class_init (GstPsDecodeClass *klass)
 }
 
 static void
-gst_ps_decode_init (GstPsDecode *decoder)
+gst_ps_decode_init (GstPsDecode *self)
 {
 }

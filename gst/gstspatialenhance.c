@@ -31,41 +31,20 @@ struct _GstSpatialEnhance {
 
 G_DEFINE_TYPE (GstSpatialEnhance, gst_spatial_enhance, GST_TYPE_STAGE_FILTER)
 GST_ELEMENT_REGISTER_DEFINE (
-    spatialenhance, "spatialenhance", GST_RANK_NONE, GST_TYPE_SPATIAL_ENHANCE);
+    spatialenhance, "spatialenhance", GST_RANK_NONE, GST_TYPE_SPATIAL_ENHANCE)
 
 #define SETTING(field) .offset = G_STRUCT_OFFSET (StageEnhanceSettings, field)
 
 static const GstStageProperty properties[] = {
-  {
-      .name = "amount",
-      .nick = "Amount",
-      .blurb = "Strength of the effect; at 0 stereo is untouched and mono is only decorrelated",
-      .kind = GST_STAGE_DOUBLE,
-      SETTING (amount),
-      .maximum = 1,
-  },
-  {
-      .name = "adaptive",
-      .nick = "Adaptive",
-      .blurb = "Widen more the more alike the input's channels are",
-      .kind = GST_STAGE_BOOLEAN,
-      SETTING (adaptive),
-  },
-  {
-      .name = "feedback",
-      .nick = "Feedback",
-      .blurb = "Widen the treble further while the output's channels are still alike",
-      .kind = GST_STAGE_BOOLEAN,
-      SETTING (feedback),
-  },
-  {
-      .name = "bass-mono",
-      .nick = "Bass mono",
-      .blurb = "Frequency in Hz below which the side signal is removed (0 = off)",
-      .kind = GST_STAGE_DOUBLE,
-      SETTING (bass_mono_hz),
-      .maximum = STAGE_ENHANCE_MAX_BASS_MONO_HZ,
-  },
+  { "amount", "Amount",
+      "Strength of the effect; at 0 stereo is untouched and mono is only decorrelated",
+      GST_STAGE_DOUBLE, SETTING (amount), .maximum = 1 },
+  { "adaptive", "Adaptive", "Widen more the more alike the input's channels are", GST_STAGE_BOOLEAN,
+      SETTING (adaptive) },
+  { "feedback", "Feedback", "Widen the treble further while the output's channels are still alike",
+      GST_STAGE_BOOLEAN, SETTING (feedback) },
+  { "bass-mono", "Bass mono", "Frequency in Hz below which the side signal is removed (0 = off)",
+      GST_STAGE_DOUBLE, SETTING (bass_mono_hz), .maximum = STAGE_ENHANCE_MAX_BASS_MONO_HZ },
   { 0 },
 };
 

@@ -131,6 +131,7 @@ gst_stage_caps_choose (GstCaps *possible, const GstCaps *layouts, const GstCaps 
 
   if (!match)
     match = first_match (possible, layouts);
+  /* None matches if a property changed the layouts just now; another negotiation then follows. */
   GstCaps *chosen =
       gst_caps_make_writable (gst_caps_fixate (match ? match : gst_caps_ref (possible)));
 

@@ -184,8 +184,8 @@ gst_stage_timeline_continues (const GstStageTimeline *timeline, GstBuffer *buffe
   if (GST_BUFFER_IS_DISCONT (buffer) && !timeline->joining && !timeline->in.backwards)
     return FALSE;
 
-  GstClockTime expected = clock_time (&timeline->in, timeline->rate),
-               actual = leading_time (timeline, buffer, frames);
+  GstClockTime expected = clock_time (&timeline->in, timeline->rate);
+  GstClockTime actual = leading_time (timeline, buffer, frames);
   GstClockTimeDiff error = has_new_segment (timeline)
       ? running_time (&timeline->next_segment, actual) - running_time (&timeline->segment, expected)
       : GST_CLOCK_DIFF (expected, actual);
