@@ -48,7 +48,7 @@ test_input (gconstpointer name)
 
   g_assert_cmpuint (decoded->frames, >=, start->frames);
   g_assert_cmpfloat (measure_error_db (downmix, decoded), <, -110);
-  g_assert_cmpfloat (measure_icc (stereo->planes[0], stereo->planes[1], stereo->frames), <, 0.999);
+  g_assert_cmpfloat (measure_stereo_icc (stereo), <, 0.999);
   assert_same_audio (surround, expected);
 }
 
@@ -70,8 +70,9 @@ static const Output outputs[] = {
   { "5.1.opus", "audio/x-raw,channels=6", "opusenc bitrate=384000 ! oggmux", "5.1" },
   { "5.0.ogg", "audio/x-raw", "vorbisenc ! oggmux", "5.0" },
   { "5.1.ogg", "audio/x-raw,channels=6", "vorbisenc ! oggmux", "5.1" },
-  { "5.0.m4a", "audio/x-raw,channels=5", "avenc_aac bitrate=384000 ! mp4mux", "5.0" },
-  { "5.1.m4a", "audio/x-raw,channels=6", "avenc_aac bitrate=384000 ! mp4mux", "5.1" },
+  { "7.1.ogg", "audio/x-raw,channels=8", "vorbisenc ! oggmux", "7.1" },
+  { "5.0.m4a", "audio/x-raw,channels=5", "avenc_aac aac-ms=false bitrate=384000 ! mp4mux", "5.0" },
+  { "5.1.m4a", "audio/x-raw,channels=6", "avenc_aac aac-ms=false bitrate=384000 ! mp4mux", "5.1" },
 };
 
 /* The surrounds may go by either label. */
