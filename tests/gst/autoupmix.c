@@ -1,4 +1,5 @@
 #include "tests/support/contract.h"
+#include "tests/support/enhance-figures.h"
 #include "tests/support/loudness.h"
 #include "tests/support/measure.h"
 #include "tests/support/recordings.h"
@@ -117,6 +118,47 @@ test_layout_changes_while_playing (void)
   g_assert_cmpuint (bytes, ==, noise->frames * (2 + 6 + 2) * sizeof (gint16));
 }
 
+static GstPadProbeReturn
+ask_for_7_1 (GstPad *pad, GstPadProbeInfo *info, gpointer element)
+{
+  if (GST_QUERY_TYPE (info->data) == GST_QUERY_CAPS)
+    gst_util_set_object_arg (element, "layout", "7.1");
+  return GST_PAD_PROBE_OK;
+}
+
+/* As when another thread changes it twice in quick succession. */
+static void
+test_layout_changes_while_negotiating (void)
+{
+  g_autoptr (Rig) rig = rig_new ("autoupmix layout=5.1", NULL);
+  g_autoptr (Audio) noise = audio_white (RATE, 2, 10000, 0.1, 1);
+  GstAudioInfo info;
+
+  rig_set_input (rig, GST_AUDIO_FORMAT_F32, RATE, 2);
+  gst_util_set_object_arg (G_OBJECT (rig->element), "layout", "5.0");
+  gst_pad_add_probe (
+      rig->harness->sinkpad, GST_PAD_PROBE_TYPE_QUERY_DOWNSTREAM, ask_for_7_1, rig->element, NULL);
+  rig_push (rig, noise, 1000);
+  g_autoptr (GstCaps) caps = gst_pad_get_current_caps (rig->harness->sinkpad);
+  g_assert_true (gst_audio_info_from_caps (&info, caps));
+  g_assert_cmpint (info.channels, ==, 8);
+}
+
+static void
+test_layout_is_binding (void)
+{
+  g_autoptr (Rig) rig = rig_new ("autoupmix layout=5.1", CAPS_STEREO);
+  g_autoptr (Audio) silence = audio_new (RATE, 2, 1000);
+  g_autoptr (GstCaps) offered = gst_pad_peer_query_caps (rig->harness->sinkpad, NULL);
+  g_autoptr (GstCaps) wanted = gst_caps_from_string (CAPS_5_1);
+
+  g_assert_false (gst_caps_is_empty (offered));
+  g_assert_true (gst_caps_is_subset (offered, wanted));
+  rig_set_input (rig, GST_AUDIO_FORMAT_F32, RATE, 2);
+  g_assert_cmpint (
+      gst_harness_push (rig->harness, rig_next_buffer (rig, silence)), ==, GST_FLOW_NOT_NEGOTIATED);
+}
+
 static guint
 count_caps (const Rig *rig)
 {
@@ -176,7 +218,7 @@ test_speech_stays_in_the_centre (void)
 {
   g_autoptr (Audio) speech = recording_speech ();
   g_autoptr (Audio) out = render ("autoupmix layout=5.0", NULL, speech);
-  double centre = measure_power (out->planes[2], out->frames);
+  double centre = measure_channel_power (out, 2);
 
   g_assert_cmpfloat (decibels (centre / (measure_total_power (out) - centre)), >, 20);
 }
@@ -280,9 +322,7 @@ test_one_dead_channel (void)
     g_autoptr (Audio) late_in = audio_slice (in, 6 * RATE, 5 * RATE);
     g_autoptr (Audio) late = audio_slice (out, 6 * RATE, 5 * RATE);
 
-    g_assert_cmpfloat (fabs (decibels (measure_power (late->planes[0], late->frames) /
-                           measure_power (late->planes[1], late->frames))),
-        <, 1.5);
+    g_assert_cmpfloat (fabs (measure_balance_db (late)), <, 1.5);
     g_assert_cmpfloat_with_epsilon (
         measure_loudness_lufs (late, 0), measure_loudness_lufs (late_in, 0), 1);
   }
@@ -296,13 +336,7 @@ test_narrow_stereo_is_kept (void)
   for (size_t s = 0; s < G_N_ELEMENTS (sides_db); s++)
     for (size_t l = 0; l < G_N_ELEMENTS (levels_db); l++) {
       g_autoptr (Audio) mid_side = audio_pink (RATE, 2, 5 * RATE, gain_of_db (levels_db[l]), s);
-      g_autoptr (Audio) in = audio_pan (mid_side, 1, 1);
-
-      for (size_t i = 0; i < in->frames; i++) {
-        float side = (float) gain_of_db (sides_db[s]) * mid_side->planes[1][i];
-        in->planes[0][i] += side;
-        in->planes[1][i] -= side;
-      }
+      g_autoptr (Audio) in = enhance_from_mid_side (mid_side, sides_db[s]);
       g_autoptr (Audio) out = render ("autoupmix", NULL, in);
       assert_same_audio (out, in);
     }
@@ -340,9 +374,7 @@ test_switching_does_not_click (void)
   g_autoptr (Audio) out = render ("autoupmix", NULL, in);
   g_autoptr (Audio) inner = audio_slice (out, RATE, 3 * RATE);
   g_assert_cmpfloat (measure_power (out->planes[1] + 5 * RATE / 2, RATE / 4), >, 1e-3);
-  g_assert_cmpfloat (
-      decibels (measure_band_power (inner, 4000, RATE / 2.0) / measure_total_power (inner)), <,
-      -80);
+  g_assert_cmpfloat (measure_share_above_db (inner, 4000), <, -80);
 }
 
 static void
@@ -361,6 +393,9 @@ main (int argc, char **argv)
   rig_init_tests (&argc, &argv);
   g_test_add_func ("/autoupmix/negotiation", test_negotiation);
   g_test_add_func ("/autoupmix/layout-changes-while-playing", test_layout_changes_while_playing);
+  g_test_add_func (
+      "/autoupmix/layout-changes-while-negotiating", test_layout_changes_while_negotiating);
+  g_test_add_func ("/autoupmix/layout-is-binding", test_layout_is_binding);
   g_test_add_func ("/autoupmix/programme", test_programme);
   g_test_add_data_func ("/autoupmix/mono-loudness/stereo", "autoupmix", test_mono_loudness);
   g_test_add_data_func ("/autoupmix/mono-loudness/5.1", "autoupmix layout=5.1", test_mono_loudness);

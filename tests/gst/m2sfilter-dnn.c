@@ -130,7 +130,6 @@ rig_with_model (const char *description, const char *path)
   Rig *rig = rig_new (description, NULL);
 
   g_object_set (rig->element, "model", path, NULL);
-  rig_set_input (rig, GST_AUDIO_FORMAT_F32, RATE_HZ, 1);
   return rig;
 }
 
@@ -139,9 +138,7 @@ render_with_side (const char *description, float side_db, const Audio *in)
 {
   g_autofree char *path = write_model ((Recipe){ "dnn", 1, 1, INPUTS, side_db });
   g_autoptr (Rig) rig = rig_with_model (description, path);
-
-  rig_push (rig, in, 4096);
-  return rig_finish (rig);
+  return rig_render (rig, in);
 }
 
 static void
@@ -199,7 +196,6 @@ test_wrong_models (void)
 
   for (size_t i = 0; i < G_N_ELEMENTS (cases); i++) {
     g_autofree char *path = write_model (cases[i].recipe);
-
     assert_refused (path, cases[i].cause);
   }
 }

@@ -8,7 +8,7 @@
 #include "tests/support/recordings.h"
 
 #define RATE_HZ 48000
-#define SECONDS(s) ((size_t) ((s) *RATE_HZ))
+#define SECONDS(s) ((size_t) (RATE_HZ * (s)))
 #define FULL_BAND " low-cutoff=0 high-cutoff=24000"
 
 static const ContractMode modes[] = {
@@ -241,8 +241,7 @@ test_level_does_not_change_the_image (gconstpointer properties)
   g_assert_cmpfloat (measure_error_db (quiet, loud), <, -40);
 }
 
-/* A click would spread far from the tone. The change must also arrive, with the latency as it was.
- */
+/* The change arrives without a click, and with the latency as it was. */
 static void
 test_live_change (gconstpointer data)
 {
@@ -264,8 +263,7 @@ test_live_change (gconstpointer data)
   g_autoptr (Audio) before = audio_slice (out, SECONDS (0.6), SECONDS (0.2));
   g_autoptr (Audio) after = audio_slice (out, SECONDS (1.6), SECONDS (0.2));
   g_autoptr (Audio) expected = audio_slice (target, SECONDS (1.6), SECONDS (0.2));
-  g_assert_cmpfloat (
-      decibels (measure_band_power (change, 2000, 24000) / measure_total_power (change)), <, -75);
+  g_assert_cmpfloat (measure_share_above_db (change, 2000), <, -75);
   g_assert_cmpfloat (measure_error_db (before, expected), >, -30);
   g_assert_cmpfloat (measure_error_db (after, expected), <, -60);
 }

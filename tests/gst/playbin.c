@@ -103,8 +103,12 @@ test_gapless (gconstpointer data)
     const char *name;
     unsigned rate_hz, channels;
     size_t frames;
-  } tracks[] = { { "1.wav", 44100, 2, 100003 }, { "2.wav", 48000, 1, 110017 },
-    { "3.wav", 48000, 1, 90001 }, { "4.wav", 32000, 6, 70001 } };
+  } tracks[] = {
+    { "1.wav", 44100, 2, 100003 },
+    { "2.wav", 48000, 1, 110017 },
+    { "3.wav", 48000, 1, 90001 },
+    { "4.wav", 32000, 6, 70001 },
+  };
   GQueue uris = G_QUEUE_INIT;
 
   for (size_t i = 0; i < G_N_ELEMENTS (tracks); i++)
@@ -165,8 +169,10 @@ main (int argc, char **argv)
     { "playbin3", "autoupmix", 6 },
     { "playbin3", "autoupmix layout=5.1", 2 },
   };
-  static const Case playlists[] = { { "playbin", "autoupmix layout=5.1", 0 },
-    { "playbin3", "autoupmix layout=5.1", 0 } };
+  static const Case playlists[] = {
+    { "playbin", "autoupmix layout=5.1", 0 },
+    { "playbin3", "autoupmix layout=5.1", 0 },
+  };
 
   rig_init_tests (&argc, &argv);
   for (size_t i = 0; i < G_N_ELEMENTS (seeks); i++) {

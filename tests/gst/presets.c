@@ -8,8 +8,13 @@ typedef struct {
   unsigned in_channels;
 } Subject;
 
-static const Subject subjects[] = { { "m2sfilter", 1 }, { "psdecode", 1 }, { "spatialenhance", 2 },
-  { "upmix5", 2 }, { "autoupmix", 2 } };
+static const Subject subjects[] = {
+  { "m2sfilter", 1 },
+  { "psdecode", 1 },
+  { "spatialenhance", 2 },
+  { "upmix5", 2 },
+  { "autoupmix", 2 },
+};
 
 /* GStreamer skips a line that it cannot use, with no error. */
 static void
@@ -103,9 +108,7 @@ test_save_and_load (void)
   g_assert_true (gst_preset_save_preset (GST_PRESET (saved->element), "mine"));
   g_assert_true (gst_preset_load_preset (GST_PRESET (loaded->element), "mine"));
   g_assert_cmpstr (GST_OBJECT_NAME (loaded->element), !=, GST_OBJECT_NAME (saved->element));
-  rig_set_input (loaded, GST_AUDIO_FORMAT_F32, 48000, 1);
-  rig_push (loaded, noise, 1024);
-  g_autoptr (Audio) out = rig_finish (loaded);
+  g_autoptr (Audio) out = rig_render (loaded, noise);
   assert_same_audio (out, expected);
 }
 

@@ -31,10 +31,7 @@ static Audio *
 render_with (const char *generator, const char *path, const Audio *mono)
 {
   g_autoptr (Rig) rig = open_with (generator, path);
-
-  rig_set_input (rig, GST_AUDIO_FORMAT_F32, mono->rate_hz, 1);
-  rig_push (rig, mono, 1024);
-  return rig_finish (rig);
+  return rig_render (rig, mono);
 }
 
 static void

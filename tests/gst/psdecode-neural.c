@@ -48,11 +48,9 @@ test_default_mix (gconstpointer mode)
   g_autoptr (Audio) copied = audio_pan (in, 1, 1);
   g_autoptr (Audio) out = render_with (mode, "", in);
   g_autoptr (Audio) side = audio_downmix (out, 0.5, -0.5);
-  double balance =
-      measure_power (out->planes[0], out->frames) / measure_power (out->planes[1], out->frames);
 
   g_assert_cmpfloat (decibels (measure_total_power (side) / measure_total_power (in)), >, -25);
-  g_assert_cmpfloat (fabs (decibels (balance)), <, 3);
+  g_assert_cmpfloat (fabs (measure_balance_db (out)), <, 3);
   g_assert_cmpfloat (
       fabs (measure_loudness_lufs (out, 0) - measure_loudness_lufs (copied, 0)), <, 1);
 

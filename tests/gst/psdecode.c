@@ -27,12 +27,11 @@ held_out_mono (unsigned piece)
 }
 
 static Rig *
-file_rig_new (const char *path, unsigned rate_hz)
+file_rig_new (const char *path)
 {
   Rig *rig = rig_new ("psdecode generator=file", NULL);
 
   g_object_set (rig->element, "parameters", path, NULL);
-  rig_set_input (rig, GST_AUDIO_FORMAT_F32, rate_hz, 1);
   return rig;
 }
 
@@ -40,11 +39,10 @@ file_rig_new (const char *path, unsigned rate_hz)
 static Audio *
 render_file (const char *path, const Audio *mono, GstClockTime start)
 {
-  g_autoptr (Rig) rig = file_rig_new (path, mono->rate_hz);
+  g_autoptr (Rig) rig = file_rig_new (path);
 
   rig_restart_at (rig, start);
-  rig_push (rig, mono, 1024);
-  return rig_finish (rig);
+  return rig_render (rig, mono);
 }
 
 static void
@@ -104,12 +102,12 @@ test_file_follows_seek (void)
 {
   g_autofree char *path = write_left_then_right ();
   g_autoptr (Audio) mono = audio_white (RATE_HZ, 1, RATE_HZ / 2, 0.1, 2);
-  g_autoptr (Rig) rig = file_rig_new (path, RATE_HZ);
+  g_autoptr (Rig) rig = file_rig_new (path);
   GstSegment segment;
 
+  rig_set_input (rig, GST_AUDIO_FORMAT_F32, RATE_HZ, 1);
   rig_push (rig, mono, 1024);
-  rig_send (rig, gst_event_new_flush_start ());
-  rig_send (rig, gst_event_new_flush_stop (TRUE));
+  rig_flush (rig);
   g_autoptr (Audio) before = rig_output (rig);
   gst_segment_init (&segment, GST_FORMAT_TIME);
   segment.time = 1200 * GST_MSECOND;

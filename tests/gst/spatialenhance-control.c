@@ -150,10 +150,9 @@ test_speech_over_ambience (void)
   g_autoptr (Audio) in = audio_pan (speech, 1, 1);
 
   audio_add (in, ambience, gain_of_db (-20));
-  double *side_db = gains_db (DEFAULTS, in, -1);
+  g_autofree double *side_db = gains_db (DEFAULTS, in, -1);
   size_t windows = in->frames / (RATE / WINDOWS_PER_S);
   double swing_db = spread (side_db + WINDOWS_PER_S, windows - WINDOWS_PER_S - 1);
-  g_free (side_db);
   g_assert_cmpfloat (swing_db, <, 1);
 }
 
@@ -188,9 +187,7 @@ test_switches_do_not_click (void)
   }
   g_autoptr (Audio) out = rig_finish (rig);
   g_autoptr (Audio) inner = audio_slice (out, RATE / 10, out->frames - RATE / 5);
-  g_assert_cmpfloat (
-      decibels (measure_band_power (inner, 4000, RATE / 2.0) / measure_total_power (inner)), <,
-      -90);
+  g_assert_cmpfloat (measure_share_above_db (inner, 4000), <, -90);
 }
 
 int

@@ -135,11 +135,8 @@ test_cross_path (void)
   g_autoptr (Audio) in = audio_pan (noise, 1, 0);
   g_autoptr (Audio) out = render (DEFAULTS, NULL, in);
   g_autoptr (Audio) settled = last_half (out);
-  const float *left = settled->planes[0], *right = settled->planes[1];
 
-  g_assert_cmpfloat (
-      decibels (measure_power (right, settled->frames) / measure_power (left, settled->frames)), <,
-      -18);
+  g_assert_cmpfloat (measure_balance_db (settled), >, 18);
   g_assert_cmpfloat (measure_side_over_mid_db (settled), >, 1);
 }
 
@@ -239,8 +236,7 @@ test_bass_mono_keeps_places (void)
   g_autoptr (Audio) settled = last_half (out);
 
   g_assert_cmpfloat (
-      decibels (measure_power (settled->planes[1], settled->frames) / measure_total_power (in)), <,
-      -50);
+      decibels (measure_channel_power (settled, 1) / measure_total_power (in)), <, -50);
 }
 
 /* The bare decorrelator puts parts of this range out of phase. */

@@ -5,7 +5,8 @@
 enum {
   SEEDS = 6,
   STEPS = 150,
-  MEDDLER_ROUNDS = 60
+  MEDDLER_ROUNDS = 60,
+  PATIENCE_S = 120,
 };
 
 typedef struct {
@@ -143,8 +144,7 @@ run_random_stream (const Subject *subject, guint32 seed)
             rig, PICK (random, formats), PICK (random, rates), pick_channels (subject, random));
         break;
       case 1:
-        rig_send (rig, gst_event_new_flush_start ());
-        rig_send (rig, gst_event_new_flush_stop (TRUE));
+        rig_flush (rig);
         send_segment (rig, random);
         held = 0;
         break;
@@ -258,6 +258,21 @@ count_buffer (GstPad *pad, GstPadProbeInfo *info, gpointer count)
 }
 
 static void
+assert_still_flows (Playing *playing)
+{
+  gint64 deadline = g_get_monotonic_time () + PATIENCE_S * G_TIME_SPAN_SECOND;
+  gint before = g_atomic_int_get (&playing->buffers);
+
+  do {
+    g_autoptr (GstMessage) message = gst_bus_timed_pop_filtered (
+        GST_ELEMENT_BUS (playing->pipeline), 10 * GST_MSECOND, GST_MESSAGE_ERROR);
+    if (message)
+      g_error ("%s", gst_structure_to_string (gst_message_get_structure (message)));
+    g_assert_cmpint (g_get_monotonic_time (), <, deadline);
+  } while (g_atomic_int_get (&playing->buffers) == before);
+}
+
+static void
 test_meddling (gconstpointer subject)
 {
   Playing playing = { .subject = subject };
@@ -284,14 +299,7 @@ test_meddling (gconstpointer subject)
   for (size_t i = 0; i < G_N_ELEMENTS (meddlers); i++)
     g_thread_join (threads[i]);
 
-  /* Audio still flows afterwards. */
-  for (gint before = g_atomic_int_get (&playing.buffers);
-       g_atomic_int_get (&playing.buffers) == before;) {
-    g_autoptr (GstMessage) message = gst_bus_timed_pop_filtered (
-        GST_ELEMENT_BUS (pipeline), 10 * GST_MSECOND, GST_MESSAGE_ERROR);
-    if (message)
-      g_error ("%s", gst_structure_to_string (gst_message_get_structure (message)));
-  }
+  assert_still_flows (&playing);
   gst_element_set_state (pipeline, GST_STATE_NULL);
 }
 

@@ -29,12 +29,6 @@ render_layout (const char *description, StageLayout layout, const Audio *in)
   return render_with (description, "lfe=off", caps, in);
 }
 
-static double
-power_of (const Audio *audio, unsigned channel)
-{
-  return measure_power (audio->planes[channel], audio->frames);
-}
-
 static Audio *
 panned_noise (unsigned rate_hz, double left_gain, double right_gain)
 {
@@ -115,12 +109,14 @@ test_speakers (gconstpointer description)
       guint64 speaker = stage_layout_speaker (layouts[i], c);
       double expected = speaker & middle ? 1.0 / __builtin_popcountll (middle) : 0;
 
-      g_assert_cmpfloat_with_epsilon (power_of (of_centred, c) / measure_total_power (centred),
-          expected, expected ? 0.01 : 1e-6);
+      g_assert_cmpfloat_with_epsilon (
+          measure_channel_power (of_centred, c) / measure_total_power (centred), expected,
+          expected ? 0.01 : 1e-6);
       if (!(speaker & (STAGE_REAR_PAIR | STAGE_SIDE_PAIR)))
         continue;
       g_assert_cmpfloat_with_epsilon (
-          decibels (power_of (of_diffuse, c) / measure_total_power (of_diffuse)), -10.5, 2);
+          decibels (measure_channel_power (of_diffuse, c) / measure_total_power (of_diffuse)),
+          -10.5, 2);
     }
   }
 }
@@ -129,8 +125,8 @@ static void
 test_loudness_in_every_layout (gconstpointer description)
 {
   g_autoptr (Audio) music = recording_music (2, 3), diffuse = diffuse_noise (RATE_HZ);
-  g_autoptr (Audio) between = panned_noise (RATE_HZ, 0.9, 0.4),
-                    opposed = panned_noise (RATE_HZ, 1, -1);
+  g_autoptr (Audio) between = panned_noise (RATE_HZ, 0.9, 0.4);
+  g_autoptr (Audio) opposed = panned_noise (RATE_HZ, 1, -1);
   const Audio *inputs[] = { music, diffuse, between, opposed };
 
   audio_scale (music, 0.5);
@@ -150,11 +146,12 @@ test_positions (gconstpointer description)
     double position = step / 8.0, angle = asin (position / 2);
     g_autoptr (Audio) in = panned_noise (RATE_HZ, 1 - position, 1 + position);
     g_autoptr (Audio) out = render (description, NULL, in);
-    double left = sqrt (power_of (out, FRONT_LEFT)), right = sqrt (power_of (out, FRONT_RIGHT));
-    double forward = sqrt (power_of (out, CENTER)) + (left + right) * cos (G_PI / 6);
+    double left = sqrt (measure_channel_power (out, FRONT_LEFT));
+    double right = sqrt (measure_channel_power (out, FRONT_RIGHT));
+    double forward = sqrt (measure_channel_power (out, CENTER)) + (left + right) * cos (G_PI / 6);
 
     g_assert_cmpfloat_with_epsilon (atan2 ((right - left) / 2, forward), angle, 0.002);
-    g_assert_cmpfloat (power_of (out, REAR_LEFT), <, 1e-6 * measure_total_power (in));
+    g_assert_cmpfloat (measure_channel_power (out, REAR_LEFT), <, 1e-6 * measure_total_power (in));
   }
 }
 
@@ -165,9 +162,9 @@ test_center (gconstpointer description)
   g_autoptr (Audio) phantom = render_with (description, "center=0", NULL, diffuse);
   g_autoptr (Audio) half = render_with (description, "center=0.5", NULL, centred);
 
-  g_assert_cmpfloat (power_of (phantom, CENTER), ==, 0);
+  g_assert_cmpfloat (measure_channel_power (phantom, CENTER), ==, 0);
   g_assert_cmpfloat_with_epsilon (
-      power_of (half, CENTER) / measure_total_power (centred), 0.5, 0.01);
+      measure_channel_power (half, CENTER) / measure_total_power (centred), 0.5, 0.01);
   g_assert_cmpfloat_with_epsilon (
       measure_total_power (half) / measure_total_power (centred), 1, 0.01);
 }
@@ -218,7 +215,8 @@ test_gains (void)
   for (unsigned c = 0; c < plain->channels; c++)
     if (c != LFE)
       g_assert_cmpfloat_with_epsilon (
-          decibels (power_of (changed, c) / power_of (plain, c)), expected_db[c], 0.001);
+          decibels (measure_channel_power (changed, c) / measure_channel_power (plain, c)),
+          expected_db[c], 0.001);
 }
 
 /* Opposite phase is all ambience, so the plain rears are late copies of the fronts. */
@@ -234,7 +232,7 @@ test_rear_delay (void)
   for (size_t n = 0; n < G_N_ELEMENTS (cases); n++) {
     g_autoptr (Audio) out = render_with ("upmix5 decorrelate=false", cases[n].property, NULL, in);
 
-    g_assert_cmpfloat (power_of (out, REAR_LEFT), >, 0.1 * measure_total_power (in));
+    g_assert_cmpfloat (measure_channel_power (out, REAR_LEFT), >, 0.1 * measure_total_power (in));
     for (size_t i = cases[n].frames; i < out->frames; i++) {
       g_assert_cmpfloat_with_epsilon (
           out->planes[REAR_LEFT][i], out->planes[FRONT_LEFT][i - cases[n].frames], 1e-6);
@@ -272,7 +270,7 @@ bass_of (const char *properties, const char *caps, double hz, double left_gain, 
   g_autoptr (Audio) in = audio_pan (tone, left_gain, right_gain);
   g_autoptr (Audio) out = render_with ("upmix5", properties, caps, in);
   g_autoptr (Audio) settled = audio_slice (out, RATE_HZ / 4, RATE_HZ * 2 / 5);
-  double lfe = power_of (settled, LFE), input = measure_total_power (in);
+  double lfe = measure_channel_power (settled, LFE), input = measure_total_power (in);
 
   return (Bass){ (measure_total_power (settled) - lfe) / input, 10 * lfe / input };
 }

@@ -73,8 +73,7 @@ check_automation (const ContractMode *mode)
   assert_cut_changes_nothing (mode, in, TRUE);
 }
 
-/* A controller's step takes effect at its own time, not a latency early, even in the drained tail.
- */
+/* A controller's step acts at its own time, not a latency early, even in the drained tail. */
 static void
 check_automation_time (const ContractMode *mode)
 {
@@ -96,7 +95,6 @@ check_automation_time (const ContractMode *mode)
       out->planes[0] + faded, 500 * sizeof (float), in->planes[0] + faded, 500 * sizeof (float));
 }
 
-/* A step in a low tone spreads far up the spectrum, and a glide does not. */
 static void
 check_no_clicks (const ContractMode *mode)
 {
@@ -115,9 +113,7 @@ check_no_clicks (const ContractMode *mode)
   }
   g_autoptr (Audio) out = rig_finish (rig);
   g_autoptr (Audio) inner = audio_slice (out, RATE / 5, out->frames - 2 * RATE / 5);
-  g_assert_cmpfloat (
-      decibels (measure_band_power (inner, 4000, RATE / 2.0) / measure_total_power (inner)), <,
-      -70);
+  g_assert_cmpfloat (measure_share_above_db (inner, 4000), <, -70);
 }
 
 /* On the raw bytes, since floats would hide a loss in the low bits of S32. */
@@ -240,8 +236,7 @@ check_flush_resets (const ContractMode *mode)
   GstSegment segment;
 
   rig_push (rig, other, BUFFER_FRAMES);
-  rig_send (rig, gst_event_new_flush_start ());
-  rig_send (rig, gst_event_new_flush_stop (TRUE));
+  rig_flush (rig);
   gst_segment_init (&segment, GST_FORMAT_TIME);
   rig_send (rig, gst_event_new_segment (&segment));
   rig_restart_at (rig, 0);
@@ -260,5 +255,9 @@ const ContractClause contract_control_clauses[] = {
   { 0 },
 };
 
-const ContractClause contract_automation_clauses[] = { { "automation", check_automation },
-  { "automation-time", check_automation_time }, { "no-clicks", check_no_clicks }, { 0 } };
+const ContractClause contract_automation_clauses[] = {
+  { "automation", check_automation },
+  { "automation-time", check_automation_time },
+  { "no-clicks", check_no_clicks },
+  { 0 },
+};

@@ -181,8 +181,8 @@ check_latency (const ContractMode *mode)
   g_assert_cmpuint (gst_harness_query_latency (rig->harness), ==, own + 7 * GST_MSECOND);
 
   /* A buffer size that is prime to the block meets every phase. */
-  guint64 claimed = gst_util_uint64_scale_int (own, RATE, GST_SECOND), frames_out = 0,
-          most_held = 0;
+  guint64 claimed = gst_util_uint64_scale_int (own, RATE, GST_SECOND);
+  guint64 frames_out = 0, most_held = 0;
   g_autoptr (Audio) piece = contract_noise (mode, 37);
   for (guint seen = 0; rig->frames < claimed + 4096;) {
     rig_push (rig, piece, piece->frames);
@@ -208,8 +208,7 @@ check_seek (const ContractMode *mode)
   g_autoptr (Audio) silence = audio_new (RATE, mode->in_channels, RATE / 2);
 
   rig_push (rig, tone, BUFFER_FRAMES);
-  rig_send (rig, gst_event_new_flush_start ());
-  rig_send (rig, gst_event_new_flush_stop (TRUE));
+  rig_flush (rig);
   g_ptr_array_set_size (rig->log, 0);
   g_autoptr (GstCaps) caps = gst_pad_get_current_caps (rig->harness->sinkpad);
   g_ptr_array_add (rig->log, gst_event_new_caps (caps));
@@ -299,6 +298,30 @@ check_group_done (const ContractMode *mode)
   rig_push (rig, piece, BUFFER_FRAMES);
   rig_send (rig, gst_event_new_stream_group_done (gst_util_group_id_next ()));
   g_assert_cmpuint (frames_before_last (rig, GST_EVENT_STREAM_GROUP_DONE), ==, piece->frames);
+}
+
+/* A tag waits for the audio before it, and a flush does not lose it. */
+static void
+check_tags (const ContractMode *mode)
+{
+  g_autoptr (Audio) piece = contract_noise (mode, 1001);
+
+  for (int flushes = 0; flushes < 2; flushes++) {
+    g_autoptr (Rig) rig = contract_open (mode);
+
+    rig_push (rig, piece, BUFFER_FRAMES);
+    rig_send (rig, gst_event_new_tag (gst_tag_list_new (GST_TAG_TITLE, "next", NULL)));
+    guint64 frames_due = piece->frames;
+    if (flushes) {
+      rig_flush (rig);
+      send_segment (rig, 1, 0, GST_CLOCK_TIME_NONE, 0);
+      g_autoptr (Audio) before = rig_output (rig);
+      frames_due = before->frames;
+    }
+    rig_push (rig, piece, BUFFER_FRAMES);
+    rig_send (rig, gst_event_new_eos ());
+    g_assert_cmpuint (frames_before_last (rig, GST_EVENT_TAG), ==, frames_due);
+  }
 }
 
 /* A plain meta stays with its audio; one that describes the samples is dropped. */
@@ -454,6 +477,7 @@ const ContractClause contract_time_clauses[] = {
   { "gapless", check_gapless },
   { "draining-events", check_draining_events },
   { "group-done", check_group_done },
+  { "tags", check_tags },
   { "metas", check_metas },
   { "gap-buffer", check_gap_buffer },
   { "caps-change", check_caps_change },

@@ -82,5 +82,5 @@ enhance_decorrelator_icc (unsigned rate_hz)
 
   click->planes[0][0] = 1;
   g_autoptr (Audio) out = render ("spatialenhance amount=0", NULL, click);
-  return measure_icc (out->planes[0], out->planes[1], out->frames);
+  return measure_stereo_icc (out);
 }

@@ -20,11 +20,17 @@ measure_power (const float *signal, size_t frames)
 }
 
 double
+measure_channel_power (const Audio *audio, unsigned channel)
+{
+  return measure_power (audio->planes[channel], audio->frames);
+}
+
+double
 measure_total_power (const Audio *audio)
 {
   double sum = 0;
   for (unsigned c = 0; c < audio->channels; c++)
-    sum += measure_power (audio->planes[c], audio->frames);
+    sum += measure_channel_power (audio, c);
   return sum;
 }
 
@@ -183,6 +189,13 @@ measure_band_power (const Audio *audio, double low_hz, double high_hz)
   return power;
 }
 
+double
+measure_share_above_db (const Audio *audio, double hz)
+{
+  return decibels (
+      measure_band_power (audio, hz, audio->rate_hz / 2.0) / measure_total_power (audio));
+}
+
 void
 measure_add_response (
     double response_db[THIRD_OCTAVES], const Audio *in, const Audio *out, double weight)
@@ -221,8 +234,7 @@ measure_colour_db (const Audio *in, const Audio *out)
 double
 measure_balance_db (const Audio *stereo)
 {
-  return decibels (measure_power (stereo->planes[0], stereo->frames) /
-      measure_power (stereo->planes[1], stereo->frames));
+  return decibels (measure_channel_power (stereo, 0) / measure_channel_power (stereo, 1));
 }
 
 double

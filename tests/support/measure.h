@@ -5,6 +5,7 @@
 
 /* Mean square. */
 double measure_power (const float *signal, size_t frames);
+double measure_channel_power (const Audio *audio, unsigned channel);
 /* Summed over the channels. */
 double measure_total_power (const Audio *audio);
 /* Over all channels; NaN if any sample is. */
@@ -33,10 +34,12 @@ double measure_coherent_power (const float *source, const float *signal, size_t 
 
 /* Summed over the channels. */
 double measure_band_power (const Audio *audio, double low_hz, double high_hz);
+/* The share of the power above a frequency. A click in a low tone lands there, and a glide not. */
+double measure_share_above_db (const Audio *audio, double hz);
 
 enum {
-  THIRD_OCTAVES = 22
-}; /* 100 Hz to 12.5 kHz */
+  THIRD_OCTAVES = 22 /* 100 Hz to 12.5 kHz */
+};
 
 /* Adds `weight` times each third octave's change in summed power to `response_db`. */
 void measure_add_response (

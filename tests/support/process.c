@@ -10,7 +10,7 @@ process_audio (
   g_autoptr (StageStream) stream =
       stage_stream_new (algorithm, &format, STAGE_PCM_F32, settings, &error);
   g_autofree float *samples = audio_interleave (in);
-  g_autofree float *result = g_new (float, in->frames *out.channels + 1);
+  g_autofree float *result = g_new (float, 1 + out.channels * in->frames);
 
   g_assert_no_error (error);
   stage_stream_render (stream, samples, in->frames, result);

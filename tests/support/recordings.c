@@ -71,9 +71,10 @@ Audio *
 ffmpeg_read (const char *path, const char *filter)
 {
   g_autofree char *url = g_strconcat ("file:", path, NULL);
-  return read_sun_audio ((const char *[]){ FFMPEG, "-i", url, "-map", "0:a:0", "-af",
-                             filter ? filter : "anull", AS_SUN_AUDIO, NULL },
-      NULL);
+  const char *arguments[] = { FFMPEG, "-i", url, "-map", "0:a:0", "-af", filter ? filter : "anull",
+    AS_SUN_AUDIO, NULL };
+
+  return read_sun_audio (arguments, NULL);
 }
 
 void
@@ -96,11 +97,11 @@ Audio *
 recording_speech (void)
 {
 #define SPOKEN(name) "-i", SPEECH_FOLDER "/" name ".wav"
-  return read_sun_audio ((const char *[]){ FFMPEG, SPOKEN ("Front_Center"), SPOKEN ("Front_Left"),
-                             SPOKEN ("Front_Right"), SPOKEN ("Rear_Center"), SPOKEN ("Rear_Left"),
-                             SPOKEN ("Rear_Right"), SPOKEN ("Side_Left"), SPOKEN ("Side_Right"),
-                             "-filter_complex", "concat=n=8:v=0:a=1", AS_SUN_AUDIO, NULL },
-      NULL);
+  const char *arguments[] = { FFMPEG, SPOKEN ("Front_Center"), SPOKEN ("Front_Left"),
+    SPOKEN ("Front_Right"), SPOKEN ("Rear_Center"), SPOKEN ("Rear_Left"), SPOKEN ("Rear_Right"),
+    SPOKEN ("Side_Left"), SPOKEN ("Side_Right"), "-filter_complex", "concat=n=8:v=0:a=1",
+    AS_SUN_AUDIO, NULL };
+  return read_sun_audio (arguments, NULL);
 }
 
 char *
@@ -121,7 +122,7 @@ recording_music (unsigned piece, double seconds)
   char length[G_ASCII_DTOSTR_BUF_SIZE];
 
   g_ascii_dtostr (length, sizeof length, seconds);
-  return read_sun_audio ((const char *[]){ FFMPEG, "-ss", G_STRINGIFY (MUSIC_START_S), "-i", path,
-                             "-t", length, "-ar", "48000", AS_SUN_AUDIO, NULL },
-      NULL);
+  const char *arguments[] = { FFMPEG, "-ss", G_STRINGIFY (MUSIC_START_S), "-i", path, "-t", length,
+    "-ar", "48000", AS_SUN_AUDIO, NULL };
+  return read_sun_audio (arguments, NULL);
 }

@@ -162,6 +162,13 @@ rig_send (Rig *rig, GstEvent *event)
   g_assert_true (gst_harness_push_event (rig->harness, event));
 }
 
+void
+rig_flush (Rig *rig)
+{
+  rig_send (rig, gst_event_new_flush_start ());
+  rig_send (rig, gst_event_new_flush_stop (TRUE));
+}
+
 Audio *
 pad_log_audio (const GPtrArray *log)
 {
@@ -207,6 +214,14 @@ rig_finish (Rig *rig)
   return rig_output (rig);
 }
 
+Audio *
+rig_render (Rig *rig, const Audio *in)
+{
+  rig_set_input (rig, GST_AUDIO_FORMAT_F32, in->rate_hz, in->channels);
+  rig_push (rig, in, 4096);
+  return rig_finish (rig);
+}
+
 GstClockTime
 rig_latency (Rig *rig)
 {
@@ -230,10 +245,7 @@ Audio *
 render (const char *description, const char *out_caps, const Audio *in)
 {
   g_autoptr (Rig) rig = rig_new (description, out_caps);
-
-  rig_set_input (rig, GST_AUDIO_FORMAT_F32, in->rate_hz, in->channels);
-  rig_push (rig, in, 4096);
-  return rig_finish (rig);
+  return rig_render (rig, in);
 }
 
 void

@@ -33,6 +33,8 @@ void rig_set_input (Rig *rig, GstAudioFormat format, unsigned rate_hz, unsigned 
 GstBuffer *rig_next_buffer (Rig *rig, const Audio *audio);
 void rig_push (Rig *rig, const Audio *audio, size_t buffer_frames);
 void rig_send (Rig *rig, GstEvent *event);
+/* A segment must follow. */
+void rig_flush (Rig *rig);
 /* Makes rig_push() stamp from a new time. */
 void rig_restart_at (Rig *rig, GstClockTime time);
 
@@ -40,20 +42,21 @@ void rig_restart_at (Rig *rig, GstClockTime time);
 Audio *rig_output (const Rig *rig);
 /* Sends EOS first. */
 Audio *rig_finish (Rig *rig);
+/* A whole signal through a rig that has no caps yet, as F32. */
+Audio *rig_render (Rig *rig, const Audio *in);
 
 /* The element's own share of a latency query. */
 GstClockTime rig_latency (Rig *rig);
 /* The text of the first error on the bus, for g_free(); NULL if there is none. */
 char *rig_pop_error (Rig *rig);
 
-/* Feeds mono, and fails unless the element's error names the cause and the path, if there is one.
- */
+/* Feeds mono, and fails unless the element's error names the cause, and the path if given. */
 void rig_assert_refuses (Rig *rig, const char *path, const char *cause);
 
 /* Of a new element, once it has caps. */
 GstClockTime element_latency (const char *description, unsigned rate_hz, unsigned channels);
 
-/* A whole signal through a new element, as F32. */
+/* rig_render() on a new rig. */
 Audio *render (const char *description, const char *out_caps, const Audio *in);
 
 /* Collects the buffers and events that pass a pad, and joins their audio. */

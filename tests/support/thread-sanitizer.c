@@ -95,8 +95,11 @@ g_cond_wait_until (GCond *cond, GMutex *mutex, gint64 end_time)
   return signalled;
 }
 
-EXPORTED
-gboolean (g_once_init_enter) (volatile void *location)
+#undef g_once_init_enter
+#undef g_once_init_leave
+
+EXPORTED gboolean
+g_once_init_enter (volatile void *location)
 {
   find_glib ();
   gboolean first = glib.once_enter (location);
@@ -104,7 +107,8 @@ gboolean (g_once_init_enter) (volatile void *location)
   return first;
 }
 
-EXPORTED void (g_once_init_leave) (volatile void *location, gsize result)
+EXPORTED void
+g_once_init_leave (volatile void *location, gsize result)
 {
   __tsan_release ((void *) location);
   glib.once_leave (location, result);

@@ -63,12 +63,6 @@ music (unsigned piece)
 }
 
 static double
-channel_power (const Audio *audio, unsigned channel)
-{
-  return measure_power (audio->planes[channel], audio->frames);
-}
-
-static double
 over_others_db (const double *powers, unsigned channels, unsigned own)
 {
   double others = 0;
@@ -84,7 +78,7 @@ upmix_isolation_db (const Audio *out, unsigned channel)
   g_autofree double *powers = g_new0 (double, out->channels);
 
   for (unsigned c = 0; c < out->channels; c++)
-    powers[c] = channel_power (out, c);
+    powers[c] = measure_channel_power (out, c);
   return over_others_db (powers, out->channels, channel);
 }
 
@@ -139,9 +133,9 @@ upmix_two_sources_db (const char *description, unsigned piece)
   g_autoptr (Audio) out = upmix_render (description, in);
   coherent_powers (of_speech, speech (), out);
   coherent_powers (of_music, mono, out);
-  return (over_others_db (of_speech, FIVE_CHANNELS, CENTER) +
-             over_others_db (of_music, FIVE_CHANNELS, FRONT_LEFT)) /
-      2;
+  double speech_db = over_others_db (of_speech, FIVE_CHANNELS, CENTER);
+  double music_db = over_others_db (of_music, FIVE_CHANNELS, FRONT_LEFT);
+  return (speech_db + music_db) / 2;
 }
 
 UpmixRears
@@ -149,7 +143,8 @@ upmix_rears (const char *description)
 {
   g_autoptr (Audio) in = audio_white (RATE_HZ, 2, NOISE_FRAMES, RMS, 3);
   g_autoptr (Audio) out = upmix_render (description, in);
-  double left = channel_power (out, REAR_LEFT), right = channel_power (out, REAR_RIGHT);
+  double left = measure_channel_power (out, REAR_LEFT),
+         right = measure_channel_power (out, REAR_RIGHT);
 
   return (UpmixRears){
     .share_db = decibels ((left + right) / measure_total_power (out)),
@@ -186,8 +181,11 @@ upmix_fidelity (const char *description)
     measure_add_response (response_db, in, out, 1.0 / MUSIC_PIECES);
     measure_add_response (folded_db, in, folded, 1.0 / MUSIC_PIECES);
   }
-  return (
-      UpmixFidelity){ worst_lu, measure_ripple_db (response_db), measure_ripple_db (folded_db) };
+  return (UpmixFidelity){
+    .loudness_lu = worst_lu,
+    .colour_db = measure_ripple_db (response_db),
+    .fold_down_db = measure_ripple_db (folded_db),
+  };
 }
 
 /* Each bin's mean of |X|^4 over the square of its mean of |X|^2, which is 2 for steady noise. The
