@@ -97,6 +97,24 @@ stage_spectrum_clear (StageSpectrum *spectrum)
 }
 
 void
+stage_spectrum_copy (StageSpectrum to, StageSpectrum from, size_t fft_size)
+{
+  size_t bytes = stage_fft_padded_bins (fft_size) * sizeof (float);
+
+  memcpy (to.re, from.re, bytes);
+  memcpy (to.im, from.im, bytes);
+}
+
+void
+stage_spectrum_zero (StageSpectrum spectrum, size_t fft_size)
+{
+  size_t bytes = stage_fft_padded_bins (fft_size) * sizeof (float);
+
+  memset (spectrum.re, 0, bytes);
+  memset (spectrum.im, 0, bytes);
+}
+
+void
 stage_fft_forward (StageFft *fft, const float *signal, StageSpectrum spectrum)
 {
   size_t half = fft->half, padding = stage_fft_padded_bins (2 * half) - half;

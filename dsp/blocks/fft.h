@@ -28,6 +28,10 @@ stage_fft_padded_bins (size_t size)
 StageSpectrum stage_spectrum_new (size_t fft_size);
 void stage_spectrum_clear (StageSpectrum *spectrum);
 
+/* Both cover the padding. */
+void stage_spectrum_copy (StageSpectrum to, StageSpectrum from, size_t fft_size);
+void stage_spectrum_zero (StageSpectrum spectrum, size_t fft_size);
+
 /* `signal` is 64-byte aligned in both. The forward transform is unscaled and zeroes the padding.
  * The inverse divides by the size, and zeroes the imaginary parts of the first and last bin. */
 void stage_fft_forward (StageFft *fft, const float *signal, StageSpectrum spectrum);

@@ -4,7 +4,6 @@
 
 #include "dsp/blocks/memory.h"
 #include "dsp/blocks/smoother.h"
-#include "dsp/blocks/spectra.h"
 #include "dsp/blocks/stft.h"
 #include "dsp/m2s/kernels.h"
 

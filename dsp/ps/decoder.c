@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "dsp/blocks/memory.h"
-#include "dsp/blocks/spectra.h"
 #include "dsp/blocks/stft.h"
 #include "dsp/ps/decorrelator.h"
 #include "dsp/ps/mixer.h"

@@ -1,6 +1,5 @@
 #include "dsp/ps/evaluation/excerpt.h"
 
-#include "dsp/blocks/spectra.h"
 #include "dsp/ps/decoder.h"
 #include "dsp/ps/encoder.h"
 #include "dsp/stream/stream.h"
