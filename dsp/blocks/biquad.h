@@ -14,7 +14,6 @@ typedef struct {
 } StageBiquadShape;
 
 #define STAGE_LOW_PASS ((StageBiquadShape){ 1, 0, 0 })
-#define STAGE_BAND_PASS ((StageBiquadShape){ 0, 1, 0 })
 #define STAGE_HIGH_PASS ((StageBiquadShape){ 0, 0, 1 })
 #define STAGE_ALL_PASS ((StageBiquadShape){ 1, -1, 1 })
 

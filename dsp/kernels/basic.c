@@ -43,20 +43,10 @@ dot (const float *a, const float *b, size_t count)
   return vec_sum (sum);
 }
 
-static float
-peak (const float *in, size_t count)
-{
-  StageVec largest = { 0 };
-  for (size_t i = 0; i < count; i += STAGE_LANES)
-    largest = vec_max (largest, vec_abs (vec_load (in + i)));
-  return vec_largest (largest);
-}
-
 const StageBasicKernels STAGE_KERNEL_TABLE (stage_basic_kernels) = {
   .multiply = multiply,
   .multiply_add = multiply_add,
   .mix = mix,
   .sum_difference = sum_difference,
   .dot = dot,
-  .peak = peak,
 };

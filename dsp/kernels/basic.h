@@ -18,8 +18,6 @@ typedef struct {
   void (*sum_difference) (
       float *sum, float *difference, const float *a, const float *b, float gain, size_t count);
   float (*dot) (const float *a, const float *b, size_t count);
-  /* The largest magnitude. */
-  float (*peak) (const float *in, size_t count);
 } StageBasicKernels;
 
 STAGE_DECLARE_KERNELS (StageBasicKernels, stage_basic_kernels);

@@ -49,7 +49,7 @@ share_file (const char *path, int descriptor, const struct stat *status, GError 
     shared_files = g_hash_table_new (g_str_hash, g_str_equal);
   StageGguf *file = g_hash_table_lookup (shared_files, identity);
   if (file) {
-    stage_gguf_ref (file);
+    g_atomic_ref_count_inc (&file->references);
   } else {
     file = map_file (path, descriptor, error);
     if (file) {
@@ -59,6 +59,24 @@ share_file (const char *path, int descriptor, const struct stat *status, GError 
   }
   G_UNLOCK (shared_files);
   return file;
+}
+
+static bool
+check_kind (const StageGguf *file, const char *kind, uint32_t newest_version, GError **error)
+{
+  const char *found = stage_gguf_get_string (file, GGUF_KEY_OUR_KIND);
+  uint32_t version;
+
+  if (!found || !stage_gguf_get_uint (file, GGUF_KEY_OUR_VERSION, 1, UINT32_MAX, &version, NULL))
+    return stage_gguf_fail (file, error, STAGE_ERROR_FORMAT, "damaged: it has no kind or version");
+  if (kind && !g_str_equal (found, kind))
+    return stage_gguf_fail (file, error, STAGE_ERROR_FORMAT,
+        "the file is of kind '%s', but '%s' is needed", found, kind);
+  if (version > newest_version)
+    return stage_gguf_fail (file, error, STAGE_ERROR_VERSION,
+        "format version %u is too new; this release reads up to version %u", version,
+        newest_version);
+  return true;
 }
 
 StageGguf *
@@ -80,15 +98,8 @@ stage_gguf_open (const char *path, const char *kind, uint32_t newest_version, GE
   if (descriptor >= 0)
     close (descriptor);
 
-  if (file && !stage_gguf_check_kind (file, kind, newest_version, error))
+  if (file && !check_kind (file, kind, newest_version, error))
     g_clear_pointer (&file, stage_gguf_unref);
-  return file;
-}
-
-StageGguf *
-stage_gguf_ref (StageGguf *file)
-{
-  g_atomic_ref_count_inc (&file->references);
   return file;
 }
 

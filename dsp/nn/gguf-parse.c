@@ -1,6 +1,7 @@
 /* Turns untrusted bytes into a StageGguf whose tensors all lie inside them. */
 #include <string.h>
 
+#include "dsp/blocks/memory.h"
 #include "dsp/nn/gguf-private.h"
 
 #define MAX_ARRAY_DEPTH 4
@@ -199,7 +200,7 @@ place_tensors (Parser *parser, const Placement *placements, size_t count)
   if (alignment % 8 != 0)
     return damaged (parser, "the alignment is not a multiple of 8");
 
-  uint64_t start = (parser->position + alignment - 1) / alignment * alignment;
+  uint64_t start = stage_round_up (parser->position, alignment);
   for (size_t i = 0; i < count; i++) {
     StageTensor *tensor = placements[i].tensor;
     uint64_t offset = placements[i].offset;

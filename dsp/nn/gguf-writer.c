@@ -86,13 +86,6 @@ stage_gguf_writer_add_uint (StageGgufWriter *writer, const char *key, uint32_t v
 }
 
 void
-stage_gguf_writer_add_float (StageGgufWriter *writer, const char *key, float value)
-{
-  put_key (writer, key, GGUF_FLOAT32);
-  g_string_append_len (writer->entries, (const char *) &value, sizeof value);
-}
-
-void
 stage_gguf_writer_add_tensor (StageGgufWriter *writer, const char *name, StageTensorType type,
     size_t rows, size_t columns, const void *data)
 {

@@ -15,7 +15,6 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (StageGgufWriter, stage_gguf_writer_free)
 /* Keys start with "soundstage.", but for GGUF's own, such as "general.license". */
 void stage_gguf_writer_add_string (StageGgufWriter *writer, const char *key, const char *value);
 void stage_gguf_writer_add_uint (StageGgufWriter *writer, const char *key, uint32_t value);
-void stage_gguf_writer_add_float (StageGgufWriter *writer, const char *key, float value);
 
 /* Copies `data`, which is already of `type` and not empty. It will be aligned to 64 bytes. */
 void stage_gguf_writer_add_tensor (StageGgufWriter *writer, const char *name, StageTensorType type,

@@ -18,33 +18,6 @@ stage_gguf_name (const StageGguf *file)
   return file->name;
 }
 
-uint32_t
-stage_gguf_version (const StageGguf *file)
-{
-  uint32_t version = 0;
-  stage_gguf_get_uint (file, GGUF_KEY_OUR_VERSION, 1, UINT32_MAX, &version, NULL);
-  return version;
-}
-
-bool
-stage_gguf_check_kind (
-    const StageGguf *file, const char *kind, uint32_t newest_version, GError **error)
-{
-  const char *found = stage_gguf_get_string (file, GGUF_KEY_OUR_KIND);
-  uint32_t version = stage_gguf_version (file);
-
-  if (!found || version == 0)
-    return stage_gguf_fail (file, error, STAGE_ERROR_FORMAT, "damaged: it has no kind or version");
-  if (kind && !g_str_equal (found, kind))
-    return stage_gguf_fail (file, error, STAGE_ERROR_FORMAT,
-        "the file is of kind '%s', but '%s' is needed", found, kind);
-  if (version > newest_version)
-    return stage_gguf_fail (file, error, STAGE_ERROR_VERSION,
-        "format version %u is too new; this release reads up to version %u", version,
-        newest_version);
-  return true;
-}
-
 const char *
 stage_gguf_get_string (const StageGguf *file, const char *key)
 {

@@ -22,15 +22,10 @@ StageGguf *stage_gguf_open (
 /* Reads from memory that is aligned to 8 bytes, and does not check the kind. */
 StageGguf *stage_gguf_parse (GBytes *bytes, const char *name, GError **error);
 
-bool stage_gguf_check_kind (
-    const StageGguf *file, const char *kind, uint32_t newest_version, GError **error);
-
-StageGguf *stage_gguf_ref (StageGguf *file);
 void stage_gguf_unref (StageGguf *file);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (StageGguf, stage_gguf_unref)
 
 const char *stage_gguf_name (const StageGguf *file);
-uint32_t stage_gguf_version (const StageGguf *file);
 
 /* NULL if there is no such string. */
 const char *stage_gguf_get_string (const StageGguf *file, const char *key);

@@ -3,7 +3,6 @@
 
 #include "dsp/blocks/biquad.h"
 #include "dsp/blocks/limiter.h"
-#include "dsp/blocks/memory.h"
 #include "dsp/blocks/random.h"
 #include "dsp/blocks/stft.h"
 #include "tests/support/measure.h"
@@ -42,9 +41,7 @@ test_fft_of_a_sine (void)
 static void
 copy_spectrum (void *size, const StageSpectrum *in, const StageSpectrum *out)
 {
-  size_t bytes = stage_fft_padded_bins (*(size_t *) size) * sizeof (float);
-  memcpy (out->re, in->re, bytes);
-  memcpy (out->im, in->im, bytes);
+  stage_spectrum_copy (*out, *in, *(size_t *) size);
 }
 
 static void
@@ -71,8 +68,8 @@ test_stft_gives_the_signal_back (void)
 static void
 test_biquad_at_its_cutoff (void)
 {
-  const StageBiquadShape shapes[] = { STAGE_LOW_PASS, STAGE_HIGH_PASS, STAGE_BAND_PASS,
-    STAGE_ALL_PASS };
+  const StageBiquadShape band_pass = { .band = 1 };
+  const StageBiquadShape shapes[] = { STAGE_LOW_PASS, STAGE_HIGH_PASS, band_pass, STAGE_ALL_PASS };
   const double gains_db[] = { -3.0103, -3.0103, 0, 0 }, rate = 384000, hz = 40;
 
   for (size_t s = 0; s < G_N_ELEMENTS (shapes); s++) {

@@ -15,7 +15,7 @@ sample_writer (uint32_t number)
 {
   StageGgufWriter *writer = stage_gguf_writer_new ("sample", 2);
   stage_gguf_writer_add_uint (writer, "number", number);
-  stage_gguf_writer_add_float (writer, "real", 0.5f);
+  stage_gguf_writer_add_uint (writer, "zero", 0);
   stage_gguf_writer_add_string (writer, "text", "naïve");
   stage_gguf_writer_add_tensor (writer, "tensor", STAGE_TENSOR_I16, 2, 3, sample);
   return writer;
@@ -54,16 +54,15 @@ test_round_trip (void)
   g_autoptr (StageGguf) file = stage_gguf_open (path, "sample", 3, NULL);
   const StageTensor *tensor = stage_gguf_get_tensor (file, "tensor", STAGE_TENSOR_I16, 0, 3, NULL);
   GError *error = NULL;
+  uint32_t whole;
   float real;
 
-  g_assert_cmpuint (stage_gguf_version (file), ==, 2);
   g_assert_cmpuint (number_of (file), ==, 7);
   g_assert_cmpstr (stage_gguf_get_string (file, "text"), ==, "naïve");
-  g_assert_true (stage_gguf_get_float (file, "real", 0, 1, &real, NULL) && real == 0.5f);
   g_assert_cmpmem (tensor->data, tensor->rows * sizeof sample[0], sample, sizeof sample);
   g_assert_cmpuint ((uintptr_t) tensor->data % 64, ==, 0);
 
-  g_assert_false (stage_gguf_get_float (file, "real", 1, 2, &real, &error));
+  g_assert_false (stage_gguf_get_uint (file, "zero", 1, 2, &whole, &error));
   assert_refusal (&error, path, "outside the limits");
   g_assert_false (stage_gguf_get_float (file, "number", 0, 100, &real, &error));
   assert_refusal (&error, path, "wrong type");
@@ -76,21 +75,22 @@ test_round_trip (void)
 }
 
 /* Laid out by hand from the specification, with what our writer never makes: an array, a 64-bit
- * value, three dimensions and the default alignment. */
+ * value, a float, three dimensions and the default alignment. */
 static void
 test_specification (void)
 {
   static const char header[] =
-      "GGUF\3\0\0\0\1\0\0\0\0\0\0\0\3\0\0\0\0\0\0\0"
+      "GGUF\3\0\0\0\1\0\0\0\0\0\0\0\4\0\0\0\0\0\0\0"
       "\1\0\0\0\0\0\0\0a\11\0\0\0\10\0\0\0\1\0\0\0\0\0\0\0\2\0\0\0\0\0\0\0hi"
       "\1\0\0\0\0\0\0\0b\12\0\0\0\1\2\3\4\5\6\7\10"
+      "\1\0\0\0\0\0\0\0c\6\0\0\0\0\0\0\77"
       "\24\0\0\0\0\0\0\0general.architecture\10\0\0\0"
       "\12\0\0\0\0\0\0\0soundstage"
       "\1\0\0\0\0\0\0\0t\3\0\0\0\40\0\0\0\0\0\0\0\1\0\0\0\0\0\0\0"
       "\2\0\0\0\0\0\0\0\10\0\0\0\0\0\0\0\0\0\0\0";
-  const size_t start = 192, block = 34;
+  const size_t start = 224, block = 34;
   guint8 *data = g_malloc0 (start + 2 * block);
-  float row[32];
+  float row[32], real;
 
   memcpy (data, header, sizeof header);
   memcpy (data + start + block, (guint8[]){ 0x00, 0x38, 3, 0xfc }, 4); /* 0.5 times 3, -4, 0 ... */
@@ -98,6 +98,8 @@ test_specification (void)
   g_autoptr (StageGguf) file = stage_gguf_parse (bytes, "by hand", NULL);
   stage_tensor_read_row (stage_gguf_get_tensor (file, "t", STAGE_TENSOR_Q8_0, 2, 32, NULL), 1, row);
   g_assert_true (row[0] == 1.5f && row[1] == -2 && row[2] == 0);
+  g_assert_true (stage_gguf_get_float (file, "c", 0, 1, &real, NULL) && real == 0.5f);
+  g_assert_false (stage_gguf_get_float (file, "c", 1, 2, &real, NULL));
 }
 
 static void

@@ -19,7 +19,7 @@ static void
 test_basic (gconstpointer isa)
 {
   const StageBasicKernels *kernels = STAGE_KERNELS_FOR (stage_basic_kernels, twin_isa (isa));
-  float a[COUNT], b[COUNT], out[5][COUNT], plain[5][COUNT], dot = 0, peak = 0;
+  float a[COUNT], b[COUNT], out[5][COUNT], plain[5][COUNT], dot = 0;
 
   twin_fill (a, COUNT, -2, 1, 1);
   twin_fill (b, COUNT, -1, 1, 2);
@@ -30,7 +30,6 @@ test_basic (gconstpointer isa)
     plain[3][i] = 0.5f * (a[i] + b[i]);
     plain[4][i] = 0.5f * (a[i] - b[i]);
     dot += a[i] * b[i];
-    peak = MAX (peak, fabsf (a[i]));
   }
   kernels->multiply (out[0], a, b, COUNT);
   kernels->multiply_add (memcpy (out[1], b, sizeof b), a, b, COUNT);
@@ -39,7 +38,6 @@ test_basic (gconstpointer isa)
   for (int k = 0; k < 5; k++)
     twin_assert_close (out[k], plain[k], COUNT, 1e-6);
   g_assert_cmpfloat_with_epsilon (kernels->dot (a, b, COUNT), dot, 1e-4);
-  g_assert_cmpfloat (kernels->peak (a, COUNT), ==, peak);
 }
 
 /* The twin is the textbook direct form of the bilinear low-pass. */
