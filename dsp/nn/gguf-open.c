@@ -69,7 +69,7 @@ check_kind (const StageGguf *file, const char *kind, uint32_t newest_version, GE
 
   if (!found || !stage_gguf_get_uint (file, GGUF_KEY_OUR_VERSION, 1, UINT32_MAX, &version, NULL))
     return stage_gguf_fail (file, error, STAGE_ERROR_FORMAT, "damaged: it has no kind or version");
-  if (kind && !g_str_equal (found, kind))
+  if (!g_str_equal (found, kind))
     return stage_gguf_fail (file, error, STAGE_ERROR_FORMAT,
         "the file is of kind '%s', but '%s' is needed", found, kind);
   if (version > newest_version)

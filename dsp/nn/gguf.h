@@ -15,7 +15,7 @@
 typedef struct StageGguf StageGguf;
 
 /* Maps a file, or shares the mapping that is already open unless the file has changed since.
- * Refuses a file of another `kind` (NULL takes any) or of a version above `newest_version`. */
+ * Refuses a file of another `kind` or of a version above `newest_version`. */
 StageGguf *stage_gguf_open (
     const char *path, const char *kind, uint32_t newest_version, GError **error);
 
