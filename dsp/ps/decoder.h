@@ -1,4 +1,5 @@
-/* Mono to stereo through parametric stereo: a generator's image, put onto the mono signal. */
+/* Puts a generator's image onto a mono signal, after Serrà and others, "Mono-to-stereo through
+ * parametric stereo generation". Section and equation numbers in this folder are that paper's. */
 #pragma once
 
 #include "dsp/processor.h"

@@ -43,7 +43,7 @@ def parse_options() -> argparse.Namespace:
         add("--width", type=int, default=128, help="of the transformer; the paper has 512")
         add("--layers", type=int, default=3, help="the paper has 7")
         add("--span", type=int, default=32, help="frames of attention; the paper has about 256")
-        add("--dropout", type=float, default=0.1, help="from 0 to below 1")
+        add("--dropout", type=float, default=0.1, help="from 0 to 0.9")
         add("--validation-batches", type=loop.positive, default=16, help="for each validation loss")
         if name != "regression":
             add("--head-width", type=int, help="of the layers that run for each band")
