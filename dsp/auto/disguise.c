@@ -47,8 +47,8 @@ stage_disguise_update (StageDisguiseDetector *detector, const float *left, const
   float mid[STAGE_CHUNK_FRAMES], side[STAGE_CHUNK_FRAMES];
 
   basic->sum_difference (mid, side, left, right, 0.5f, frames);
-  float left_power = basic->dot (left, left, frames) / frames,
-        right_power = basic->dot (right, right, frames) / frames;
+  float left_power = basic->dot (left, left, frames) / frames;
+  float right_power = basic->dot (right, right, frames) / frames;
   const float signals[] = { basic->dot (mid, mid, frames) / frames, left_power, right_power };
   const float rests[] = { basic->dot (side, side, frames) / frames, right_power, left_power };
 

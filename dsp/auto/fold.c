@@ -14,8 +14,9 @@ typedef struct {
 
 /* The usual speakers that stand in for each bit of a channel mask. */
 static const uint64_t usual_speakers[] = {
-  STAGE_FRONT_LEFT, STAGE_FRONT_RIGHT, STAGE_FRONT_CENTER, STAGE_LFE, STAGE_REAR_LEFT,
-  STAGE_REAR_RIGHT, STAGE_FRONT_LEFT, STAGE_FRONT_RIGHT,   /* left and right of centre */
+  STAGE_FRONT_LEFT, STAGE_FRONT_RIGHT, STAGE_FRONT_CENTER, /* front */
+  STAGE_LFE, STAGE_REAR_LEFT, STAGE_REAR_RIGHT,            /* LFE, rears */
+  STAGE_FRONT_LEFT, STAGE_FRONT_RIGHT,                     /* left and right of centre */
   STAGE_REAR_PAIR,                                         /* rear centre */
   STAGE_LFE, STAGE_SIDE_LEFT, STAGE_SIDE_RIGHT,            /* second LFE, sides */
   STAGE_FRONT_LEFT, STAGE_FRONT_RIGHT, STAGE_FRONT_CENTER, /* top front */

@@ -139,8 +139,8 @@ widen (Stereo *stereo, const float *mono, float *const *out, size_t frames)
 static void
 blend_in_widened (Stereo *stereo, const float *const *in, float *const *out, size_t frames)
 {
-  float mono[STAGE_CHUNK_FRAMES], widened[2][STAGE_CHUNK_FRAMES], shares[STAGE_CHUNK_FRAMES],
-      left_gain, right_gain;
+  float mono[STAGE_CHUNK_FRAMES], widened[2][STAGE_CHUNK_FRAMES], shares[STAGE_CHUNK_FRAMES];
+  float left_gain, right_gain;
 
   stage_disguise_gains (stereo->widening, &left_gain, &right_gain);
   stereo->basic->mix (mono, in[0], left_gain, in[1], right_gain, frames);

@@ -25,7 +25,8 @@ stage_allpass_reset (StageAllpass *allpass)
 void
 stage_allpass_process (StageAllpass *allpass, const float *in, float *out, size_t frames)
 {
+  const StageFilterKernels *kernels = STAGE_KERNELS (stage_filter_kernels);
   float *line = stage_history_extend (&allpass->line, frames);
-  STAGE_KERNELS (stage_filter_kernels)
-      ->allpass (line, allpass->delay_frames, allpass->gain, in, out, frames);
+
+  kernels->allpass (line, allpass->delay_frames, allpass->gain, in, out, frames);
 }

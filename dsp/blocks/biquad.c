@@ -56,6 +56,6 @@ stage_biquad_reset (StageBiquad *biquad)
 void
 stage_biquad_process (StageBiquad *biquad, const float *in, float *out, size_t frames)
 {
-  STAGE_KERNELS (stage_filter_kernels)
-      ->two_state (&biquad->unrolled, biquad->state, in, out, frames);
+  const StageFilterKernels *kernels = STAGE_KERNELS (stage_filter_kernels);
+  kernels->two_state (&biquad->unrolled, biquad->state, in, out, frames);
 }

@@ -1,5 +1,4 @@
-/* A setting that glides to each new value in a straight line, so that changing it does not click.
- */
+/* A setting that glides to each new value in a straight line, so that changes do not click. */
 #pragma once
 
 #include <stdbool.h>

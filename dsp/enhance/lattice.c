@@ -18,16 +18,14 @@ static const float equalizer[STAGE_BRANCHES] = { 0.4f, 0.6f, 0.842f };
 #define HIGHEST_CENTRE_OVER_RATE 0.45
 
 /* The side's gain over the mid at amount 1: a part that falls evenly with the dissimilarity, and
- * one for similar channels only. More would make a narrower input come out wider than a wide one.
- */
+ * one for similar channels only. More would make a narrow input come out wider than a wide one. */
 #define BROAD_WIDENING_DB 6.0f
 #define SIMILAR_WIDENING_DB 7.0f
 /* What the fixed lattice takes its input to be: a usual mix, its side 9 dB under its mid. */
 #define FIXED_DISSIMILARITY 0.11f
 
 /* The side's further gain in each branch while the output's channels are still alike, at amount 1.
- * A dB more of it takes at most 0.4 dB back through the detector, too little for the loop to ring.
- */
+ * Each dB of it takes at most 0.4 dB back through the detector: too little to make it ring. */
 static const float feedback_db[STAGE_BRANCHES] = { 3, -1, 4 };
 
 #define GAIN_TIME_CONSTANT_S 0.03

@@ -13,8 +13,7 @@ typedef struct {
   /* out = a * a_gain + b * b_gain */
   void (*mix) (
       float *out, const float *a, float a_gain, const float *b, float b_gain, size_t count);
-  /* sum = (a + b) * gain and difference = (a - b) * gain: left and right to mid and side, or back
-   */
+  /* sum = (a + b) * gain, difference = (a - b) * gain */
   void (*sum_difference) (
       float *sum, float *difference, const float *a, const float *b, float gain, size_t count);
   float (*dot) (const float *a, const float *b, size_t count);

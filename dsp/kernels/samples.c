@@ -83,17 +83,19 @@ interleave_four (float *out, const float *const *four, size_t stride, size_t fra
   for (size_t i = 0; i < frames; i += STAGE_LANES) {
     StageVec a = vec_load (four[0] + i), b = vec_load (four[1] + i);
     StageVec c = vec_load (four[2] + i), d = vec_load (four[3] + i);
-    StageVec ab_low = VEC_SHUFFLE (a, b, ZIP_SINGLES_LOW),
-             ab_high = VEC_SHUFFLE (a, b, ZIP_SINGLES_HIGH);
-    StageVec cd_low = VEC_SHUFFLE (c, d, ZIP_SINGLES_LOW),
-             cd_high = VEC_SHUFFLE (c, d, ZIP_SINGLES_HIGH);
+    StageVec ab_low = VEC_SHUFFLE (a, b, ZIP_SINGLES_LOW);
+    StageVec ab_high = VEC_SHUFFLE (a, b, ZIP_SINGLES_HIGH);
+    StageVec cd_low = VEC_SHUFFLE (c, d, ZIP_SINGLES_LOW);
+    StageVec cd_high = VEC_SHUFFLE (c, d, ZIP_SINGLES_HIGH);
     union {
       StageVec whole;
       float groups[STAGE_LANES / 4][4];
-    } rows[4] = { { VEC_SHUFFLE (ab_low, cd_low, ZIP_PAIRS_LOW) },
+    } rows[4] = {
+      { VEC_SHUFFLE (ab_low, cd_low, ZIP_PAIRS_LOW) },
       { VEC_SHUFFLE (ab_low, cd_low, ZIP_PAIRS_HIGH) },
       { VEC_SHUFFLE (ab_high, cd_high, ZIP_PAIRS_LOW) },
-      { VEC_SHUFFLE (ab_high, cd_high, ZIP_PAIRS_HIGH) } };
+      { VEC_SHUFFLE (ab_high, cd_high, ZIP_PAIRS_HIGH) },
+    };
 
     STAGE_UNROLL
     for (int lane = 0; lane < STAGE_LANES; lane++)

@@ -1,5 +1,4 @@
-/* A real transform of 2n points as a complex one of n points, with real and imaginary parts apart.
- */
+/* A real transform of 2n points as a complex one of n points, real and imaginary parts apart. */
 #pragma once
 
 #include <stddef.h>

@@ -203,11 +203,7 @@ vec_exp (StageVec v)
   v = vec_clamp (v, -87.0f, 88.0f);
   StageVec octaves = vec_round (v * (1 / ln2));
   StageVec x = v - octaves * ln2;
-  StageVec series = 1 +
-      x *
-          (1 +
-              x *
-                  (1.0f / 2 +
-                      x * (1.0f / 6 + x * (1.0f / 24 + x * (1.0f / 120 + x * (1.0f / 720))))));
+  StageVec tail = 1.0f / 6 + x * (1.0f / 24 + x * (1.0f / 120 + x * (1.0f / 720)));
+  StageVec series = 1 + x * (1 + x * (1.0f / 2 + x * tail));
   return series * (StageVec) ((__builtin_convertvector(octaves, StageVecInt) + 127) << 23);
 }

@@ -80,8 +80,9 @@ void
 stage_m2s_envelope_fit_side (StageM2sAnalyzer *analyzer, float *side_power, const float *mid_power,
     StageM2sEnvelope *envelope)
 {
-  STAGE_KERNELS (stage_basic_kernels)
-      ->mix (side_power, side_power, 1, mid_power, SIDE_FLOOR, analyzer->padded_bins);
+  const StageBasicKernels *basic = STAGE_KERNELS (stage_basic_kernels);
+
+  basic->mix (side_power, side_power, 1, mid_power, SIDE_FLOOR, analyzer->padded_bins);
   stage_m2s_envelope_fit (analyzer, side_power, envelope);
 }
 

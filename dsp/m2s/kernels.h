@@ -30,7 +30,7 @@ typedef struct {
   /* mean = mean * keep + in * weight; returns the sum of the result. */
   float (*average) (float *mean, float keep, const float *in, float weight, size_t bins);
   /* Eq. 13. `magnitude` is scratch, with margins of zeros. */
-  void (*tonalness) (float *out, float *magnitude, const float *power, size_t bins);
+  void (*tonalness) (float *out, float *magnitude, const float *energy, size_t bins);
   /* out = in * (1 - H_CF), with H_CF from the highest score within a main lobe of each bin.
    * `score` has margins of zeros. */
   void (*remove_peaks) (

@@ -56,10 +56,12 @@ stage_dense_load (StageDense *layer, const StageGguf *file, const char *name, si
   if (!bias)
     return false;
 
-  *layer = (StageDense){ .kernels = STAGE_KERNELS (stage_nn_kernels),
+  *layer = (StageDense){
+    .kernels = STAGE_KERNELS (stage_nn_kernels),
     .weight = weight,
     .bias = bias,
     .inputs = weight->rows,
-    .outputs = weight->columns };
+    .outputs = weight->columns,
+  };
   return true;
 }

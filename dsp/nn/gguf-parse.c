@@ -71,7 +71,8 @@ take_string (Parser *parser, uint64_t max_length)
 static size_t
 scalar_size (uint32_t type)
 {
-  static const uint8_t sizes[] = { [GGUF_UINT8] = 1,
+  static const uint8_t sizes[] = {
+    [GGUF_UINT8] = 1,
     [GGUF_INT8] = 1,
     [GGUF_UINT16] = 2,
     [GGUF_INT16] = 2,
@@ -81,7 +82,8 @@ scalar_size (uint32_t type)
     [GGUF_BOOL] = 1,
     [GGUF_UINT64] = 8,
     [GGUF_INT64] = 8,
-    [GGUF_FLOAT64] = 8 };
+    [GGUF_FLOAT64] = 8,
+  };
   return type < G_N_ELEMENTS (sizes) ? sizes[type] : 0;
 }
 

@@ -65,6 +65,6 @@ void
 stage_ps_cross_power (
     const StagePsBands *bands, StageSpectrum a, StageSpectrum b, float power[STAGE_PS_BANDS])
 {
-  STAGE_KERNELS (stage_ps_kernels)
-      ->band_dots (power, a, b, bands->edges, STAGE_PS_BANDS, bands->power_scale);
+  const StagePsKernels *kernels = STAGE_KERNELS (stage_ps_kernels);
+  kernels->band_dots (power, a, b, bands->edges, STAGE_PS_BANDS, bands->power_scale);
 }

@@ -1,6 +1,7 @@
 #include "dsp/ps/encoder.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "dsp/blocks/memory.h"
 #include "dsp/blocks/stft.h"

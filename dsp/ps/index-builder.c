@@ -1,6 +1,7 @@
 #include "dsp/ps/index-builder.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "dsp/blocks/random.h"
 #include "dsp/ps/encoder.h"

@@ -1,5 +1,6 @@
 #include "dsp/ps/key.h"
 
+#include <float.h>
 #include <glib.h>
 #include <math.h>
 #include <string.h>

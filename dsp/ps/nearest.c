@@ -1,5 +1,4 @@
-/* PS-NN (section 3.1): each frame borrows the image of the training frame that sounds most like it.
- */
+/* PS-NN (section 3.1): each frame borrows the image of the most similar training frame. */
 #include <math.h>
 
 #include "dsp/blocks/memory.h"
@@ -15,8 +14,7 @@
 #define PREFERENCE_PERIOD_BANDS 9.0
 /* A larger IID sounds no different, but would outweigh many frames in the average. */
 #define MAX_BORROWED_IID_DB 25.0f
-/* Averaging narrows the image. This share of `smoothing` is added to the IID's gain to undo that.
- */
+/* Averaging narrows the image. To undo that, the IID's gain rises by this times `smoothing`. */
 #define SPREAD_PER_SMOOTHING 0.33f
 /* A frame's weight in the mean lean, which is taken out: about 4 s. */
 #define LEAN_WEIGHT 0.006f

@@ -12,8 +12,7 @@ enum {
 };
 
 #define STAGE_PS_MAX_IID_DB 50.0f
-/* Lambda and epsilon of Eq. 3: what a dB of IID weighs beside IC, and where more stops mattering.
- */
+/* Lambda and epsilon of Eq. 3: a dB of IID's weight beside IC, and where more stops mattering. */
 #define STAGE_PS_IID_WEIGHT 0.15f
 #define STAGE_PS_IID_CLIP_DB 20.0f
 

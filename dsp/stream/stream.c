@@ -60,8 +60,8 @@ stage_stream_new (const StageAlgorithm *algorithm, const StageFormat *format, St
 
   stream->in_planes = stage_planes_new (format->in.channels, STAGE_CHUNK_FRAMES);
   stream->interleaved =
-      STAGE_NEW (float, most_channels *STAGE_CHUNK_FRAMES + STAGE_INTERLEAVE_SLACK);
-  stream->dry_interleaved = STAGE_NEW (float, (size_t) format->out.channels *STAGE_CHUNK_FRAMES);
+      stage_alloc (most_channels * STAGE_CHUNK_FRAMES + STAGE_INTERLEAVE_SLACK, sizeof (float));
+  stream->dry_interleaved = stage_alloc (STAGE_CHUNK_FRAMES, format->out.channels * sizeof (float));
   stream->staged = stage_alloc (STAGE_CHUNK_FRAMES, stream->out_frame_bytes);
   stage_stream_configure (stream, settings, (StageSwitches){ .limit = true });
   return stream;

@@ -184,8 +184,8 @@ by_filters (const StageSpectrum *in, StageSpectrum filters, StageSteering steeri
     Bins l = load_bins (in[0], k), r = load_bins (in[1], k), h = load_bins (filters, k);
     Covariance c = covariance_of (in, k);
     StageVec power = c.left + c.right + 2 * STAGE_POWER_FLOOR, none = { 0 };
-    StageVec g_left = vec_sqrt ((c.left + STAGE_POWER_FLOOR) / power),
-             g_right = vec_sqrt ((c.right + STAGE_POWER_FLOOR) / power);
+    StageVec g_left = vec_sqrt ((c.left + STAGE_POWER_FLOOR) / power);
+    StageVec g_right = vec_sqrt ((c.right + STAGE_POWER_FLOOR) / power);
 
     /* Eq. 22 and 23. */
     Bins determinant = { -h.re * g_right, h.im * g_left };
@@ -253,8 +253,8 @@ for_three_sources (StageVec lean, StageVec cross, StagePanning centred, float am
   } };
 }
 
-/* From 0 to 1: how far a bin is one source. Three sources cannot
- * give a correlation above the weaker channel's power, but a source between two speakers does. */
+/* From 0 to 1: how far a bin is one source. Three sources cannot give a correlation above the
+ * weaker channel's power, but a source between two speakers does. */
 STAGE_INLINE StageVec
 loneness (Covariance c, StageVec rest)
 {
@@ -298,8 +298,11 @@ gather_evidence (StageCovariances averages, size_t k)
   StageVec determinant = positive (c.left * c.right - c.cross * c.cross);
   float chance_lean = CHANCE_LEAN / (float) (2 * extra_runs + 1);
 
-  return (Evidence){ c, .rest = 0.5f - vec_sqrt (positive (0.25f - determinant)),
-    .lean = trusted_lean (c, chance_lean * determinant + TINY) };
+  return (Evidence){
+    .c = c,
+    .rest = 0.5f - vec_sqrt (positive (0.25f - determinant)),
+    .lean = trusted_lean (c, chance_lean * determinant + TINY),
+  };
 }
 
 static void

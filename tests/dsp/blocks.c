@@ -27,11 +27,9 @@ test_fft_of_a_sine (void)
     tone->planes[0][i] += i % 2 ? 0.25f : 0.75f;
   stage_fft_forward (fft, tone->planes[0], spectrum);
   for (size_t k = 0; k < stage_fft_padded_bins (SIZE); k++) {
-    g_assert_cmpfloat_with_epsilon (spectrum.re[k],
-        k == 0              ? SIZE / 2.0
-            : k == SIZE / 2 ? SIZE / 4.0
-                            : 0,
-        1e-3);
+    double re = k == 0 ? SIZE / 2.0 : k == SIZE / 2 ? SIZE / 4.0 : 0;
+
+    g_assert_cmpfloat_with_epsilon (spectrum.re[k], re, 1e-3);
     g_assert_cmpfloat_with_epsilon (spectrum.im[k], k == BIN ? -SIZE / 2.0 : 0, 1e-3);
   }
   stage_spectrum_clear (&spectrum);
@@ -124,9 +122,9 @@ test_limiter_keeps_tones_clean (void)
   for (size_t t = 0; t < G_N_ELEMENTS (tones_hz); t++) {
     g_autoptr (Audio) in = audio_tone (RATE, 1, 128 * CHUNK, tones_hz[t], 2);
     g_autoptr (Audio) out = limit (in, STAGE_LIMIT_ALL);
-    double rest,
-        power =
-            measure_tone_power (out->planes[0] + RATE / 10, RATE / 2, tones_hz[t] / RATE, &rest);
+    double rest;
+    double power =
+        measure_tone_power (out->planes[0] + RATE / 10, RATE / 2, tones_hz[t] / RATE, &rest);
 
     g_assert_cmpfloat (measure_peak (out), <=, 1);
     g_assert_cmpfloat_with_epsilon (power, 0.5, 0.01);

@@ -101,8 +101,8 @@ test_spectrum (gconstpointer isa)
 
   twin_fill (signal, COUNT, -1, 1, 5);
   for (int k = 0; k <= HALF; k++) {
-    double complex half = dft_bin (signal, HALF, TRUE, k),
-                   whole = dft_bin (signal, COUNT, FALSE, k);
+    double complex half = dft_bin (signal, HALF, TRUE, k);
+    double complex whole = dft_bin (signal, COUNT, FALSE, k);
     packed[2 * k] = (float) creal (half);
     packed[2 * k + 1] = (float) cimag (half);
     plain_re[k] = (float) creal (whole);
@@ -145,8 +145,8 @@ static void
 test_interleaving (gconstpointer isa)
 {
   const StageSampleKernels *kernels = STAGE_KERNELS_FOR (stage_sample_kernels, twin_isa (isa));
-  float in[MOST_CHANNELS * COUNT], out[MOST_CHANNELS * COUNT + STAGE_INTERLEAVE_SLACK],
-      store[MOST_CHANNELS][COUNT], *planes[MOST_CHANNELS];
+  float in[MOST_CHANNELS * COUNT], out[MOST_CHANNELS * COUNT + STAGE_INTERLEAVE_SLACK];
+  float store[MOST_CHANNELS][COUNT], *planes[MOST_CHANNELS];
 
   for (unsigned channels = 1; channels <= MOST_CHANNELS; channels++) {
     planes[channels - 1] = store[channels - 1];
@@ -163,15 +163,15 @@ static void
 test_limit (gconstpointer isa)
 {
   const StageLimitKernels *kernels = STAGE_KERNELS_FOR (stage_limit_kernels, twin_isa (isa));
-  float left[BLOCK], right[BLOCK], plain_left[BLOCK], plain_right[BLOCK],
-      *planes[] = { left, right };
+  float left[BLOCK], right[BLOCK], plain_left[BLOCK], plain_right[BLOCK];
+  float *planes[] = { left, right };
   float peak = 0, mid_peak = 0, allowed = 1, found;
 
   twin_fill (left, BLOCK, -1.4, 1.4, 7);
   twin_fill (right, BLOCK, -0.5, 0.5, 8);
   for (int i = 0; i < BLOCK; i++) {
-    float mid = (left[i] + right[i]) / 2, side = (left[i] - right[i]) / 2,
-          gain = 1 - 0.5f * (i + 1) / BLOCK;
+    float mid = (left[i] + right[i]) / 2, side = (left[i] - right[i]) / 2;
+    float gain = 1 - 0.5f * (i + 1) / BLOCK;
     peak = MAX (peak, MAX (fabsf (left[i]), fabsf (right[i])));
     mid_peak = MAX (mid_peak, fabsf (mid));
     allowed = MIN (allowed, (STAGE_SIDE_CEILING - fabsf (mid)) / fabsf (side));

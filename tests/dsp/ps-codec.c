@@ -56,7 +56,9 @@ test_quantiser (void)
   StagePsParameters image = stage_ps_centred (), back;
   uint8_t tokens[STAGE_PS_BANDS];
 
-  image.iid_db[1] = -60, image.iid_db[2] = 60, image.ic[2] = -1;
+  image.iid_db[1] = -60;
+  image.iid_db[2] = 60;
+  image.ic[2] = -1;
   stage_ps_quantise (&image, tokens);
   g_assert_cmpuint (tokens[0], ==, 8 * 15);
   g_assert_cmpuint (tokens[1], ==, 0);
@@ -130,8 +132,10 @@ assert_decoded (const StagePsExcerpt *excerpt, const StagePsSettings *settings, 
   g_autofree StagePsParameters *images = g_new (StagePsParameters, excerpt->frames);
 
   for (size_t t = 0; t < excerpt->frames; t++)
-    for (int b = 0; b < STAGE_PS_BANDS; b++)
-      images[t].iid_db[b] = iid_db, images[t].ic[b] = ic;
+    for (int b = 0; b < STAGE_PS_BANDS; b++) {
+      images[t].iid_db[b] = iid_db;
+      images[t].ic[b] = ic;
+    }
   stage_ps_excerpt_render (excerpt, settings, images);
 
   StagePsParameters mean = mean_image (images, excerpt->frames);

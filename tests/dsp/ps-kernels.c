@@ -1,4 +1,6 @@
 /* Each build of the parametric-stereo kernels against a plain twin. */
+#include <string.h>
+
 #include "dsp/ps/kernels.h"
 #include "tests/support/twin.h"
 
@@ -69,9 +71,9 @@ test_key_distances (gconstpointer isa)
 
   for (size_t k = 0; k < G_N_ELEMENTS (keys); k++)
     for (int i = 0; i < STAGE_PS_KEY_BYTES; i++)
-      keys[k].steps[i] = (int8_t) (k == 0 ? INT8_MIN
-              : k == 1                    ? INT8_MAX
-                                          : (int8_t) stage_random_next (&random));
+      keys[k].steps[i] = (int8_t) stage_random_next (&random);
+  memset (&keys[0], INT8_MIN, sizeof keys[0]);
+  memset (&keys[1], INT8_MAX, sizeof keys[1]);
 
   for (size_t q = 0; q < G_N_ELEMENTS (queries); q++) {
     const StagePsKernels *kernels = STAGE_KERNELS_FOR (stage_ps_kernels, twin_isa (isa));

@@ -247,8 +247,8 @@ twin_join (const Work *work, unsigned bands, size_t frame, float share, float st
 
   memset (stems, 0, STAGE_STEMS * sizeof (float));
   for (unsigned band = 0; band < bands; band++) {
-    float left = work->bands.samples[block][band][0][i],
-          right = work->bands.samples[block][band][1][i];
+    float left = work->bands.samples[block][band][0][i];
+    float right = work->bands.samples[block][band][1][i];
     float gains[STAGE_GAINS];
 
     for (int g = 0; g < STAGE_GAINS; g++)
@@ -330,8 +330,8 @@ static double
 expected_error (double position, double ratio_db)
 {
   double ambience = pow (10, ratio_db / 10) * (1 + position * position);
-  double left = sqrt (pow (1 - position, 2) + ambience),
-         right = sqrt (pow (1 + position, 2) + ambience);
+  double left = sqrt (pow (1 - position, 2) + ambience);
+  double right = sqrt (pow (1 + position, 2) + ambience);
   return (right - left) / (right + left) - position;
 }
 

@@ -11,6 +11,8 @@ enum {
   MARGIN = STAGE_COVARIANCE_MARGIN,
 };
 
+#define KERNELS(data) STAGE_KERNELS_FOR (stage_spectral_kernels, twin_isa (data))
+
 typedef struct {
   float samples[2 + STAGE_STEMS][2][BINS], padded[2][3][MARGIN + BINS + MARGIN];
   StageSpectrum in[2], stems[STAGE_STEMS];
@@ -72,8 +74,7 @@ test_treble_energy (gconstpointer data)
   for (int c = 0; c < 2; c++)
     for (int i = 0; i < STAGE_BLOCK_FRAMES; i++)
       expected += powf (samples[c][i + 1] - samples[c][i], 2);
-  float actual = STAGE_KERNELS_FOR (stage_spectral_kernels, twin_isa (data))
-                     ->treble_energy (samples[0] + 1, samples[1] + 1);
+  float actual = KERNELS (data)->treble_energy (samples[0] + 1, samples[1] + 1);
   twin_assert_close (&actual, &expected, 1, 1e-5);
 }
 
@@ -87,8 +88,7 @@ test_track (gconstpointer data)
   twin_fill (work->averages.right, BINS, 0, 30, 4);
   twin_fill (work->averages.cross, BINS, -1, 1, 5);
   g_autofree Work *before = g_memdup2 (work, sizeof *work);
-  STAGE_KERNELS_FOR (stage_spectral_kernels, twin_isa (data))
-      ->track (work->in, 0.2f, work->scratch, work->averages, BINS);
+  KERNELS (data)->track (work->in, 0.2f, work->scratch, work->averages, BINS);
 
   for (int k = 0; k < BINS; k++) {
     Covariance now = { 0 };
@@ -136,8 +136,7 @@ test_by_level (gconstpointer data)
   g_autofree Work *work = work_new ();
 
   for (size_t i = 0; i < G_N_ELEMENTS (steerings); i++) {
-    STAGE_KERNELS_FOR (stage_spectral_kernels, twin_isa (data))
-        ->by_level (work->in, steerings[i], work->stems, BINS);
+    KERNELS (data)->by_level (work->in, steerings[i], work->stems, BINS);
     for (int k = 0; k < BINS; k++) {
       Covariance c = { 0 };
       add_covariance (&c, work->in, k);
@@ -157,19 +156,18 @@ test_by_filters (gconstpointer data)
 
   twin_fill (left_gains, BINS, 0.5, 0.9, 6);
   twin_fill (right_gains, BINS, 0.5, 0.9, 7);
-  STAGE_KERNELS_FOR (stage_spectral_kernels, twin_isa (data))
-      ->by_filters (
-          work->in, (StageSpectrum){ left_gains, right_gains }, steering, work->stems, BINS);
+  KERNELS (data)->by_filters (
+      work->in, (StageSpectrum){ left_gains, right_gains }, steering, work->stems, BINS);
 
   for (int k = 0; k < BINS; k++) {
-    double complex l = work->in[0].re[k] + I * work->in[0].im[k],
-                   r = work->in[1].re[k] + I * work->in[1].im[k];
-    double level = hypot (cabs (l), cabs (r)), g_left = cabs (l) / level,
-           g_right = cabs (r) / level;
-    double complex h_left = left_gains[k], h_right = I * right_gains[k],
-                   determinant = g_left * h_right - g_right * h_left;
-    double complex direct = (l * h_right - r * h_left) / determinant,
-                   ambience = (g_left * r - g_right * l) / determinant;
+    double complex l = work->in[0].re[k] + I * work->in[0].im[k];
+    double complex r = work->in[1].re[k] + I * work->in[1].im[k];
+    double level = hypot (cabs (l), cabs (r)), g_left = cabs (l) / level;
+    double g_right = cabs (r) / level;
+    double complex h_left = left_gains[k], h_right = I * right_gains[k];
+    double complex determinant = g_left * h_right - g_right * h_left;
+    double complex direct = (l * h_right - r * h_left) / determinant;
+    double complex ambience = (g_left * r - g_right * l) / determinant;
     Matrix panned =
         twin_one_source (g_left * g_left, g_right * g_right, (StageSteering){ steering.center, 0 });
     const double complex filters[STAGE_STEMS] = { [STAGE_STEM_LEFT] = h_left,
@@ -250,8 +248,7 @@ test_by_coherence (gconstpointer data)
         (0.98f - 1.9f * powf (sinf ((float) k / 29), 4));
   }
   for (size_t i = 0; i < G_N_ELEMENTS (steerings); i++) {
-    STAGE_KERNELS_FOR (stage_spectral_kernels, twin_isa (data))
-        ->by_coherence (work->in, averages, steerings[i], work->stems, BINS);
+    KERNELS (data)->by_coherence (work->in, averages, steerings[i], work->stems, BINS);
     for (int k = 0; k < BINS; k++) {
       int reach = MIN (k / 128, 4);
       Covariance c = { 0 };
@@ -272,8 +269,8 @@ test_onsets (void)
   static const unsigned rates_hz[] = { 8000, 48000, 384000 };
 
   for (size_t r = 0; r < G_N_ELEMENTS (rates_hz); r++) {
-    size_t size = stage_fft_fast_size (0.085 * rates_hz[r]), hop = size / 4,
-           step_at = 6 * size + 80;
+    size_t size = stage_fft_fast_size (0.085 * rates_hz[r]), hop = size / 4;
+    size_t step_at = 6 * size + 80;
     g_autoptr (Audio) in = audio_white (rates_hz[r], 2, 12 * size, 0.01, r);
     StageOnsets onsets;
     int found = 0;

@@ -11,11 +11,11 @@ stage_ps_network_load (StagePsNetwork *network, const char *path, const char *ki
   *network = (StagePsNetwork){ .file = file };
   if (!file || !stage_transformer_shape_load (&network->shape, file, error))
     return false;
-  size_t width = network->shape.width;
-  network->hidden = STAGE_NEW (float, 2 * width);
-  return stage_dense_load (
-             &network->audio_in, file, "audio_in", STAGE_PS_FEATURES, 2 * width, error) &&
-      stage_dense_load (&network->audio_out, file, "audio_out", 2 * width, width, error);
+  size_t width = network->shape.width, hidden = 2 * width;
+  network->hidden = STAGE_NEW (float, hidden);
+  if (!stage_dense_load (&network->audio_in, file, "audio_in", STAGE_PS_FEATURES, hidden, error))
+    return false;
+  return stage_dense_load (&network->audio_out, file, "audio_out", hidden, width, error);
 }
 
 void

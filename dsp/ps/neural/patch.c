@@ -64,9 +64,10 @@ add (StagePsPoint a, StagePsPoint b, float gain)
 static StagePsPoint
 offset_of (const StagePsPatch *patch, uint8_t token, int band)
 {
-  return (
-      StagePsPoint){ stage_ps_iid_coordinate (token / STAGE_PS_IC_STEPS) - patch->style.iid[band],
-    stage_ps_ic_coordinate (token % STAGE_PS_IC_STEPS) - patch->style.ic[band] };
+  float iid = stage_ps_iid_coordinate (token / STAGE_PS_IC_STEPS);
+  float ic = stage_ps_ic_coordinate (token % STAGE_PS_IC_STEPS);
+
+  return (StagePsPoint){ iid - patch->style.iid[band], ic - patch->style.ic[band] };
 }
 
 StagePsPatch *
@@ -209,8 +210,8 @@ stage_ps_patch_context (const StagePsPatch *patch, StagePsCell cell, StagePsCont
   const int b = cell.band;
   const Frame *frame = &patch->frames[cell.frame];
   const Cell *own = &frame->cells[b];
-  const Cell *below = b > 0 ? own - 1 : &outside,
-             *above = b + 1 < STAGE_PS_BANDS ? own + 1 : &outside;
+  const Cell *below = b > 0 ? own - 1 : &outside;
+  const Cell *above = b + 1 < STAGE_PS_BANDS ? own + 1 : &outside;
   const Mean *fast = &patch->means[FAST][b], *slow = &patch->means[SLOW][b];
   StagePsPoint around = add (b > 0 ? slow[-1].offset : outside.offset,
       b + 1 < STAGE_PS_BANDS ? slow[1].offset : outside.offset, 1);
