@@ -14,6 +14,7 @@ typedef struct {
   /* Under the stream lock. */
   GstStageSettings applied;
   StageStream *stream;
+  gboolean refused; /* the last stream could not be built, and the error is out */
   StageFormat format;
   StagePcm pcm;
   GstStageTimeline timeline;
@@ -81,6 +82,8 @@ build_stream (GstBaseTransform *self)
   g_autoptr (GError) error = NULL;
 
   GST_OBJECT_LOCK (self);
+  /* Refused caps are sent again and again, and one error is enough. */
+  gboolean retries = priv->refused && !priv->settings.needs_rebuild;
   gst_stage_settings_copy (&priv->applied, &priv->settings, TRUE);
   priv->settings.needs_rebuild = FALSE;
   priv->settings.changed = TRUE; /* the switches follow at the first control point */
@@ -91,12 +94,12 @@ build_stream (GstBaseTransform *self)
   priv->stream = stage_stream_new (
       priv->applied.algorithm, &priv->format, priv->pcm, priv->applied.values, &error);
   stage_stream_free (old);
-  if (!priv->stream) {
+  priv->refused = !priv->stream;
+  if (priv->stream)
+    announce_latency (self);
+  else if (!retries)
     post_build_error (self, error);
-    return FALSE;
-  }
-  announce_latency (self);
-  return TRUE;
+  return !priv->refused;
 }
 
 static gboolean
@@ -445,6 +448,7 @@ gst_stage_filter_stop (GstBaseTransform *self)
   GstStageFilterPrivate *priv = get_private (self);
 
   g_clear_pointer (&priv->stream, stage_stream_free);
+  priv->refused = FALSE;
   priv->format = (StageFormat){ 0 };
   gst_stage_timeline_clear (&priv->timeline);
 

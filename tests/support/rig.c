@@ -281,4 +281,5 @@ rig_assert_refuses (Rig *rig, const char *path, const char *cause)
   g_autofree char *message = rig_pop_error (rig);
   if (!message || !strstr (message, cause) || (path && !strstr (message, path)))
     g_error ("'%s' does not name the file and '%s'", message, cause);
+  g_assert_null (rig_pop_error (rig));
 }

@@ -50,7 +50,7 @@ GstClockTime rig_latency (Rig *rig);
 /* The text of the first error on the bus, for g_free(); NULL if there is none. */
 char *rig_pop_error (Rig *rig);
 
-/* Feeds mono, and fails unless the element's error names the cause, and the path if given. */
+/* Feeds mono, and fails unless the element posts one error, with the cause and any path given. */
 void rig_assert_refuses (Rig *rig, const char *path, const char *cause);
 
 /* Of a new element, once it has caps. */
