@@ -159,7 +159,7 @@ cli_analysis_new (const char *path, bool with_scope, GError **error)
     g_error ("out of memory");
   cli_disguise_init (&meters.disguise, rate_hz);
   for (unsigned c = 0; c < layout.channels; c++)
-    place_channel (&meters, layout.channels == 2 ? STAGE_STEREO : layout, c);
+    place_channel (&meters, layout, c);
 
   bool read = measure_all (&meters, reader, error);
   if (read)

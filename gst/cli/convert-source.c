@@ -1,7 +1,7 @@
 #include "gst/cli/convert-source.h"
 
-#include "gst/cli/aiff.h"
 #include "gst/cli/input.h"
+#include "gst/cli/quirks.h"
 #include "gst/cli/stall.h"
 #include "gst/gststagecaps.h"
 
@@ -138,7 +138,8 @@ cli_source_new (const char *path, GError **error)
   source->decoder = cli_line_make (&decoding, "decodebin", NULL);
   if (!cli_line_check (&decoding, error))
     return NULL;
-  cli_aiff_guard (reading.last);
+  cli_quirks_attach (reading.last);
+  cli_quirks_attach (source->decoder);
   g_signal_connect (reading.last, "autoplug-continue", G_CALLBACK (is_container), source);
   g_signal_connect (reading.last, "no-more-pads", G_CALLBACK (route_streams), source);
   g_signal_connect (source->decoder, "pad-added", G_CALLBACK (link_decoded), source);

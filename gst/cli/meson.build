@@ -1,5 +1,4 @@
 cli_sources = caps_source + files(
-  'aiff.c',
   'analyze-image.c',
   'analyze-measure.c',
   'analyze-scope.c',
@@ -28,6 +27,7 @@ cli_sources = caps_source + files(
   'music.c',
   'output.c',
   'progress.c',
+  'quirks.c',
   'reader.c',
   'stall.c',
   'train.c',

@@ -5,10 +5,11 @@
 #include <math.h>
 
 #include "dsp/processor.h"
-#include "gst/cli/aiff.h"
 #include "gst/cli/elements.h"
 #include "gst/cli/input.h"
+#include "gst/cli/quirks.h"
 #include "gst/cli/stall.h"
+#include "gst/gststagecaps.h"
 
 /* How long a wait for audio lasts before the bus is checked for an error. */
 #define POLL_NS (20 * GST_MSECOND)
@@ -85,7 +86,7 @@ build_pipeline (CliReader *reader, unsigned rate_hz, GError **error)
     gst_caps_set_simple (caps, "rate", G_TYPE_INT, (int) rate_hz, NULL);
   g_object_set (reader->sink, "caps", caps, "max-buffers", QUEUED_BUFFERS, NULL);
   g_object_set (source, "location", reader->path, NULL);
-  cli_aiff_guard (decoder);
+  cli_quirks_attach (decoder);
   g_signal_connect (decoder, "autoplug-select", G_CALLBACK (select_element), NULL);
   g_signal_connect (decoder, "pad-added", G_CALLBACK (link_first_audio), reader);
   g_signal_connect (decoder, "no-more-pads", G_CALLBACK (require_audio), reader);
@@ -130,14 +131,12 @@ fix_format (CliReader *reader)
 {
   GstCaps *caps = gst_sample_get_caps (reader->first);
   GstAudioInfo audio;
-  guint64 mask = 0;
 
   gst_app_sink_set_caps (GST_APP_SINK (reader->sink), caps);
   gst_audio_info_from_caps (&audio, caps);
-  if (audio.channels > 1)
-    gst_audio_channel_positions_to_mask (audio.position, audio.channels, FALSE, &mask);
   reader->info.rate_hz = (unsigned) audio.rate;
-  reader->info.layout = (StageLayout){ (unsigned) audio.channels, mask };
+  if (!gst_stage_caps_get_layout (caps, &reader->info.layout))
+    reader->info.layout = (StageLayout){ (unsigned) audio.channels, 0 };
   reader->info.duration_s = cli_duration_s (reader->pipeline);
 }
 

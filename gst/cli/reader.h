@@ -7,7 +7,7 @@
 
 typedef struct {
   unsigned rate_hz;
-  StageLayout layout; /* the file's own */
+  StageLayout layout; /* as the elements read it */
   double duration_s;  /* as the file states it; 0 where it does not */
 } CliAudioInfo;
 

@@ -145,6 +145,21 @@ test_surround_is_folded (void)
   assert_figure (".speakers[3].peak_db", -12.04, 0.01);
 }
 
+/* GStreamer gives a mask of 0 for the first, and no mask for the second. */
+static void
+test_surround_without_positions (void)
+{
+  static const char *const paths[] = { "surround.mov", "surround.w64" };
+
+  for (size_t i = 0; i < G_N_ELEMENTS (paths); i++) {
+    shell_run (FFMPEG_COMMAND " -i surround.wav -c copy %s", paths[i]);
+    analyze_file (paths[i]);
+    assert_json ("[.speakers[].name] | join(\" \")", "\"FL FR FC LFE RL RR\"");
+    assert_figure (".correlation", 0.25, 0.001);
+    assert_figure (".frames", FRAMES, 0);
+  }
+}
+
 static void
 test_disguises (void)
 {
@@ -289,6 +304,7 @@ main (int argc, char **argv)
   g_test_add_func ("/analyze/delay", test_delay);
   g_test_add_func ("/analyze/bands-are-apart", test_bands_are_apart);
   g_test_add_func ("/analyze/surround-is-folded", test_surround_is_folded);
+  g_test_add_func ("/analyze/surround-without-positions", test_surround_without_positions);
   g_test_add_func ("/analyze/disguises", test_disguises);
   g_test_add_func ("/analyze/silence", test_silence);
   g_test_add_func ("/analyze/text", test_text);

@@ -129,7 +129,9 @@ static void
 test_three_channels_without_positions (void)
 {
   media_write_tones ("three.wav", "3.0", 48000);
-  shell_run (FFMPEG_COMMAND " -i three.wav -mapping_family 255 three.opus");
+  shell_run (FFMPEG_COMMAND " -i three.wav -mapping_family 255 three.opus three.w64");
+  assert_prints ("out.wav: autoupmix, 3.0, PCM", "soundstage convert -fv three.w64 out.wav");
+  assert_tones_in_place ("out.wav", "3.0");
   assert_prints ("out.wav: autoupmix, 3.0, PCM", "soundstage convert -fv three.opus out.wav");
   assert_tones_in_place ("out.wav", "3.0");
 }

@@ -146,7 +146,8 @@ test_length (const void *format)
 static void
 test_length_of_input (void)
 {
-  static const char *const paths[] = { "l.flac", "l.ogg", "l.opus", "l.mp3", "-ar 22050 l.mp3" };
+  static const char *const paths[] = { "l.flac", "l.ogg", "l.opus", "l.mp3", "-ar 22050 l.mp3",
+    "l.w64" };
 
   for (size_t i = 0; i < G_N_ELEMENTS (paths); i++) {
     const char *path = strstr (paths[i], "l.");
