@@ -74,14 +74,33 @@ guint64
 cli_bytes_box_size (CliBytes bytes)
 {
   enum {
-    HEADER_BYTES = 8,
     SIZE_FOLLOWS = 1
   };
   guint64 size = cli_bytes_big_endian (bytes, 0, 4);
 
   if (size == SIZE_FOLLOWS)
-    size = cli_bytes_big_endian (bytes, HEADER_BYTES, 8);
-  return size >= HEADER_BYTES ? size : 0;
+    size = cli_bytes_big_endian (bytes, CLI_BOX_HEADER_BYTES, 8);
+  return size >= CLI_BOX_HEADER_BYTES ? size : 0;
+}
+
+CliBytes
+cli_bytes_next_box (CliBytes *boxes, const char *type)
+{
+  for (guint64 size; (size = cli_bytes_box_size (*boxes)) > 0 && size <= boxes->size;) {
+    CliBytes box = { boxes->data, size };
+
+    *boxes = cli_bytes_from (*boxes, size);
+    if (cli_bytes_match (box, 4, type))
+      return box;
+  }
+  return (CliBytes){ boxes->data, 0 };
+}
+
+CliBytes
+cli_bytes_child_box (CliBytes parent, const char *type)
+{
+  CliBytes children = cli_bytes_from (parent, CLI_BOX_HEADER_BYTES);
+  return cli_bytes_next_box (&children, type);
 }
 
 /* An EBML number has one byte more than it has leading zeros. 0 if there is none. */

@@ -26,8 +26,15 @@ gsize cli_bytes_id3_size (CliBytes bytes);
 /* Where the first frame of an MP3 stream has its Xing header; 0 if it has none. */
 gsize cli_bytes_xing_offset (CliBytes frame);
 
+enum {
+  CLI_BOX_HEADER_BYTES = 8
+};
+
 /* Of the MP4 box at the start, as it states it; 0 for one that is open-ended, or for no box. */
 guint64 cli_bytes_box_size (CliBytes bytes);
+/* The next box of this type, from its header on. `boxes` moves past it. Empty if there is none. */
+CliBytes cli_bytes_next_box (CliBytes *boxes, const char *type);
+CliBytes cli_bytes_child_box (CliBytes parent, const char *type);
 
 typedef struct {
   guint32 id; /* 0 where there is no element */

@@ -28,13 +28,14 @@ static const CliCodec mp3 = { "MP3", "lamemp3enc", "S16LE",
   .kbps_per_channel = 128 };
 
 #define TAGS_AND_PICTURES (CLI_HOLDS_TAGS | CLI_HOLDS_PICTURES)
+#define ALL_TAGS (TAGS_AND_PICTURES | CLI_HOLDS_COMMENTS)
 #define TAGS_AND_CHAPTERS (CLI_HOLDS_TAGS | CLI_HOLDS_CHAPTERS)
 
 static const CliFormat formats[] = {
   { "wav", &pcm, &pcm, { "wavenc" }, CLI_HOLDS_TAGS, cli_fix_wav_speakers },
-  { "flac", &flac, NULL, { NULL }, TAGS_AND_PICTURES, NULL },
-  { "ogg", &vorbis, &vorbis, { "oggmux" }, TAGS_AND_PICTURES, NULL },
-  { "opus", &opus, NULL, { "oggmux" }, TAGS_AND_PICTURES, NULL },
+  { "flac", &flac, NULL, { NULL }, ALL_TAGS, NULL },
+  { "ogg", &vorbis, &vorbis, { "oggmux" }, ALL_TAGS, NULL },
+  { "opus", &opus, NULL, { "oggmux" }, ALL_TAGS, NULL },
   { "mp3", &mp3, NULL, { "xingmux", "id3v2mux" }, TAGS_AND_PICTURES, cli_fix_mp3_length },
   { "m4a", &aac, NULL, { "mp4mux" }, TAGS_AND_PICTURES, cli_fix_mp4_length },
   { "ac3", &ac3, NULL, { NULL }, 0, NULL },

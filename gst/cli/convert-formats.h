@@ -25,7 +25,8 @@ typedef enum {
   CLI_HOLDS_TAGS = 1 << 0,
   CLI_HOLDS_PICTURES = 1 << 1,
   CLI_HOLDS_CHAPTERS = 1 << 2,
-  CLI_HOLDS_STREAMS = 1 << 3, /* video, subtitles and further audio */
+  CLI_HOLDS_STREAMS = 1 << 3,  /* video, subtitles and further audio */
+  CLI_HOLDS_COMMENTS = 1 << 4, /* any Vorbis comment */
 } CliHolds;
 
 typedef struct {

@@ -9,7 +9,6 @@
 enum {
   AAC_DELAY_FRAMES = 1024, /* of FFmpeg's encoder */
   LAME_DELAY_FRAMES = 576,
-  BOX_HEADER_BYTES = 8,
 };
 
 /* The contents are empty if it cannot be mapped. */
@@ -67,39 +66,26 @@ cli_fix_wav_speakers (const CliWritten *written, GError **error)
   return overwrite (written, chunk + CHANNEL_MASK, &mask, sizeof mask, error);
 }
 
-/* The next box of this type, from its header on. `boxes` moves past it. Empty if there is none. */
-static CliBytes
-next_box (CliBytes *boxes, const char *type)
+static bool
+is_sound_track (CliBytes track)
 {
-  for (guint64 size; (size = cli_bytes_box_size (*boxes)) > 0 && size <= boxes->size;) {
-    CliBytes box = { boxes->data, size };
+  enum {
+    HANDLER_TYPE = 16
+  };
+  CliBytes handler = cli_bytes_child_box (cli_bytes_child_box (track, "mdia"), "hdlr");
 
-    *boxes = cli_bytes_from (*boxes, size);
-    if (cli_bytes_match (box, 4, type))
-      return box;
-  }
-  return (CliBytes){ boxes->data, 0 };
-}
-
-static CliBytes
-child_box (CliBytes parent, const char *type)
-{
-  CliBytes children = cli_bytes_from (parent, BOX_HEADER_BYTES);
-  return next_box (&children, type);
+  return cli_bytes_match (handler, HANDLER_TYPE, "soun");
 }
 
 static CliBytes
 first_sound_track (CliBytes file)
 {
-  enum {
-    HANDLER_TYPE = 16
-  };
-  CliBytes tracks = cli_bytes_from (next_box (&file, "moov"), BOX_HEADER_BYTES), track;
+  CliBytes tracks = cli_bytes_from (cli_bytes_next_box (&file, "moov"), CLI_BOX_HEADER_BYTES);
+  CliBytes track;
 
   do
-    track = next_box (&tracks, "trak");
-  while (track.size > 0 &&
-      !cli_bytes_match (child_box (child_box (track, "mdia"), "hdlr"), HANDLER_TYPE, "soun"));
+    track = cli_bytes_next_box (&tracks, "trak");
+  while (track.size > 0 && !is_sound_track (track));
   return track;
 }
 
@@ -113,7 +99,8 @@ cli_fix_mp4_length (const CliWritten *written, GError **error)
   };
   CliBytes file;
   G_GNUC_UNUSED g_autoptr (GMappedFile) mapping = map (written, &file);
-  CliBytes edits = child_box (child_box (first_sound_track (file), "edts"), "elst");
+  CliBytes edits =
+      cli_bytes_child_box (cli_bytes_child_box (first_sound_track (file), "edts"), "elst");
   const guint32 edit[] = { GUINT32_TO_BE (written->frames), GUINT32_TO_BE (AAC_DELAY_FRAMES) };
 
   if (written->frames > G_MAXUINT32 - AAC_DELAY_FRAMES)

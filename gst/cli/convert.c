@@ -3,6 +3,7 @@
 
 #include "gst/cli/convert-copy.h"
 #include "gst/cli/convert-pipeline.h"
+#include "gst/cli/convert-unread.h"
 #include "gst/cli/disguise.h"
 #include "gst/cli/input.h"
 #include "gst/cli/output.h"
@@ -155,6 +156,7 @@ announce (const CliConversion *conversion, const Options *options)
     cli_warn_left_out (input, "the chapters");
   if (gst_tag_list_get_tag_size (input->tags, GST_TAG_ATTACHMENT))
     cli_warn_left_out (input, "the attached files");
+  cli_warn_of_unread (input, target->format);
   if (options->verbose)
     printf ("%s: %s, %s, %s\n", output_name, chain, target->stored->name, target->codec->name);
 }

@@ -13,6 +13,7 @@ cli_sources = caps_source + files(
   'convert-pipeline.c',
   'convert-source.c',
   'convert-trim.c',
+  'convert-unread.c',
   'convert.c',
   'disguise.c',
   'elements.c',

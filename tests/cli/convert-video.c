@@ -100,6 +100,32 @@ test_other_streams (const void *data)
   }
 }
 
+#define UNREAD(path, what) "soundstage: " path ": leaving out " what ", which GStreamer cannot read"
+
+static void
+test_unread_parts (void)
+{
+  static const char *const cases[][2] = {
+    { "track.m4a out.mka", UNREAD ("track.m4a", "the chapters") },
+    { "list.m4a out.mkv", UNREAD ("list.m4a", "the chapters") },
+    { "id3.mp3 out.mp3", UNREAD ("id3.mp3", "the chapters") },
+    { "comments.opus out.m4a", UNREAD ("comments.opus", "the chapters") },
+    { "comments.opus out.flac", "" },
+    { "timecode.mov out.mkv", UNREAD ("timecode.mov", "1 track") },
+    { "h264.mp4 out.mkv", "" },
+  };
+
+  shell_run (FFMPEG_COMMAND " -i stereo.wav -i chapters.txt both.m4a id3.mp3 comments.opus"
+                            " -movflags disable_chpl track.m4a");
+  shell_run ("LC_ALL=C sed s/tref/free/ both.m4a > list.m4a");
+  shell_run (FFMPEG_COMMAND " -i h264.mp4 -c copy -timecode 01:00:00:00 timecode.mov");
+  for (size_t i = 0; i < G_N_ELEMENTS (cases); i++)
+    assert_prints (
+        cases[i][1], "soundstage convert -f %s 2>&1 | sed -n '/leaving out/p'", cases[i][0]);
+  assert_prints (
+      "Part one", "ffprobe -v error -show_entries chapter_tags=title -of csv=p=0 out.flac");
+}
+
 static void
 test_sound_shorter_than_picture (void)
 {
@@ -173,6 +199,7 @@ main (int argc, char **argv)
   g_test_add_data_func ("/convert/other-streams/mkv", "all.mkv", test_other_streams);
   g_test_add_data_func ("/convert/other-streams/mp4", "all.mp4", test_other_streams);
   g_test_add_func ("/convert/transport-stream", test_transport_stream);
+  g_test_add_func ("/convert/unread-parts", test_unread_parts);
   g_test_add_func ("/convert/sound-shorter-than-picture", test_sound_shorter_than_picture);
   g_test_add_func ("/convert/sound-alone", test_sound_alone);
   g_test_add_func ("/convert/first-track-is-converted", test_first_track_is_converted);
