@@ -7,13 +7,17 @@
 typedef struct {
   GstPad *pad;
   gulong block;
+  bool past_first;
 } Hold;
 
 /* These start to push before decodebin has connected them, and then now and again stop for good on
- * a file that is in order. */
+ * a file that is in order. Only the first element is sure to be added before release_element(). */
 static void
 hold_element (GstBin *decodebin, GstElement *element, Hold *hold)
 {
+  if (hold->past_first)
+    return;
+  hold->past_first = true;
   if (!cli_element_is (element, "aiffparse") && !cli_element_is (element, "sfdec"))
     return;
   hold->pad = gst_element_get_static_pad (element, "src");
