@@ -5,12 +5,15 @@
 #include "tests/support/shell.h"
 
 #define TONE_PEAK 0.25
-/* What a lossy codec may do to a tone: Vorbis codes the LFE very coarsely. */
-#define TONE_TOLERANCE_DB 3
+/* What a lossy codec may do to a tone. */
+#define TONE_TOLERANCE_DB 2
+/* libvorbis codes the LFE of six channels coarsely: the tone is 2.1 dB high, from FFmpeg too. */
+#define VORBIS_LFE_TOLERANCE_DB 2.5
 #define CROSSTALK_DB (-30)
 
 enum {
-  RATE_HZ = 48000
+  RATE_HZ = 48000,
+  LFE_CHANNEL = 3,
 };
 
 /* The fourth is low enough for an LFE channel. */
@@ -42,6 +45,7 @@ assert_tones_in_place (const char *path, const char *layout)
   g_autofree char *filter = g_strdup_printf ("aformat=flt:channel_layouts=%s", layout);
   g_autoptr (Audio) audio = ffmpeg_read (path, filter);
   size_t start = audio->frames / 4, frames = 3 * audio->rate_hz / 10;
+  gboolean is_vorbis_5_1 = g_str_has_suffix (path, ".ogg") && audio->channels == 6;
 
   g_assert_cmpuint (start + frames, <=, audio->frames);
   for (unsigned c = 0; c < audio->channels; c++)
@@ -49,8 +53,10 @@ assert_tones_in_place (const char *path, const char *layout)
       double power = measure_tone_power (
           audio->planes[c] + start, frames, (double) tones_hz[tone] / audio->rate_hz, NULL);
       double level_db = decibels (power / (TONE_PEAK * TONE_PEAK / 2));
+      double tolerance_db =
+          is_vorbis_5_1 && c == LFE_CHANNEL ? VORBIS_LFE_TOLERANCE_DB : TONE_TOLERANCE_DB;
 
-      if (tone == c ? !(fabs (level_db) < TONE_TOLERANCE_DB) : level_db > CROSSTALK_DB)
+      if (tone == c ? !(fabs (level_db) < tolerance_db) : level_db > CROSSTALK_DB)
         g_error ("%s as %s: channel %u has the tone of channel %u at %.1f dB", path, layout, c,
             tone, level_db);
     }
