@@ -8,31 +8,40 @@ if (($# < 2 || $# > 3)) || [[ ! ${3:-6} =~ ^[1-9][0-9]*$ ]]; then
   echo "Usage: $0 FILE FOLDER [SECONDS_PER_SEGMENT]" >&2
   exit 2
 fi
-if [[ ! -s $1 ]]; then
-  echo "$0: $1 is missing or empty" >&2
-  exit 1
-fi
 if [[ -e $2/playlist.m3u8 ]]; then
   echo "$0: $2 has a playlist already" >&2
   exit 1
 fi
+if [[ ! -f $1 ]]; then
+  echo "$0: $1 is missing or not a regular file" >&2
+  exit 1
+fi
+# gst-launch can hang on a file that it cannot decode. This names the file and what is wrong.
+soundstage analyze -- "$1" > /dev/null || exit 1
 
-# Neither name goes into the launch line, where a quote or a % would have a meaning.
+# Neither name goes into the launch line, where a quote or a % would have a meaning. FOLDER gets
+# nothing until the stream is whole.
 exec 3< "$1"
-mkdir -p -- "$2"
-cd -- "$2"
+folder=$(realpath -m -- "$2")
+work=$(mktemp -d)
+trap 'rm -rf -- "$work"' EXIT
+cd -- "$work"
 
 # hlssink2 would write the playlist, but in GStreamer 1.22 it now and then hangs at the end of a
 # file that is read faster than real time. The sink's messages tell where each segment ends.
+# The watchdog turns a minute without sound into an error.
 ends_ns=$(
   gst-launch-1.0 --messages filesrc location=/dev/fd/3 \
-    ! decodebin caps=audio/x-raw expose-all-streams=false \
+    ! decodebin caps=audio/x-raw expose-all-streams=false ! watchdog timeout=60000 \
     ! audioconvert ! audioresample ! audio/x-raw,format=F32LE,rate=48000 \
     ! autoupmix layout=5.1 ! audioconvert ! avenc_aac bitrate=384000 aac-ms=false \
     ! aacparse ! mpegtsmux ! multifilesink location=segment%05d.ts post-messages=true \
     next-file=max-duration max-file-duration="${3:-6}000000000" |
     sed -n 's/.*GstMultiFileSink, .*running-time=(guint64)\([0-9]*\).*/\1/p'
-)
+) || {
+  echo "$0: $1 could not be encoded" >&2
+  exit 1
+}
 
 # The last message has the start of the last packet, not its end.
 LC_ALL=C awk -v target="${3:-6}" '
@@ -44,3 +53,7 @@ LC_ALL=C awk -v target="${3:-6}" '
       printf "#EXTINF:%.3f,\nsegment%05d.ts\n", ends[n] - ends[n - 1], n - 1
     print "#EXT-X-ENDLIST"
   }' <<< "$ends_ns" > playlist.m3u8
+
+mkdir -p -- "$folder"
+find . -name 'segment*.ts' -exec mv -t "$folder" {} +
+mv -t "$folder" playlist.m3u8

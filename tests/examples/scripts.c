@@ -52,7 +52,29 @@ test_hls (void)
   g_autoptr (Audio) out = ffmpeg_read ("hls/playlist.m3u8", NULL);
   g_assert_cmpuint (out->frames - 3 * 48000, <=, 2048);
   assert_fails (1, "has a playlist already", "hls.sh mono.wav hls");
-  assert_fails (1, "is missing or empty", "touch empty.wav && hls.sh empty.wav none");
+}
+
+static void
+test_hls_of_bad_input (void)
+{
+  static const char *const cases[][2] = {
+    { "missing.wav", "missing.wav is missing" },
+    { "empty.wav", "empty.wav: is empty" },
+    { "text.wav", "text.wav: has no audio" },
+    { "mute.mkv", "mute.mkv: has no audio" },
+    { "cut.wav", "cut.wav: is cut short" },
+  };
+
+  shell_run (
+      "mkdir tmp && touch empty.wav && seq 1000 > text.wav && head -c 9999 mono.wav > cut.wav");
+  shell_run (FFMPEG_COMMAND " -i movie.mkv -an -c copy mute.mkv");
+  for (size_t i = 0; i < G_N_ELEMENTS (cases); i++)
+    assert_fails (1, cases[i][1], "TMPDIR=$PWD/tmp hls.sh %s none", cases[i][0]);
+
+  shell_run ("mkdir failing && ln -s /bin/false failing/gst-launch-1.0");
+  assert_fails (1, "mono.wav could not be encoded",
+      "TMPDIR=$PWD/tmp PATH=$PWD/failing:$PATH hls.sh mono.wav none");
+  assert_prints ("", "test ! -e none && ls -A tmp");
 }
 
 static void
@@ -116,6 +138,7 @@ main (int argc, char **argv)
   g_test_add_func ("/scripts/live", test_live);
   g_test_add_func ("/scripts/live-until-ctrl-c", test_live_until_ctrl_c);
   g_test_add_func ("/scripts/hls", test_hls);
+  g_test_add_func ("/scripts/hls-of-bad-input", test_hls_of_bad_input);
   g_test_add_func ("/scripts/hls-of-a-film", test_hls_of_a_film);
   g_test_add_func ("/scripts/catalogue-resumes", test_catalogue_resumes);
   g_test_add_func ("/scripts/catalogue-on-two-workers", test_catalogue_on_two_workers);
