@@ -99,9 +99,8 @@ add_setting (CliChain *chain, const char *text, GError **error)
   g_autofree char *property = g_strndup (dot + 1, equals - dot - 1);
   g_autoptr (GString) others = g_string_new (NULL);
   Setting setting = { 0 };
-  for (; setting.step < CLI_STEPS && !g_str_equal (factory, factories[setting.step]);
-       setting.step++)
-    cli_list_append (others, ", ", factories[setting.step]);
+  while (setting.step < CLI_STEPS && !g_str_equal (factory, factories[setting.step]))
+    cli_list_append (others, ", ", factories[setting.step++]);
   if (setting.step == CLI_STEPS)
     return cli_fail (error, CLI_EXIT_USAGE, "the element must be one of %s", others->str);
   if (!include (chain, setting.step, error))

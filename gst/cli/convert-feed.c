@@ -17,12 +17,13 @@ frames_in (GstPadProbeInfo *info, const GstAudioInfo *format)
 static GstPadProbeReturn
 count_decoded (GstPad *pad, GstPadProbeInfo *info, void *data)
 {
+  CliFeed *feed = data;
   g_autoptr (GstCaps) caps = gst_pad_get_current_caps (pad);
   GstAudioInfo format;
 
-  ((CliFeed *) data)->last_decoded_ns = GST_BUFFER_PTS (GST_PAD_PROBE_INFO_BUFFER (info));
+  feed->last_decoded_ns = GST_BUFFER_PTS (GST_PAD_PROBE_INFO_BUFFER (info));
   if (caps && gst_audio_info_from_caps (&format, caps))
-    ((CliFeed *) data)->decoded_s += (double) frames_in (info, &format) / format.rate;
+    feed->decoded_s += (double) frames_in (info, &format) / format.rate;
   return GST_PAD_PROBE_OK;
 }
 
@@ -31,14 +32,14 @@ count_decoded (GstPad *pad, GstPadProbeInfo *info, void *data)
 static GstPadProbeReturn
 drop_short_gap (GstPad *pad, GstPadProbeInfo *info, void *data)
 {
+  const CliFeed *feed = data;
   GstEvent *event = GST_PAD_PROBE_INFO_EVENT (info);
   GstClockTime start_ns;
 
   if (GST_EVENT_TYPE (event) != GST_EVENT_GAP)
     return GST_PAD_PROBE_OK;
   gst_event_parse_gap (event, &start_ns, NULL);
-  return start_ns < ((CliFeed *) data)->last_decoded_ns + LONGEST_WAIT_NS ? GST_PAD_PROBE_DROP
-                                                                          : GST_PAD_PROBE_OK;
+  return start_ns < feed->last_decoded_ns + LONGEST_WAIT_NS ? GST_PAD_PROBE_DROP : GST_PAD_PROBE_OK;
 }
 
 static GstClockTime

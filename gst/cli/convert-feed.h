@@ -1,6 +1,5 @@
 /* Feeds the encoder one unbroken stream of the right length, and counts it. At a new segment or a
- * jump in time, as in a chained Ogg file, an encoder would flush, and most cannot go on after that.
- */
+ * jump in time, as in a chained Ogg file, an encoder would flush, and most cannot then go on. */
 #pragma once
 
 #include <gst/audio/audio.h>

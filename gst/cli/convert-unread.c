@@ -44,26 +44,30 @@ has_id3_chapters (const GstTagList *tags)
 static bool
 has_comment_chapters (const GstTagList *tags)
 {
-  const char *comment;
+  const char *text;
 
-  for (guint i = 0; gst_tag_list_peek_string_index (tags, GST_TAG_EXTENDED_COMMENT, i, &comment);
-       i++)
-    if (g_regex_match_simple ("^CHAPTER[0-9]+=", comment, G_REGEX_CASELESS, 0))
+  for (guint i = 0; gst_tag_list_peek_string_index (tags, GST_TAG_EXTENDED_COMMENT, i, &text); i++)
+    if (g_regex_match_simple ("^CHAPTER[0-9]+=", text, G_REGEX_CASELESS, 0))
       return true;
   return false;
+}
+
+static void
+warn (const CliSurvey *input, const char *what)
+{
+  g_autofree char *name = g_filename_display_name (input->path);
+
+  fprintf (stderr, "soundstage: %s: leaving out %s, which GStreamer cannot read\n", name, what);
 }
 
 void
 cli_warn_of_unread (const CliSurvey *input, const CliFormat *output)
 {
-  g_autofree char *name = g_filename_display_name (input->path);
   Unread mp4 = unread_of_mp4 (input);
 
   if (mp4.chapters || has_id3_chapters (input->tags) ||
       (has_comment_chapters (input->tags) && !(output->holds & CLI_HOLDS_COMMENTS)))
-    fprintf (
-        stderr, "soundstage: %s: leaving out the chapters, which GStreamer cannot read\n", name);
+    warn (input, "the chapters");
   if (mp4.tracks > 0)
-    fprintf (stderr, "soundstage: %s: leaving out %d track%s, which GStreamer cannot read\n", name,
-        mp4.tracks, mp4.tracks == 1 ? "" : "s");
+    warn (input, mp4.tracks == 1 ? "a track" : "some tracks");
 }

@@ -7,7 +7,7 @@ static void
 print_cell (double value, int decimals)
 {
   if (isfinite (value))
-    printf (" %*.*f |", 7, decimals, value);
+    printf (" %7.*f |", decimals, value);
   else
     printf (" %7s |", "-");
 }

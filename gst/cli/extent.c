@@ -62,8 +62,7 @@ matroska_end (CliBytes file)
   return start + segment.header_size + segment.content_size;
 }
 
-/* The last page must be whole. It need not end its stream: that of a recorded broadcast does not.
- */
+/* The last page must be whole. It need not end its stream, as in a recorded broadcast. */
 static guint64
 ogg_end (CliBytes file)
 {

@@ -233,7 +233,8 @@ float *
 cli_reader_read (CliReader *reader, size_t max_frames, size_t *frames, GError **error)
 {
   size_t channels = reader->info.layout.channels, capacity = reader->info.rate_hz;
-  g_autofree float *all = g_new (float, capacity *channels);
+  size_t frame_bytes = channels * sizeof (float);
+  g_autofree float *all = g_malloc_n (capacity, frame_bytes);
 
   for (*frames = 0; *frames < max_frames;) {
     const float *block = NULL;
@@ -246,9 +247,9 @@ cli_reader_read (CliReader *reader, size_t max_frames, size_t *frames, GError **
     count = MIN (count, max_frames - *frames);
     if (*frames + count > capacity) {
       capacity = MIN (2 * (*frames + count), max_frames);
-      all = g_renew (float, all, capacity *channels);
+      all = g_realloc_n (all, capacity, frame_bytes);
     }
-    memcpy (all + *frames * channels, block, count * channels * sizeof (float));
+    memcpy (all + *frames * channels, block, count * frame_bytes);
     *frames += count;
   }
   return g_steal_pointer (&all);

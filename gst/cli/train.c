@@ -3,6 +3,8 @@
 #include "gst/cli/music.h"
 #include "gst/cli/output.h"
 
+#define DEFAULT_ENTRIES G_STRINGIFY (STAGE_PS_INDEX_DEFAULT_ENTRIES)
+
 static bool
 add_track (void *builder, const CliTrack *track, GError **error)
 {
@@ -18,9 +20,7 @@ cli_train (int argc, char **argv, GError **error)
   gboolean force = FALSE;
   const GOptionEntry options[] = {
     { "entries", 'n', 0, G_OPTION_ARG_INT, &entries,
-        "Keep at most N frames, of 66 bytes each (default: " G_STRINGIFY (
-            STAGE_PS_INDEX_DEFAULT_ENTRIES) ")",
-        "N" },
+        "Keep at most N frames, of 66 bytes each (default: " DEFAULT_ENTRIES ")", "N" },
     CLI_SPLIT_OPTION (&split_names),
     CLI_FORCE_OPTION (&force),
     G_OPTION_ENTRY_NULL,

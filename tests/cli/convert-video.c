@@ -111,7 +111,7 @@ test_unread_parts (void)
     { "id3.mp3 out.mp3", UNREAD ("id3.mp3", "the chapters") },
     { "comments.opus out.m4a", UNREAD ("comments.opus", "the chapters") },
     { "comments.opus out.flac", "" },
-    { "timecode.mov out.mkv", UNREAD ("timecode.mov", "1 track") },
+    { "timecode.mov out.mkv", UNREAD ("timecode.mov", "a track") },
     { "h264.mp4 out.mkv", "" },
   };
 

@@ -4,8 +4,7 @@
 #include "gst/cli/plot/panels.h"
 
 #define SHOWN_IID_DB 12.0
-/* Below the loudest cell: down to the first a cell is fully bright, and at the second it is dark.
- */
+/* Below the loudest cell: where a cell starts to fade, and where it is dark. */
 #define BRIGHT_DB 20.0
 #define DARK_DB 70.0
 
