@@ -62,6 +62,19 @@ require_audio (GstElement *decoder, CliReader *reader)
     GST_ELEMENT_ERROR (decoder, STREAM, WRONG_TYPE, (NULL), (NULL));
 }
 
+/* Keeps the first format, for a file that changes it on the way. */
+static GstPadProbeReturn
+keep_format (GstPad *pad, GstPadProbeInfo *info, void *sink)
+{
+  GstCaps *caps;
+
+  if (GST_EVENT_TYPE (GST_PAD_PROBE_INFO_EVENT (info)) == GST_EVENT_CAPS) {
+    gst_event_parse_caps (GST_PAD_PROBE_INFO_EVENT (info), &caps);
+    gst_app_sink_set_caps (sink, caps);
+  }
+  return GST_PAD_PROBE_OK;
+}
+
 static bool
 build_pipeline (CliReader *reader, unsigned rate_hz, GError **error)
 {
@@ -86,6 +99,9 @@ build_pipeline (CliReader *reader, unsigned rate_hz, GError **error)
     gst_caps_set_simple (caps, "rate", G_TYPE_INT, (int) rate_hz, NULL);
   g_object_set (reader->sink, "caps", caps, "max-buffers", QUEUED_BUFFERS, NULL);
   g_object_set (source, "location", reader->path, NULL);
+
+  g_autoptr (GstPad) end = gst_element_get_static_pad (reader->sink, "sink");
+  gst_pad_add_probe (end, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, keep_format, reader->sink, NULL);
   cli_quirks_attach (decoder);
   g_signal_connect (decoder, "autoplug-select", G_CALLBACK (select_element), NULL);
   g_signal_connect (decoder, "pad-added", G_CALLBACK (link_first_audio), reader);
@@ -125,14 +141,12 @@ pull (CliReader *reader, GstSample **sample, GError **error)
   return true;
 }
 
-/* Keeps the format of the first block, for a file that changes it on the way. */
 static void
-fix_format (CliReader *reader)
+note_format (CliReader *reader)
 {
   GstCaps *caps = gst_sample_get_caps (reader->first);
   GstAudioInfo audio;
 
-  gst_app_sink_set_caps (GST_APP_SINK (reader->sink), caps);
   gst_audio_info_from_caps (&audio, caps);
   reader->info.rate_hz = (unsigned) audio.rate;
   if (!gst_stage_caps_get_layout (caps, &reader->info.layout))
@@ -157,7 +171,7 @@ cli_reader_open (const char *path, unsigned rate_hz, GError **error)
     cli_fail_on (error, CLI_EXIT_INPUT, path, "has no audio");
     return NULL;
   }
-  fix_format (reader);
+  note_format (reader);
   return g_steal_pointer (&reader);
 }
 
@@ -184,17 +198,6 @@ cli_reader_info (const CliReader *reader)
   return &reader->info;
 }
 
-static bool
-has_first_format (const CliReader *reader, GstSample *sample)
-{
-  const GstStructure *format = gst_caps_get_structure (gst_sample_get_caps (sample), 0);
-  int rate_hz, channels;
-
-  return gst_structure_get_int (format, "rate", &rate_hz) &&
-      gst_structure_get_int (format, "channels", &channels) &&
-      rate_hz == (int) reader->info.rate_hz && channels == (int) reader->info.layout.channels;
-}
-
 static void
 copy_to_block (CliReader *reader, GstBuffer *buffer)
 {
@@ -217,8 +220,6 @@ cli_reader_next (CliReader *reader, const float **samples, size_t *frames, GErro
       return false;
     if (!sample)
       break;
-    if (!has_first_format (reader, sample))
-      return cli_fail_on (error, CLI_EXIT_INPUT, reader->path, "changes its rate or its channels");
     copy_to_block (reader, gst_sample_get_buffer (sample));
     *frames = reader->block->len / reader->info.layout.channels;
   }

@@ -182,6 +182,17 @@ test_disguises (void)
   }
 }
 
+/* The first part is so short that it may be decoded before the command sees any of it. */
+static void
+test_format_changes (void)
+{
+  shell_run (FFMPEG_COMMAND " -i stereo.wav -t 0.05 a.ogg -ar 24000 -ac 1 -t 1 b.ogg");
+  shell_run ("cat a.ogg b.ogg > chained.ogg");
+  analyze_file ("chained.ogg");
+  assert_json ("[.channels, .rate_hz]", "[2,48000]");
+  assert_figure (".duration_s", 1.05, 0.01);
+}
+
 static void
 test_silence (void)
 {
@@ -306,6 +317,7 @@ main (int argc, char **argv)
   g_test_add_func ("/analyze/surround-is-folded", test_surround_is_folded);
   g_test_add_func ("/analyze/surround-without-positions", test_surround_without_positions);
   g_test_add_func ("/analyze/disguises", test_disguises);
+  g_test_add_func ("/analyze/format-changes", test_format_changes);
   g_test_add_func ("/analyze/silence", test_silence);
   g_test_add_func ("/analyze/text", test_text);
   g_test_add_func ("/analyze/odd-name", test_odd_name);
