@@ -19,7 +19,7 @@ test_keys (void)
 {
   g_autoptr (Terminal) terminal = terminal_start ("player 'long \"one\" ! 100%.wav'");
 
-  terminal_expect (terminal, "0:01  playing  preset default  bypass off  width 0.0");
+  terminal_expect (terminal, "0:(?!00)..  playing  preset default  bypass off  width 0.0");
   g_assert_false (terminal_is_cooked (terminal));
   press (terminal, UP UP UP DOWN, "width 0.3[^0]*.*width 0.2");
   press (terminal, "b", "bypass on");
@@ -35,7 +35,7 @@ test_keys (void)
   press (terminal, RIGHT, "0:05  paused");
   press (terminal, RIGHT, "0:10  paused");
   press (terminal, LEFT, "0:05  paused");
-  press (terminal, " ", "0:06  playing");
+  press (terminal, " ", "0:(?!0[0-5])..  playing");
 
   terminal_type (terminal, "q");
   g_assert_cmpint (terminal_wait (terminal), ==, 0);

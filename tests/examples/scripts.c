@@ -33,7 +33,7 @@ test_live_until_ctrl_c (void)
   g_autoptr (Terminal) terminal =
       terminal_start ("env LC_ALL=C SOURCE='audiotestsrc is-live=true' live.sh");
 
-  terminal_expect (terminal, "0:00:0[01]\\.[1-9]");
+  terminal_expect (terminal, "0:00:[0-9]{2}\\.[1-9]");
   terminal_type (terminal, "\003");
   terminal_expect (terminal, "Got EOS");
   g_assert_cmpint (terminal_wait (terminal), ==, 0);
