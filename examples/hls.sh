@@ -12,29 +12,23 @@ if [[ -e $2/playlist.m3u8 ]]; then
   echo "$0: $2 has a playlist already" >&2
   exit 1
 fi
-if [[ ! -f $1 ]]; then
-  echo "$0: $1 is missing or not a regular file" >&2
-  exit 1
-fi
-# gst-launch can hang on a file that it cannot decode. This names the file and what is wrong.
-soundstage analyze -- "$1" > /dev/null || exit 1
 
-# Neither name goes into the launch line, where a quote or a % would have a meaning. FOLDER gets
-# nothing until the stream is whole.
-exec 3< "$1"
+# FOLDER gets nothing until the stream is whole. Neither name goes into the launch line, where a
+# quote or a % would have a meaning.
 folder=$(realpath -m -- "$2")
 work=$(mktemp -d)
 trap 'rm -rf -- "$work"' EXIT
+
+# decodebin can hang on a file that it cannot decode, where this says what is wrong with it.
+soundstage convert --layout 5.1 -- "$1" "$work/surround.flac" || exit 1
 cd -- "$work"
 
 # hlssink2 would write the playlist, but in GStreamer 1.22 it now and then hangs at the end of a
 # file that is read faster than real time. The sink's messages tell where each segment ends.
-# The watchdog turns a minute without sound into an error.
 ends_ns=$(
-  gst-launch-1.0 --messages filesrc location=/dev/fd/3 \
-    ! decodebin caps=audio/x-raw expose-all-streams=false ! watchdog timeout=60000 \
-    ! audioconvert ! audioresample ! audio/x-raw,format=F32LE,rate=48000 \
-    ! autoupmix layout=5.1 ! audioconvert ! avenc_aac bitrate=384000 aac-ms=false \
+  gst-launch-1.0 --messages filesrc location=surround.flac ! flacparse ! flacdec \
+    ! audioconvert ! audioresample ! audio/x-raw,rate=48000 \
+    ! avenc_aac bitrate=384000 aac-ms=false \
     ! aacparse ! mpegtsmux ! multifilesink location=segment%05d.ts post-messages=true \
     next-file=max-duration max-file-duration="${3:-6}000000000" |
     sed -n 's/.*GstMultiFileSink, .*running-time=(guint64)\([0-9]*\).*/\1/p'

@@ -58,7 +58,7 @@ static void
 test_hls_of_bad_input (void)
 {
   static const char *const cases[][2] = {
-    { "missing.wav", "missing.wav is missing" },
+    { "missing.wav", "missing.wav: No such file" },
     { "empty.wav", "empty.wav: is empty" },
     { "text.wav", "text.wav: has no audio" },
     { "mute.mkv", "mute.mkv: has no audio" },
