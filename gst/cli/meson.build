@@ -57,7 +57,7 @@ soundstage = executable('soundstage', cli_sources,
 install_man('soundstage.1')
 
 # In the build tree the command looks for the presets beside itself.
-custom_target('presets-link',
+presets_link = custom_target('presets-link',
   output: 'presets',
   command: ['ln', '-sfn', uninstalled_variables['GST_PRESET_PATH'], '@OUTPUT@'],
   build_by_default: true)
