@@ -10,6 +10,15 @@ typedef struct {
   bool past_first;
 } Hold;
 
+typedef struct {
+  guint64 offset;
+  unsigned repeats;
+} Reads;
+
+enum {
+  MOST_REPEATED_READS = 1000
+};
+
 /* These start to push before decodebin has connected them, and then now and again stop for good on
  * a file that is in order. Only the first element is sure to be added before release_element(). */
 static void
@@ -84,6 +93,32 @@ mend_sfdec (GstBin *decodebin, GstElement *element)
   cli_watch_output (element, GST_PAD_PROBE_TYPE_BUFFER, cut_to_duration, NULL, NULL);
 }
 
+/* gst-libav reports the end of a file as a read of no bytes, which FFmpeg 5 may repeat for ever, as
+ * its NUT demuxer does. A read that a probe has handled counts as failed, which ends the stream. */
+static GstPadProbeReturn
+fail_endless_reads (GstPad *pad, GstPadProbeInfo *info, void *data)
+{
+  Reads *reads = data;
+
+  reads->repeats = info->offset == reads->offset ? reads->repeats + 1 : 0;
+  reads->offset = info->offset;
+  return reads->repeats < MOST_REPEATED_READS ? GST_PAD_PROBE_PASS : GST_PAD_PROBE_HANDLED;
+}
+
+static void
+mend_avdemux (GstBin *decodebin, GstElement *element)
+{
+  GstElementFactory *factory = gst_element_get_factory (element);
+
+  if (!factory || !g_str_has_prefix (GST_OBJECT_NAME (factory), "avdemux_"))
+    return;
+
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (element, "sink");
+  gst_pad_add_probe (pad,
+      GST_PAD_PROBE_TYPE_PULL | GST_PAD_PROBE_TYPE_BLOCK | GST_PAD_PROBE_TYPE_BUFFER,
+      fail_endless_reads, g_new0 (Reads, 1), g_free);
+}
+
 void
 cli_quirks_attach (GstElement *decodebin)
 {
@@ -93,5 +128,6 @@ cli_quirks_attach (GstElement *decodebin)
   g_object_set_data_full (G_OBJECT (decodebin), "soundstage-hold", hold, g_free);
   g_signal_connect (decodebin, "element-added", G_CALLBACK (hold_element), hold);
   g_signal_connect (decodebin, "element-added", G_CALLBACK (mend_sfdec), NULL);
+  g_signal_connect (decodebin, "element-added", G_CALLBACK (mend_avdemux), NULL);
   g_signal_connect_after (typefind, "have-type", G_CALLBACK (release_element), hold);
 }

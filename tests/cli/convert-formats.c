@@ -147,7 +147,7 @@ static void
 test_length_of_input (void)
 {
   static const char *const paths[] = { "l.flac", "l.ogg", "l.opus", "l.mp3", "-ar 22050 l.mp3",
-    "l.w64" };
+    "l.w64", "-c:a pcm_s16le l.nut" };
 
   for (size_t i = 0; i < G_N_ELEMENTS (paths); i++) {
     const char *path = strstr (paths[i], "l.");
