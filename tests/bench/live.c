@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "tests/bench/bench.h"
+#include "tests/bench/stalls.h"
 #include "tests/support/recordings.h"
 
 enum {
@@ -28,7 +29,7 @@ typedef struct {
 
 typedef struct {
   guint64 buffers, late;
-  double cores, megabytes_each;
+  double cores, megabytes_each, stall_ms;
 } Outcome;
 
 static double
@@ -88,6 +89,7 @@ run_streams (const Audio *music, guint count, guint seconds)
   g_autofree Stream *streams = g_new0 (Stream, count);
   g_autofree float *samples = audio_interleave (music);
   double megabytes = resident_megabytes ();
+  StallWatch *watch = stall_watch_start ();
   Outcome outcome = { 0 };
 
   for (guint i = 0; i < count; i++) {
@@ -106,6 +108,7 @@ run_streams (const Audio *music, guint count, guint seconds)
     outcome.buffers += streams[i].buffers;
     outcome.late += streams[i].late;
   }
+  outcome.stall_ms = stall_watch_finish (watch);
   return outcome;
 }
 
@@ -114,8 +117,8 @@ report (const Audio *music, guint count, guint seconds)
 {
   Outcome outcome = run_streams (music, count, seconds);
 
-  table_row ("%u | %u | %" G_GUINT64_FORMAT " | %" G_GUINT64_FORMAT " | %.2f", count, seconds,
-      outcome.buffers, outcome.late, outcome.cores);
+  table_row ("%u | %u | %" G_GUINT64_FORMAT " | %" G_GUINT64_FORMAT " | %.2f | %.0f", count,
+      seconds, outcome.buffers, outcome.late, outcome.cores, outcome.stall_ms);
   return outcome;
 }
 
@@ -130,7 +133,8 @@ bench_live (void)
   files.rlim_cur = files.rlim_max;
   setrlimit (RLIMIT_NOFILE, &files);
 
-  table_begin ("Live upmix5 streams", "Streams | Seconds | Buffers | Late | Cores busy");
+  table_begin ("Live upmix5 streams",
+      "Streams | Seconds | Buffers | Late | Cores busy | Longest stall (ms)");
   Outcome stated = report (music, STATED_STREAMS, STATED_S);
   guint fits = stated.late == 0 ? STATED_STREAMS : 0;
   guint most = (guint) MIN (MOST_STREAMS, files.rlim_cur / 5);

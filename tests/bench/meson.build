@@ -8,6 +8,7 @@ bench_sources = files(
   'psdecode.c',
   'spatialenhance.c',
   'speed.c',
+  'stalls.c',
   'upmix5.c',
 )
 
