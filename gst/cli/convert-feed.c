@@ -18,11 +18,10 @@ static GstPadProbeReturn
 count_decoded (GstPad *pad, GstPadProbeInfo *info, void *data)
 {
   CliFeed *feed = data;
-  g_autoptr (GstCaps) caps = gst_pad_get_current_caps (pad);
   GstAudioInfo format;
 
   feed->last_decoded_ns = GST_BUFFER_PTS (GST_PAD_PROBE_INFO_BUFFER (info));
-  if (caps && gst_audio_info_from_caps (&format, caps))
+  if (cli_pad_audio_format (pad, &format))
     feed->decoded_s += (double) frames_in (info, &format) / format.rate;
   return GST_PAD_PROBE_OK;
 }

@@ -19,11 +19,10 @@ static GstPadProbeReturn
 trim_buffer (GstPad *pad, GstPadProbeInfo *info, void *data)
 {
   Trim *trim = data;
-  g_autoptr (GstCaps) caps = gst_pad_get_current_caps (pad);
   GstBuffer *buffer = GST_PAD_PROBE_INFO_BUFFER (info);
   GstAudioInfo format;
 
-  if (trim->seen >= trim->resume || !gst_audio_info_from_caps (&format, caps))
+  if (trim->seen >= trim->resume || !cli_pad_audio_format (pad, &format))
     return GST_PAD_PROBE_OK;
 
   guint64 first = trim->seen;

@@ -27,6 +27,14 @@ cli_caps_have_prefix (const GstCaps *caps, const char *prefix)
       g_str_has_prefix (gst_structure_get_name (gst_caps_get_structure (caps, 0)), prefix);
 }
 
+bool
+cli_pad_audio_format (GstPad *pad, GstAudioInfo *format)
+{
+  g_autoptr (GstCaps) caps = gst_pad_get_current_caps (pad);
+
+  return caps && gst_audio_info_from_caps (format, caps);
+}
+
 double
 cli_duration_s (GstElement *pipeline)
 {

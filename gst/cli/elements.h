@@ -1,7 +1,7 @@
 /* Makes GStreamer elements and joins them. */
 #pragma once
 
-#include <gst/gst.h>
+#include <gst/audio/audio.h>
 
 #include "gst/cli/command.h"
 
@@ -19,6 +19,8 @@ GstElement *cli_element_new (const char *factory, GError **error);
 bool cli_element_is (GstElement *element, const char *factory);
 
 bool cli_caps_have_prefix (const GstCaps *caps, const char *prefix);
+/* False until the pad has caps of raw audio. */
+bool cli_pad_audio_format (GstPad *pad, GstAudioInfo *format);
 /* 0 where the file does not say. */
 double cli_duration_s (GstElement *pipeline);
 

@@ -70,11 +70,10 @@ add_channel_mask (GstPad *pad, GstPadProbeInfo *info, void *unused)
 static GstPadProbeReturn
 cut_to_duration (GstPad *pad, GstPadProbeInfo *info, void *unused)
 {
-  g_autoptr (GstCaps) caps = gst_pad_get_current_caps (pad);
   GstBuffer *buffer = GST_PAD_PROBE_INFO_BUFFER (info);
   GstAudioInfo format;
 
-  if (caps && gst_audio_info_from_caps (&format, caps) && GST_BUFFER_DURATION_IS_VALID (buffer)) {
+  if (cli_pad_audio_format (pad, &format) && GST_BUFFER_DURATION_IS_VALID (buffer)) {
     gsize frames = GST_CLOCK_TIME_TO_FRAMES (GST_BUFFER_DURATION (buffer), format.rate);
 
     if (frames * (gsize) format.bpf < gst_buffer_get_size (buffer))
