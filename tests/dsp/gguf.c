@@ -90,6 +90,7 @@ test_specification (void)
       "\2\0\0\0\0\0\0\0\10\0\0\0\0\0\0\0\0\0\0\0";
   const size_t start = 224, block = 34;
   guint8 *data = g_malloc0 (start + 2 * block);
+  GError *error = NULL;
   float row[32], real;
 
   memcpy (data, header, sizeof header);
@@ -99,7 +100,8 @@ test_specification (void)
   stage_tensor_read_row (stage_gguf_get_tensor (file, "t", STAGE_TENSOR_Q8_0, 2, 32, NULL), 1, row);
   g_assert_true (row[0] == 1.5f && row[1] == -2 && row[2] == 0);
   g_assert_true (stage_gguf_get_float (file, "c", 0, 1, &real, NULL) && real == 0.5f);
-  g_assert_false (stage_gguf_get_float (file, "c", 1, 2, &real, NULL));
+  g_assert_false (stage_gguf_get_float (file, "c", 1, 2, &real, &error));
+  assert_refusal (&error, "by hand", "outside the limits");
 }
 
 static void
