@@ -1,9 +1,9 @@
 /* Hours of audio through each mode: memory, drift, and the cost of single buffers. */
-#include <malloc.h>
 #include <time.h>
 
 #include "tests/bench/bench.h"
 #include "tests/bench/modes.h"
+#include "tests/support/measure.h"
 #include "tests/support/recordings.h"
 #include "tests/support/rig.h"
 
@@ -32,13 +32,6 @@ thread_seconds (void)
 
   clock_gettime (CLOCK_THREAD_CPUTIME_ID, &now);
   return (double) now.tv_sec + 1e-9 * (double) now.tv_nsec;
-}
-
-static double
-heap_kilobytes (void)
-{
-  struct mallinfo2 heap = mallinfo2 ();
-  return (double) (heap.uordblks + heap.hblkhd) / 1000;
 }
 
 static GstPadProbeReturn
@@ -115,13 +108,13 @@ measure_mode (const BenchMode *mode, const Audio *music)
    * allocates when it is first shared. */
   open_run (&first, mode);
   play (&first, sound, (double) music->frames / RATE);
-  double empty_kb = heap_kilobytes ();
+  double empty_kb = (double) measure_heap_bytes () / 1000;
   open_run (&run, mode);
   play (&run, sound, START_S);
-  double started_kb = heap_kilobytes ();
+  double started_kb = (double) measure_heap_bytes () / 1000;
 
   double early = play (&run, sound, half_s), late = play (&run, sound, half_s);
-  double growth_kb = heap_kilobytes () - started_kb, worst_s = run.worst_s;
+  double growth_kb = (double) measure_heap_bytes () / 1000 - started_kb, worst_s = run.worst_s;
   double silent = play (&run, denormals, SILENCE_S);
   gst_harness_push_event (run.harness, gst_event_new_eos ());
   g_assert_cmpuint (run.frames_out, ==, run.frames_in);

@@ -1,5 +1,4 @@
 /* psdecode's quality on held-out music, and what its index costs. */
-#include <malloc.h>
 
 #include "dsp/blocks/random.h"
 #include "dsp/ps/index-builder.h"
@@ -70,26 +69,19 @@ write_large_index (const char *path)
   g_assert_true (stage_gguf_writer_save (file, path, NULL));
 }
 
-static double
-heap_megabytes (void)
-{
-  struct mallinfo2 heap = mallinfo2 ();
-  return (double) (heap.uordblks + heap.hblkhd) / 1e6;
-}
-
 /* From making the element to its first output, with the index not yet mapped. */
 static void
 measure_start (const char *element, const Audio *mono, double *wall_ms, double *megabytes)
 {
   g_autoptr (Audio) opening = audio_slice (mono, 0, RATE_HZ / 8);
-  double heap_before = heap_megabytes ();
+  double heap_before = (double) measure_heap_bytes () / 1e6;
   gint64 start_us = g_get_monotonic_time ();
   g_autoptr (Rig) rig = rig_new (element, NULL);
 
   rig_set_input (rig, GST_AUDIO_FORMAT_F32, RATE_HZ, 1);
   rig_push (rig, opening, 1024);
   *wall_ms = (double) (g_get_monotonic_time () - start_us) / 1000;
-  *megabytes = heap_megabytes () - heap_before;
+  *megabytes = (double) measure_heap_bytes () / 1e6 - heap_before;
 }
 
 static void

@@ -1,5 +1,4 @@
 /* psdecode's neural generators, with the shipped models. */
-#include <malloc.h>
 #include <string.h>
 
 #include "tests/support/contract.h"
@@ -61,26 +60,19 @@ test_default_mix (gconstpointer mode)
   g_assert_cmpfloat (measure_error_db (quiet, out), <, -60);
 }
 
-static size_t
-heap_bytes (void)
-{
-  struct mallinfo2 heap = mallinfo2 ();
-  return heap.uordblks + heap.hblkhd;
-}
-
 /* At the highest rate, where the buffers are largest. */
 static void
 test_memory (gconstpointer data)
 {
   const ContractMode *mode = data;
   g_autoptr (Audio) in = audio_white (384000, 1, 1000, 0.1, 1);
-  size_t before = heap_bytes ();
+  size_t before = measure_heap_bytes ();
   g_autoptr (Rig) rig = rig_new (mode->description, NULL);
 
   rig_set_input (rig, GST_AUDIO_FORMAT_F32, in->rate_hz, 1);
   rig_push (rig, in, in->frames);
-  g_test_message ("%zu bytes", heap_bytes () - before);
-  g_assert_cmpuint (heap_bytes (), <, before + 20000000);
+  g_test_message ("%zu bytes", measure_heap_bytes () - before);
+  g_assert_cmpuint (measure_heap_bytes (), <, before + 20000000);
 }
 
 static void

@@ -1,5 +1,6 @@
 #include "tests/support/measure.h"
 
+#include <malloc.h>
 #include <string.h>
 
 #include "dsp/blocks/memory.h"
@@ -249,4 +250,11 @@ measure_side_over_mid_db (const Audio *stereo)
   g_autoptr (Audio) mid = audio_downmix (stereo, 1, 1);
   g_autoptr (Audio) side = audio_downmix (stereo, 1, -1);
   return decibels (measure_total_power (side) / measure_total_power (mid));
+}
+
+size_t
+measure_heap_bytes (void)
+{
+  struct mallinfo2 heap = mallinfo2 ();
+  return heap.uordblks + heap.hblkhd;
 }

@@ -48,3 +48,6 @@ void measure_add_response (
 double measure_ripple_db (const double response_db[THIRD_OCTAVES]);
 /* Both steps for one signal. */
 double measure_colour_db (const Audio *in, const Audio *out);
+
+/* What the process has allocated now, by glibc's count. */
+size_t measure_heap_bytes (void);
