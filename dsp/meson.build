@@ -8,7 +8,7 @@ core_deps = [
 ]
 
 # Each folder adds to these. Kernel sources are compiled once per instruction set.
-core_sources = files('error.c', 'speakers.c')
+core_sources = files('error.c', 'layouts.c', 'speakers.c')
 kernel_sources = []
 core_args = []
 
@@ -16,11 +16,15 @@ subdir('kernels')
 subdir('blocks')
 subdir('stream')
 subdir('nn')
+subdir('voice')
+subdir('binaural')
 subdir('m2s')
+subdir('m2s/evaluation')
 subdir('enhance')
 subdir('upmix')
 subdir('ps')
 subdir('auto')
+subdir('meters')
 subdir('models')
 
 instruction_sets = {'baseline': []}
@@ -53,3 +57,6 @@ core_dep = declare_dependency(
   link_with: core_library,
   include_directories: root_include,
   dependencies: core_deps)
+
+subdir('train/voice')
+subdir('train/steering')

@@ -27,13 +27,32 @@ typedef struct {
 typedef enum {
   STAGE_LIMIT_ALL,  /* one gain for all channels */
   STAGE_LIMIT_SIDE, /* stereo only: turn down L - R, so that L + R stays as it is */
+  /* First move what overloads the centre to the front pair, and keep the loudness. Where the output
+   * lacks one of the three, this and the next are STAGE_LIMIT_ALL. */
+  STAGE_LIMIT_SPILL,
+  STAGE_LIMIT_SPILL_EXACT, /* the same, but keep the fold-down of ITU-R BS.775 */
 } StageLimitMode;
+
+/* What an input is. The numbers are those of autoupmix's `detected`. */
+typedef enum {
+  STAGE_CONTENT_UNKNOWN,
+  STAGE_CONTENT_MONO,
+  STAGE_CONTENT_DUAL_MONO,
+  STAGE_CONTENT_LEFT_ONLY,
+  STAGE_CONTENT_RIGHT_ONLY,
+  STAGE_CONTENT_STEREO,
+  STAGE_CONTENT_MATRIX, /* Dolby Surround or Pro Logic II */
+  STAGE_CONTENT_PADDED, /* stereo, with silent channels beside it */
+  STAGE_CONTENT_MULTICHANNEL,
+} StageContent;
 
 /* The first member of each algorithm's state: what it tells the stream around it. */
 typedef struct {
   size_t latency_frames;     /* fixed by create() */
-  StageLimitMode limit_mode; /* may change in configure() */
+  StageLimitMode limit_mode; /* may change in any call, and counts from the next chunk */
   bool wants_bypass;         /* the input is best left alone; may change in any call */
+  bool outgrown;             /* configure() was given settings that only a new one can follow */
+  StageContent content;      /* of the newest input, if it looks; may change at a chunk's end */
 } StageProcessor;
 
 /* Only create() and free() may allocate, lock or touch a file. The samples must not depend on how
@@ -53,6 +72,10 @@ typedef struct {
 
   /* Forgets all audio and ends any glide: what follows equals a fresh processor's output. */
   void (*reset) (StageProcessor *processor);
+
+  /* Optional: reset() for a jump within one programme, as after lost packets. It forgets all audio,
+   * but keeps what it has concluded about the programme. */
+  void (*skip) (StageProcessor *processor);
 
   /* Optional. Gives the stream time of the next input frame, after a reset and where two segments
    * join. In reverse playback the frames come last first, and time runs backwards. */

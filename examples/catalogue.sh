@@ -17,7 +17,7 @@ source=$(realpath -- "$1")
 destination=$(realpath -- "$2")
 shift 2
 read -ra options <<< "${OPTIONS:-}"
-recordings='.*\.(wav|aiff?|flac|wv|og[ga]|opus|mp3|m4a|ac3|mk[av]|mp4|webm)'
+recordings='.*\.(wav|aiff?|flac|wv|ape|wma|og[ga]|opus|mp3|m4[ab]|e?ac3|mk[av]|mp4|webm)'
 
 if [[ $source == "$destination" ]]; then
   echo "$0: the two folders must differ" >&2

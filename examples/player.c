@@ -7,10 +7,11 @@
 #include <termios.h>
 
 #define KEYS \
-  "Keys: left and right seek, up and down set the width, b bypass, p next preset, space pause, " \
-  "q quit"
+  "Keys: left and right seek, up and down set the width, l and r turn the head, b bypass, " \
+  "p next preset, space pause, q quit"
 #define SEEK_STEP_NS (5 * GST_SECOND)
 #define WIDTH_STEP 0.1
+#define YAW_STEP_DEGREES 15
 #define STATUS_PERIOD_MS 250
 
 static const char *const presets[] = { "default", "film", "music", "speech", "low-latency" };
@@ -19,10 +20,21 @@ typedef struct {
   GMainLoop *loop;
   GstElement *playbin;
   GstElement *upmix;
-  GstElement *enhance; /* NULL where the output is surround */
+  GstElement *enhance; /* NULL but on two speakers */
   guint preset;
-  gboolean paused, failed;
+  gboolean headphones, paused, failed;
 } Player;
+
+static void
+refuse_layout (const GEnumClass *layouts, const char *layout, GError **error)
+{
+  g_autoptr (GString) names = g_string_new (NULL);
+
+  for (guint i = 0; i < layouts->n_values; i++)
+    g_string_append_printf (names, " %s", layouts->values[i].value_nick);
+  g_set_error (error, G_OPTION_ERROR, G_OPTION_ERROR_BAD_VALUE,
+      "there is no layout '%s'; choose from:%s", layout, names->str);
+}
 
 /* autoupmix takes any input. On two speakers spatialenhance follows it, so that one control sets
  * the width of both mono and stereo. */
@@ -43,11 +55,11 @@ set_filter (Player *player, const char *layout, GError **error)
   GParamSpec *spec = g_object_class_find_property (G_OBJECT_GET_CLASS (player->upmix), "layout");
   const GEnumValue *value = g_enum_get_value_by_nick (G_PARAM_SPEC_ENUM (spec)->enum_class, layout);
   if (!value) {
-    g_set_error (
-        error, G_OPTION_ERROR, G_OPTION_ERROR_BAD_VALUE, "there is no layout '%s'", layout);
+    refuse_layout (G_PARAM_SPEC_ENUM (spec)->enum_class, layout, error);
     return FALSE;
   }
   g_object_set (player->upmix, "layout", value->value, NULL);
+  player->headphones = g_str_equal (layout, "headphones");
   return TRUE;
 }
 
@@ -60,22 +72,37 @@ position_ns (const Player *player)
   return MAX (position, 0);
 }
 
+/* As negotiated; 0 until then. */
+static int
+output_channels (const Player *player)
+{
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (player->upmix, "src");
+  g_autoptr (GstCaps) caps = gst_pad_get_current_caps (pad);
+  int channels = 0;
+
+  if (caps)
+    gst_structure_get_int (gst_caps_get_structure (caps, 0), "channels", &channels);
+  return channels;
+}
+
 static gboolean
 show_status (gpointer data)
 {
   const Player *player = data;
   int seconds = (int) (position_ns (player) / GST_SECOND);
   gboolean bypass;
-  double width;
+  double width, yaw;
 
-  g_object_get (player->upmix, "bypass", &bypass, NULL);
+  g_object_get (player->upmix, "bypass", &bypass, "yaw", &yaw, NULL);
   printf ("\r%d:%02d  %s  preset %s  bypass %s", seconds / 60, seconds % 60,
       player->paused ? "paused" : "playing", presets[player->preset], bypass ? "on" : "off");
   if (player->enhance) {
     g_object_get (player->enhance, "amount", &width, NULL);
     printf ("  width %.1f", width);
   }
-  printf ("\033[K");
+  if (player->headphones)
+    printf ("  yaw %.0f", yaw);
+  printf ("  %d channels\033[K", output_channels (player));
   fflush (stdout);
   return G_SOURCE_CONTINUE;
 }
@@ -96,6 +123,16 @@ change_width (Player *player, double step)
     return;
   g_object_get (player->enhance, "amount", &width, NULL);
   g_object_set (player->enhance, "amount", CLAMP (width + step, 0.0, 1.0), NULL);
+}
+
+/* A head tracker would set the same property. */
+static void
+turn_head (Player *player, int step_degrees)
+{
+  double yaw;
+
+  g_object_get (player->upmix, "yaw", &yaw, NULL);
+  g_object_set (player->upmix, "yaw", CLAMP (yaw + step_degrees, -180.0, 180.0), NULL);
 }
 
 static void
@@ -150,6 +187,10 @@ read_key (int fd, GIOCondition condition, gpointer data)
     case 'D':
       seek (player, key == 'C' ? SEEK_STEP_NS : -SEEK_STEP_NS);
       return G_SOURCE_CONTINUE;
+    case 'l':
+    case 'r':
+      turn_head (player, key == 'l' ? YAW_STEP_DEGREES : -YAW_STEP_DEGREES);
+      break;
     case 'b':
       toggle_bypass (player);
       break;
@@ -236,8 +277,8 @@ set_up (Player *player, int argc, char **argv, GError **error)
   g_autofree char *layout = NULL;
   g_auto (GStrv) inputs = NULL;
   const GOptionEntry options[] = {
-    { "layout", 'l', 0, G_OPTION_ARG_STRING, &layout, "stereo (default), 5.0, 5.1 or 7.1",
-        "LAYOUT" },
+    { "layout", 'l', 0, G_OPTION_ARG_STRING, &layout,
+        "stereo (default), headphones, or speakers from 2.1 to 7.1.4", "LAYOUT" },
     { G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &inputs, NULL, NULL },
     G_OPTION_ENTRY_NULL,
   };

@@ -9,7 +9,7 @@
  *
  * ```sh
  * gst-launch-1.0 filesrc location=mono.wav ! decodebin ! audioconvert ! m2sfilter ! audioconvert ! autoaudiosink
- * gst-launch-1.0 filesrc location=mono.wav ! decodebin ! audioconvert ! m2sfilter width=0.4 focus=tonality ! wavenc ! filesink location=wide.wav
+ * gst-launch-1.0 filesrc location=mono.wav ! decodebin ! audioconvert ! m2sfilter width=0.4 focus=voice ! wavenc ! filesink location=wide.wav
  * ```
  */
 #include "dsp/m2s/m2s.h"
@@ -37,6 +37,7 @@ static const GEnumValue focus_modes[] = {
   { STAGE_M2S_FOCUS_NONE, "Spread everything", "none" },
   { STAGE_M2S_FOCUS_ENERGY, "Centre the strongest frequencies", "energy" },
   { STAGE_M2S_FOCUS_TONALITY, "Centre steady partials", "tonality" },
+  { STAGE_M2S_FOCUS_VOICE, "Centre dialogue", "voice" },
   { 0 },
 };
 
@@ -48,7 +49,7 @@ static const GEnumValue levels[] = {
 
 #define SETTING(field) .offset = G_STRUCT_OFFSET (StageM2sSettings, field)
 
-static const GstStageProperty properties[] = {
+const GstStageProperty gst_m2sfilter_properties[] = {
   { "method", "Method", "How the side signal is made", GST_STAGE_ENUM, SETTING (method),
       .enum_name = "GstM2sFilterMethod", .enum_values = methods, .rebuilds = TRUE },
   { "width", "Width", "Stereo width; 0 copies the input to both sides", GST_STAGE_DOUBLE,
@@ -78,8 +79,8 @@ gst_m2s_filter_class_init (GstM2sFilterClass *klass)
   gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass), "Mono to stereo",
       "Filter/Effect/Audio", "Turns mono into stereo whose downmix is the input",
       GST_SOUNDSTAGE_AUTHOR);
-  gst_stage_filter_class_setup (GST_STAGE_FILTER_CLASS (klass), &stage_m2s_algorithm, properties,
-      GST_STAGE_MONO_CAPS, GST_STAGE_STEREO_OUT_CAPS);
+  gst_stage_filter_class_setup (GST_STAGE_FILTER_CLASS (klass), &stage_m2s_algorithm,
+      gst_m2sfilter_properties, GST_STAGE_MONO_CAPS, GST_STAGE_STEREO_OUT_CAPS);
 }
 
 static void

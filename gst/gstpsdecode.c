@@ -64,6 +64,12 @@ static const GstStageProperty properties[] = {
       GST_STAGE_DOUBLE, SETTING (guidance), .minimum = -1, .maximum = STAGE_PS_MAX_GUIDANCE },
   { "steps", "Steps", "Unmasking steps for each patch of masked (0 = the model's own)",
       GST_STAGE_UINT, SETTING (steps), .maximum = STAGE_PS_MAX_STEPS },
+  { "refine", "Refine",
+      "Keep the image of nearest wide, balanced and solid in the bass; false gives the published "
+      "method",
+      GST_STAGE_BOOLEAN, SETTING (refine) },
+  { "voice-anchor", "Voice anchor", "Leave speech in the middle, and spread only the rest",
+      GST_STAGE_BOOLEAN, SETTING (voice_anchor) },
   { 0 },
 };
 

@@ -4,8 +4,7 @@
 static guint64
 usual_mask (gint channels)
 {
-  return channels == 3 ? STAGE_FRONT_PAIR | STAGE_FRONT_CENTER
-                       : gst_audio_channel_get_fallback_mask (channels);
+  return channels == 3 ? STAGE_FRONTS : gst_audio_channel_get_fallback_mask (channels);
 }
 
 gboolean
@@ -69,6 +68,15 @@ gst_stage_caps_new_layout (StageLayout layout)
   if (layout.channels > 1)
     gst_caps_set_simple (caps, "channel-mask", GST_TYPE_BITMASK, layout.mask, NULL);
   return caps;
+}
+
+void
+gst_stage_caps_describe_layout (GString *description, StageLayout layout)
+{
+  g_string_append_printf (description,
+      "%s" GST_STAGE_CAPS ", channels = (int) %u, channel-mask = (bitmask) 0x%" G_GINT64_MODIFIER
+      "x",
+      description->len ? "; " : "", layout.channels, (guint64) layout.mask);
 }
 
 GstCaps *

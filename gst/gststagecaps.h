@@ -16,12 +16,9 @@
   "layout = (string) interleaved"
 /* clang-format on */
 
-#define GST_STAGE_LAYOUT_CAPS(channels, mask) \
-  GST_STAGE_CAPS ", channels = (int) " #channels ", channel-mask = (bitmask) " #mask
-
 #define GST_STAGE_MONO_CAPS GST_STAGE_CAPS ", channels = (int) 1"
 #define GST_STAGE_STEREO_IN_CAPS GST_STAGE_CAPS ", channels = (int) 2"
-#define GST_STAGE_STEREO_OUT_CAPS GST_STAGE_LAYOUT_CAPS (2, 0x3)
+#define GST_STAGE_STEREO_OUT_CAPS GST_STAGE_STEREO_IN_CAPS ", channel-mask = (bitmask) 0x3"
 
 /* Reads fixed caps. Up to eight channels without positions count as the usual layout. */
 gboolean gst_stage_caps_get_layout (const GstCaps *caps, StageLayout *layout);
@@ -29,6 +26,9 @@ gboolean gst_stage_caps_get_format (
     const GstCaps *in, const GstCaps *out, StageFormat *format, StagePcm *pcm);
 
 GstCaps *gst_stage_caps_new_layout (StageLayout layout);
+
+/* Adds a layout to the text of a template. */
+void gst_stage_caps_describe_layout (GString *description, StageLayout layout);
 
 /* The formats and rates of `caps`, with each of the layouts of `layouts`. */
 GstCaps *gst_stage_caps_with_layouts (const GstCaps *caps, GstCaps *layouts);

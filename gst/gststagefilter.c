@@ -1,22 +1,26 @@
 #include "gst/gststagefilter.h"
 
 #include "dsp/error.h"
+#include "gst/gststagelatency.h"
 #include "gst/gststagetimeline.h"
 
-GST_DEBUG_CATEGORY_STATIC (stage_filter_debug);
-#define GST_CAT_DEFAULT stage_filter_debug
+GST_DEBUG_CATEGORY (gst_stage_debug);
+#define GST_CAT_DEFAULT gst_stage_debug
 
 typedef struct {
   /* Under the object lock. */
   GstStageSettings settings;
-  GstClockTime latency; /* none until there are caps */
+  GstStageLatency latency;
 
   /* Under the stream lock. */
   GstStageSettings applied;
   StageStream *stream;
-  gboolean refused; /* the last stream could not be built, and the error is out */
+  gboolean refused;          /* the last stream could not be built, and the error is out */
+  gboolean audio_flows;      /* a buffer has come since the start */
+  GstFlowReturn drain_error; /* of a drain for an event, to be returned for the next buffer */
   StageFormat format;
   StagePcm pcm;
+  StageContent content; /* as the subclass last heard */
   GstStageTimeline timeline;
 } GstStageFilterPrivate;
 
@@ -36,29 +40,6 @@ static GstStageFilterPrivate *
 get_private (gpointer self)
 {
   return gst_stage_filter_get_instance_private (self);
-}
-
-static GstClockTime
-stream_latency (const StageStream *stream, guint rate)
-{
-  return gst_util_uint64_scale_int_ceil (stage_stream_latency_frames (stream), GST_SECOND, rate);
-}
-
-static void
-announce_latency (GstBaseTransform *self)
-{
-  GstStageFilterPrivate *priv = get_private (self);
-  GstClockTime latency = stream_latency (priv->stream, priv->format.rate_hz);
-
-  GST_OBJECT_LOCK (self);
-  gboolean changed = latency != priv->latency;
-  priv->latency = latency;
-  GST_OBJECT_UNLOCK (self);
-
-  if (changed) {
-    GST_INFO_OBJECT (self, "latency is now %" GST_TIME_FORMAT, GST_TIME_ARGS (latency));
-    gst_element_post_message (GST_ELEMENT (self), gst_message_new_latency (GST_OBJECT (self)));
-  }
 }
 
 static void
@@ -86,17 +67,16 @@ build_stream (GstBaseTransform *self)
   gboolean retries = priv->refused && !priv->settings.needs_rebuild;
   gst_stage_settings_copy (&priv->applied, &priv->settings, TRUE);
   priv->settings.needs_rebuild = FALSE;
-  priv->settings.changed = TRUE; /* the switches follow at the first control point */
   GST_OBJECT_UNLOCK (self);
 
   /* The old stream goes last, so that a model they share stays loaded. */
   StageStream *old = priv->stream;
-  priv->stream = stage_stream_new (
-      priv->applied.algorithm, &priv->format, priv->pcm, priv->applied.values, &error);
+  priv->stream = gst_stage_settings_new_stream (&priv->applied, &priv->format, priv->pcm, &error);
   stage_stream_free (old);
   priv->refused = !priv->stream;
   if (priv->stream)
-    announce_latency (self);
+    gst_stage_latency_announce (
+        &priv->latency, priv->stream, priv->format.rate_hz, priv->audio_flows);
   else if (!retries)
     post_build_error (self, error);
   return !priv->refused;
@@ -110,7 +90,7 @@ needs_rebuild (GstBaseTransform *self)
   GST_OBJECT_LOCK (self);
   gboolean needed = priv->settings.needs_rebuild;
   GST_OBJECT_UNLOCK (self);
-  return needed || !priv->stream;
+  return needed || !priv->stream || stage_stream_is_outgrown (priv->stream);
 }
 
 static void
@@ -188,13 +168,21 @@ static gsize
 process (GstBaseTransform *self, const guint8 *in, gsize frames, guint8 *out)
 {
   GstStageFilterPrivate *priv = get_private (self);
+  GstStageFilterClass *klass = GST_STAGE_FILTER_GET_CLASS (self);
   gsize written = 0;
 
   for (gsize done = 0, run; done < frames; done += run) {
     run = follow_settings (self, frames - done, 0);
+    if (klass->follow_content)
+      run = MIN (run, STAGE_CHUNK_FRAMES);
     written += stage_stream_write (priv->stream, in ? in + done * in_frame_bytes (priv) : NULL, run,
         out + written * priv->timeline.out_frame_bytes);
     gst_stage_timeline_count_input (&priv->timeline, run);
+    if (klass->follow_content && stage_stream_content (priv->stream) != priv->content) {
+      priv->content = stage_stream_content (priv->stream);
+      klass->follow_content (GST_STAGE_FILTER (self), priv->content,
+          gst_stage_timeline_stream_time (&priv->timeline, 0));
+    }
   }
   return written;
 }
@@ -222,6 +210,23 @@ drain (GstBaseTransform *self)
   return push_output (self, tail, &map, held);
 }
 
+/* An event cannot return a flow. Flushing, EOS and an unlinked pad show again on the next push if
+ * they still hold, and so does a refusal of the caps, unless new ones have put it right. */
+static GstFlowReturn
+drain_for_event (GstBaseTransform *self)
+{
+  GstStageFilterPrivate *priv = get_private (self);
+  GstFlowReturn flow = drain (self);
+
+  if (flow != GST_FLOW_OK) {
+    GST_INFO_OBJECT (self, "the held audio was not taken: %s", gst_flow_get_name (flow));
+    priv->timeline.discont = TRUE;
+  }
+  if (flow <= GST_FLOW_ERROR)
+    priv->drain_error = flow;
+  return flow;
+}
+
 /* Drains, rebuilds and follows a new time, as far as this buffer calls for it. */
 static GstFlowReturn
 prepare_for (GstBaseTransform *self, GstBuffer *buffer, gsize frames)
@@ -229,7 +234,7 @@ prepare_for (GstBaseTransform *self, GstBuffer *buffer, gsize frames)
   GstStageFilterPrivate *priv = get_private (self);
   GstStageTimeline *timeline = &priv->timeline;
   gboolean rebuild = needs_rebuild (self);
-  gboolean continues = gst_stage_timeline_continues (timeline, buffer, frames);
+  gboolean continues = gst_stage_timeline_follow (timeline, buffer, frames);
 
   if (rebuild || !continues) {
     GstFlowReturn flow = drain (self);
@@ -240,6 +245,9 @@ prepare_for (GstBaseTransform *self, GstBuffer *buffer, gsize frames)
     return GST_FLOW_ERROR;
 
   gboolean starts = stage_stream_held_frames (priv->stream) == 0;
+  if (starts && timeline->same_programme)
+    stage_stream_carry_on (priv->stream);
+  priv->audio_flows = TRUE;
   if (gst_stage_timeline_begin_buffer (timeline, buffer, frames, continues) || starts)
     stage_stream_locate (priv->stream,
         (double) gst_stage_timeline_stream_time (timeline, 0) / GST_SECOND, timeline->in.backwards);
@@ -259,6 +267,8 @@ gst_stage_filter_generate_output (GstBaseTransform *self, GstBuffer **none)
     return GST_FLOW_OK;
   if (priv->format.rate_hz == 0)
     return GST_FLOW_NOT_NEGOTIATED;
+  if (priv->drain_error != GST_FLOW_OK)
+    return priv->drain_error;
 
   gsize bytes = gst_buffer_get_size (input), frames = bytes / in_frame_bytes (priv);
   if (bytes % in_frame_bytes (priv) != 0) {
@@ -290,9 +300,10 @@ gst_stage_filter_generate_output (GstBaseTransform *self, GstBuffer **none)
 }
 
 static gboolean
-gst_stage_filter_sink_event (GstBaseTransform *self, GstEvent *event)
+handle_event (GstBaseTransform *self, GstEvent *event)
 {
   GstStageFilterPrivate *priv = get_private (self);
+  GstFlowReturn flow;
   gboolean forwarded;
 
   switch (GST_EVENT_TYPE (event)) {
@@ -301,14 +312,19 @@ gst_stage_filter_sink_event (GstBaseTransform *self, GstEvent *event)
       if (priv->stream)
         stage_stream_reset (priv->stream);
       gst_stage_timeline_flush (&priv->timeline);
+      priv->drain_error = GST_FLOW_OK;
       return forwarded;
     case GST_EVENT_CAPS:
       return BASE_CLASS->sink_event (self, event);
     case GST_EVENT_EOS:
     case GST_EVENT_SEGMENT_DONE:
-    case GST_EVENT_STREAM_GROUP_DONE:
+      /* No buffer may follow, so upstream would never learn that the end is missing. */
+      flow = drain_for_event (self);
+      if (flow <= GST_FLOW_NOT_NEGOTIATED)
+        GST_ELEMENT_FLOW_ERROR (self, flow);
+      break;
     case GST_EVENT_GAP:
-      drain (self);
+      drain_for_event (self);
       break;
     default:
       break;
@@ -316,6 +332,20 @@ gst_stage_filter_sink_event (GstBaseTransform *self, GstEvent *event)
   if (!GST_EVENT_IS_SERIALIZED (event))
     return BASE_CLASS->sink_event (self, event);
   return gst_stage_timeline_send_event (&priv->timeline, event);
+}
+
+/* On the way to READY the source pad stops first. An event that fails for that reason would be a
+ * flow error to upstream, whereas its next buffer is rightly told that we are flushing. */
+static gboolean
+gst_stage_filter_sink_event (GstBaseTransform *self, GstEvent *event)
+{
+  if (handle_event (self, event))
+    return TRUE;
+
+  GST_OBJECT_LOCK (self->srcpad);
+  gboolean stopping = !GST_PAD_IS_ACTIVE (self->srcpad);
+  GST_OBJECT_UNLOCK (self->srcpad);
+  return stopping;
 }
 
 static GstCaps *
@@ -357,6 +387,13 @@ gst_stage_filter_fixate_caps (
   return gst_stage_caps_choose (possible, layouts, downstream);
 }
 
+static gboolean
+is_same_format (const StageFormat *a, const StageFormat *b)
+{
+  return a->rate_hz == b->rate_hz && a->in.channels == b->in.channels && a->in.mask == b->in.mask &&
+      a->out.channels == b->out.channels && a->out.mask == b->out.mask;
+}
+
 /* Runs before the new caps go downstream, so the old tail leaves under the old caps. */
 static gboolean
 gst_stage_filter_set_caps (GstBaseTransform *self, GstCaps *in, GstCaps *out)
@@ -371,7 +408,11 @@ gst_stage_filter_set_caps (GstBaseTransform *self, GstCaps *in, GstCaps *out)
         ("from %" GST_PTR_FORMAT " to %" GST_PTR_FORMAT, in, out));
     return FALSE;
   }
-  drain (self);
+  /* Caps can differ in what means nothing here, such as a mask that was implied before. */
+  if (priv->stream && pcm == priv->pcm && is_same_format (&format, &priv->format))
+    return TRUE;
+
+  drain_for_event (self);
   priv->format = format;
   priv->pcm = pcm;
   gst_stage_timeline_set_format (
@@ -387,36 +428,22 @@ gst_stage_filter_propose_allocation (
   return TRUE;
 }
 
-/* Before there are caps: the worst of the lowest and the usual rates. Settings that cannot work
- * count as no latency here, and get their error once the caps arrive. */
+/* Before there are caps, the first layouts on offer stand in for them. */
 static GstClockTime
-estimate_latency (GstBaseTransform *self)
+own_latency (GstBaseTransform *self)
 {
-  static const guint rates[] = { STAGE_MIN_RATE_HZ, 44100, 48000 };
   GstStageFilterPrivate *priv = get_private (self);
-  g_autoptr (GstCaps) in = gst_caps_fixate (gst_pad_get_pad_template_caps (self->sinkpad));
-  GstStageSettings settings;
-  StageFormat format;
-  GstClockTime worst = 0;
+  GstClockTime reported = gst_stage_latency_reported (&priv->latency);
+  StageFormat format = { 0 };
 
+  if (GST_CLOCK_TIME_IS_VALID (reported))
+    return reported;
+
+  g_autoptr (GstCaps) in = gst_caps_fixate (gst_pad_get_pad_template_caps (self->sinkpad));
   gst_stage_caps_get_layout (in, &format.in);
   g_autoptr (GstCaps) out = gst_caps_fixate (output_layouts (self, &format.in));
   gst_stage_caps_get_layout (out, &format.out);
-
-  gst_stage_settings_init (&settings, priv->settings.algorithm, priv->settings.properties);
-  GST_OBJECT_LOCK (self);
-  gst_stage_settings_copy (&settings, &priv->settings, TRUE);
-  GST_OBJECT_UNLOCK (self);
-
-  for (gsize i = 0; i < G_N_ELEMENTS (rates); i++) {
-    format.rate_hz = rates[i];
-    g_autoptr (StageStream) trial =
-        stage_stream_new (settings.algorithm, &format, STAGE_PCM_S16, settings.values, NULL);
-    if (trial)
-      worst = MAX (worst, stream_latency (trial, rates[i]));
-  }
-  gst_stage_settings_clear (&settings);
-  return worst;
+  return gst_stage_latency_estimate (&priv->latency, &priv->settings, format);
 }
 
 static gboolean
@@ -430,12 +457,7 @@ gst_stage_filter_query (GstBaseTransform *self, GstPadDirection direction, GstQu
   if (direction != GST_PAD_SRC || GST_QUERY_TYPE (query) != GST_QUERY_LATENCY)
     return TRUE;
 
-  GST_OBJECT_LOCK (self);
-  GstClockTime own = get_private (self)->latency;
-  GST_OBJECT_UNLOCK (self);
-  if (!GST_CLOCK_TIME_IS_VALID (own))
-    own = estimate_latency (self);
-
+  GstClockTime own = own_latency (self);
   gst_query_parse_latency (query, &live, &minimum, &maximum);
   gst_query_set_latency (
       query, live, minimum + own, GST_CLOCK_TIME_IS_VALID (maximum) ? maximum + own : maximum);
@@ -448,13 +470,16 @@ gst_stage_filter_stop (GstBaseTransform *self)
   GstStageFilterPrivate *priv = get_private (self);
 
   g_clear_pointer (&priv->stream, stage_stream_free);
-  priv->refused = FALSE;
+  priv->refused = priv->audio_flows = FALSE;
+  priv->drain_error = GST_FLOW_OK;
   priv->format = (StageFormat){ 0 };
   gst_stage_timeline_clear (&priv->timeline);
-
-  GST_OBJECT_LOCK (self);
-  priv->latency = GST_CLOCK_TIME_NONE;
-  GST_OBJECT_UNLOCK (self);
+  if (priv->content != STAGE_CONTENT_UNKNOWN) {
+    priv->content = STAGE_CONTENT_UNKNOWN;
+    GST_STAGE_FILTER_GET_CLASS (self)->follow_content (
+        GST_STAGE_FILTER (self), priv->content, GST_CLOCK_TIME_NONE);
+  }
+  gst_stage_latency_clear (&priv->latency);
   return TRUE;
 }
 
@@ -464,6 +489,7 @@ gst_stage_filter_set_property (GObject *self, guint id, const GValue *value, GPa
   GST_OBJECT_LOCK (self);
   gst_stage_settings_set (&get_private (self)->settings, id, value);
   GST_OBJECT_UNLOCK (self);
+  gst_stage_latency_outdate_estimate (&get_private (self)->latency);
 }
 
 static void
@@ -497,7 +523,7 @@ gst_stage_filter_finalize (GObject *self)
 static void
 gst_stage_filter_init (GstStageFilter *self)
 {
-  get_private (self)->latency = GST_CLOCK_TIME_NONE;
+  gst_stage_latency_init (&get_private (self)->latency, GST_BASE_TRANSFORM (self));
   gst_stage_timeline_init (&get_private (self)->timeline, GST_BASE_TRANSFORM (self));
   gst_base_transform_set_passthrough (GST_BASE_TRANSFORM (self), FALSE);
   /* Or a decoder would be asked for downstream's channel count in place of its own. */
@@ -510,7 +536,7 @@ gst_stage_filter_class_init (GstStageFilterClass *klass)
   GObjectClass *object_class = G_OBJECT_CLASS (klass);
   GstBaseTransformClass *transform_class = GST_BASE_TRANSFORM_CLASS (klass);
 
-  GST_DEBUG_CATEGORY_INIT (stage_filter_debug, "soundstage", 0, "Soundstage elements");
+  GST_DEBUG_CATEGORY_INIT (gst_stage_debug, "soundstage", 0, "Soundstage elements");
   object_class->constructed = gst_stage_filter_constructed;
   object_class->finalize = gst_stage_filter_finalize;
   transform_class->transform_caps = gst_stage_filter_transform_caps;
@@ -538,10 +564,10 @@ gst_stage_filter_class_setup (GstStageFilterClass *klass, const StageAlgorithm *
     const GstStageProperty *properties, const gchar *sink_caps, const gchar *src_caps)
 {
   klass->algorithm = algorithm;
-  klass->properties = properties;
+  klass->properties = gst_stage_properties_resolve (properties);
   G_OBJECT_CLASS (klass)->set_property = gst_stage_filter_set_property;
   G_OBJECT_CLASS (klass)->get_property = gst_stage_filter_get_property;
-  gst_stage_settings_install (G_OBJECT_CLASS (klass), algorithm, properties);
+  gst_stage_settings_install (G_OBJECT_CLASS (klass), algorithm, klass->properties);
   add_pad_template (klass, "sink", GST_PAD_SINK, sink_caps);
   add_pad_template (klass, "src", GST_PAD_SRC, src_caps);
 }

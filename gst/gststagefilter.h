@@ -19,6 +19,10 @@ struct _GstStageFilterClass {
   /* Optional: the output layouts now on offer, best first. By default, those of the source
    * template. `input` is NULL until the input is known. */
   GstCaps *(*output_layouts) (GstStageFilter *filter, const StageLayout *input);
+
+  /* Optional: hears of each change in what the algorithm takes the input for, with the stream time
+   * of the input that showed it. At a stop it becomes unknown, with no time. */
+  void (*follow_content) (GstStageFilter *filter, StageContent content, GstClockTime stream_time);
 };
 
 /* Call from class_init. `properties` ends with a zeroed row. */

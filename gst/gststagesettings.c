@@ -2,10 +2,22 @@
 
 #include <string.h>
 
+/* Every element's properties, which come before its own. */
+static const GstStageProperty switch_properties[] = {
+  { "bypass", "Bypass", "Cross-fade to the untouched input, at the same caps and latency",
+      GST_STAGE_BOOLEAN, .offset = offsetof (StageSwitches, bypass) },
+  { "limit", "Limit", "Keep the output within full scale, or a lower ceiling", GST_STAGE_BOOLEAN,
+      .offset = offsetof (StageSwitches, limit) },
+  { "ceiling", "Ceiling", "Where the limiter holds the output, in dB relative to full scale",
+      GST_STAGE_DOUBLE, .offset = offsetof (StageSwitches, ceiling_db), .minimum = -24,
+      .maximum = 0 },
+  { "true-peak", "True peak", "Limit the peaks between samples too (ITU-R BS.1770)",
+      GST_STAGE_BOOLEAN, .offset = offsetof (StageSwitches, true_peak), .rebuilds = TRUE },
+};
+
 enum {
-  PROP_BYPASS = 1,
-  PROP_LIMIT,
-  PROP_FIRST_LISTED
+  PROP_FIRST_SWITCH = 1,
+  PROP_FIRST_LISTED = PROP_FIRST_SWITCH + G_N_ELEMENTS (switch_properties)
 };
 
 #define COMMON_FLAGS (G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING)
@@ -15,6 +27,34 @@ static gboolean
 rebuilds (const GstStageProperty *property)
 {
   return property->rebuilds || property->kind == GST_STAGE_PATH;
+}
+
+static GstStageProperty
+borrow (const GstStageProperty *borrower)
+{
+  const GstStageProperty *lender = borrower->borrowed_from;
+
+  while (lender->name && !g_str_equal (lender->name, borrower->name))
+    lender++;
+  g_assert (lender->name);
+
+  GstStageProperty row = *lender;
+  row.offset += borrower->offset;
+  if (borrower->blurb)
+    row.blurb = borrower->blurb;
+  return row;
+}
+
+const GstStageProperty *
+gst_stage_properties_resolve (const GstStageProperty *properties)
+{
+  GArray *rows = g_array_new (TRUE, FALSE, sizeof (GstStageProperty));
+
+  for (const GstStageProperty *p = properties; p->name; p++) {
+    GstStageProperty row = p->borrowed_from ? borrow (p) : *p;
+    g_array_append_val (rows, row);
+  }
+  return (const GstStageProperty *) g_array_free (rows, FALSE);
 }
 
 static GParamSpec *
@@ -33,7 +73,9 @@ new_param_spec (const GstStageProperty *p, gconstpointer defaults)
     case GST_STAGE_BOOLEAN:
       return g_param_spec_boolean (p->name, p->nick, p->blurb, FIELD (bool, defaults, p), flags);
     case GST_STAGE_ENUM:
-      enum_type = g_enum_register_static (p->enum_name, p->enum_values);
+      enum_type = g_type_from_name (p->enum_name);
+      if (!enum_type)
+        enum_type = g_enum_register_static (p->enum_name, p->enum_values);
       gst_type_mark_as_plugin_api (enum_type, 0);
       return g_param_spec_enum (
           p->name, p->nick, p->blurb, enum_type, FIELD (int, defaults, p), flags);
@@ -46,13 +88,9 @@ void
 gst_stage_settings_install (
     GObjectClass *klass, const StageAlgorithm *algorithm, const GstStageProperty *properties)
 {
-  g_object_class_install_property (klass, PROP_BYPASS,
-      g_param_spec_boolean ("bypass", "Bypass",
-          "Cross-fade to the untouched input, at the same caps and latency", FALSE,
-          COMMON_FLAGS | GST_PARAM_CONTROLLABLE));
-  g_object_class_install_property (klass, PROP_LIMIT,
-      g_param_spec_boolean ("limit", "Limit", "Keep the output within full scale", TRUE,
-          COMMON_FLAGS | GST_PARAM_CONTROLLABLE));
+  for (guint i = 0; i < G_N_ELEMENTS (switch_properties); i++)
+    g_object_class_install_property (klass, PROP_FIRST_SWITCH + i,
+        new_param_spec (&switch_properties[i], &STAGE_DEFAULT_SWITCHES));
   for (guint i = 0; properties[i].name; i++)
     g_object_class_install_property (
         klass, PROP_FIRST_LISTED + i, new_param_spec (&properties[i], algorithm->defaults));
@@ -67,7 +105,7 @@ gst_stage_settings_preset_names (GstPreset *element)
   g_autoptr (GStrvBuilder) names = g_strv_builder_new ();
 
   for (guint i = 0; i < count; i++)
-    if (specs[i]->owner_type == G_OBJECT_TYPE (element))
+    if (specs[i]->owner_type == G_OBJECT_TYPE (element) && specs[i]->flags & G_PARAM_WRITABLE)
       g_strv_builder_add (names, specs[i]->name);
   return g_strv_builder_end (names);
 }
@@ -80,7 +118,7 @@ gst_stage_settings_init (
     .algorithm = algorithm,
     .properties = properties,
     .values = g_memdup2 (algorithm->defaults, algorithm->settings_size),
-    .switches = { .limit = true },
+    .switches = STAGE_DEFAULT_SWITCHES,
   };
 }
 
@@ -149,17 +187,20 @@ store_value (gpointer field, GstStagePropertyKind kind, const GValue *value)
   }
 }
 
+static const GstStageProperty *
+find_property (const GstStageSettings *settings, guint id)
+{
+  return id < PROP_FIRST_LISTED ? &switch_properties[id - PROP_FIRST_SWITCH]
+                                : &settings->properties[id - PROP_FIRST_LISTED];
+}
+
 void
 gst_stage_settings_set (GstStageSettings *settings, guint id, const GValue *value)
 {
-  if (id < PROP_FIRST_LISTED) {
-    bool *field = id == PROP_BYPASS ? &settings->switches.bypass : &settings->switches.limit;
-    settings->changed |= store_value (field, GST_STAGE_BOOLEAN, value);
-    return;
-  }
+  const GstStageProperty *property = find_property (settings, id);
+  gpointer values = id < PROP_FIRST_LISTED ? &settings->switches : settings->values;
 
-  const GstStageProperty *property = &settings->properties[id - PROP_FIRST_LISTED];
-  if (store_value (G_STRUCT_MEMBER_P (settings->values, property->offset), property->kind, value)) {
+  if (store_value (G_STRUCT_MEMBER_P (values, property->offset), property->kind, value)) {
     settings->changed = TRUE;
     settings->needs_rebuild |= rebuilds (property);
   }
@@ -168,28 +209,32 @@ gst_stage_settings_set (GstStageSettings *settings, guint id, const GValue *valu
 void
 gst_stage_settings_get (const GstStageSettings *settings, guint id, GValue *value)
 {
-  if (id < PROP_FIRST_LISTED) {
-    g_value_set_boolean (
-        value, id == PROP_BYPASS ? settings->switches.bypass : settings->switches.limit);
-    return;
-  }
+  const GstStageProperty *p = find_property (settings, id);
+  gconstpointer values = id < PROP_FIRST_LISTED ? &settings->switches : settings->values;
 
-  const GstStageProperty *p = &settings->properties[id - PROP_FIRST_LISTED];
   switch (p->kind) {
     case GST_STAGE_DOUBLE:
-      g_value_set_double (value, FIELD (double, settings->values, p));
+      g_value_set_double (value, FIELD (double, values, p));
       break;
     case GST_STAGE_UINT:
-      g_value_set_uint (value, FIELD (unsigned, settings->values, p));
+      g_value_set_uint (value, FIELD (unsigned, values, p));
       break;
     case GST_STAGE_BOOLEAN:
-      g_value_set_boolean (value, FIELD (bool, settings->values, p));
+      g_value_set_boolean (value, FIELD (bool, values, p));
       break;
     case GST_STAGE_ENUM:
-      g_value_set_enum (value, FIELD (int, settings->values, p));
+      g_value_set_enum (value, FIELD (int, values, p));
       break;
     case GST_STAGE_PATH:
-      g_value_set_string (value, FIELD (gchar *, settings->values, p));
+      g_value_set_string (value, FIELD (gchar *, values, p));
       break;
   }
+}
+
+StageStream *
+gst_stage_settings_new_stream (
+    const GstStageSettings *settings, const StageFormat *format, StagePcm pcm, GError **error)
+{
+  return stage_stream_new_switched (
+      settings->algorithm, format, pcm, settings->values, settings->switches, error);
 }

@@ -15,7 +15,7 @@ typedef enum {
   GST_STAGE_PATH,    /* const char *, NULL when unset; always rebuilds */
 } GstStagePropertyKind;
 
-typedef struct {
+typedef struct GstStageProperty {
   const gchar *name, *nick, *blurb;
   GstStagePropertyKind kind;
   gsize offset;
@@ -24,7 +24,13 @@ typedef struct {
   const GEnumValue *enum_values; /* ended by a zeroed row */
   /* A change drains the stream and makes a new processor. Others are live and controllable. */
   gboolean rebuilds;
+  /* Another element's list, whose row of this name gives all else but any blurb given here. The
+   * offset is then that of the other's whole settings within these. */
+  const struct GstStageProperty *borrowed_from;
 } GstStageProperty;
+
+/* A copy of the list with its borrowed rows filled in, to be kept as long as the class. */
+const GstStageProperty *gst_stage_properties_resolve (const GstStageProperty *properties);
 
 /* The values of one element, under its object lock. */
 typedef struct {
@@ -35,7 +41,7 @@ typedef struct {
   gboolean changed, needs_rebuild;
 } GstStageSettings;
 
-/* Installs `bypass`, `limit` and the listed properties. */
+/* Installs the properties of StageSwitches, and the listed ones. */
 void gst_stage_settings_install (
     GObjectClass *klass, const StageAlgorithm *algorithm, const GstStageProperty *properties);
 
@@ -48,6 +54,9 @@ void gst_stage_settings_clear (GstStageSettings *settings);
 
 void gst_stage_settings_set (GstStageSettings *settings, guint id, const GValue *value);
 void gst_stage_settings_get (const GstStageSettings *settings, guint id, GValue *value);
+
+StageStream *gst_stage_settings_new_stream (
+    const GstStageSettings *settings, const StageFormat *format, StagePcm pcm, GError **error);
 
 /* Between settings of one algorithm. Without paths, nothing is allocated and they read as NULL. */
 void gst_stage_settings_copy (

@@ -2,8 +2,8 @@
 
 #include <gst/audio/audio.h>
 
-/* Stamps nearer than this to the frame count are jitter, and are absorbed. */
-#define JUMP_THRESHOLD (30 * GST_MSECOND)
+/* Drift stretches or shrinks an output buffer's duration by at most one part in this many. */
+#define SLEW_PARTS 100
 
 /* One of an event, the metas of an input buffer, or else a new output clock. */
 typedef struct {
@@ -18,7 +18,10 @@ clock_time (const GstStageClock *clock, guint rate)
 {
   GstClockTime span =
       clock->frames ? gst_util_uint64_scale_int_round (clock->frames, GST_SECOND, rate) : 0;
-  return clock->backwards ? clock->anchor - MIN (span, clock->anchor) : clock->anchor + span;
+
+  if (clock->backwards)
+    return clock->anchor - MIN (span, clock->anchor);
+  return MAX ((GstClockTimeDiff) (clock->anchor + span) + clock->drift, 0);
 }
 
 static void
@@ -44,7 +47,9 @@ gst_stage_timeline_clear (GstStageTimeline *timeline)
   gst_clear_buffer (&timeline->metas);
   gst_segment_init (&timeline->segment, GST_FORMAT_TIME);
   timeline->next_segment = timeline->segment;
-  timeline->running = timeline->joining = FALSE;
+  timeline->running = timeline->joining = timeline->same_programme = FALSE;
+  timeline->follower = (GstStageFollower){ 0 };
+  timeline->waiting_anchors = 0;
   timeline->frames_in = timeline->frames_out = 0;
 }
 
@@ -65,6 +70,7 @@ gst_stage_timeline_set_format (GstStageTimeline *timeline, guint rate, gsize out
   if (timeline->running && rate != timeline->rate) {
     timeline->in.anchor = clock_time (&timeline->in, timeline->rate);
     timeline->in.frames = 0;
+    timeline->in.drift = 0;
     timeline->out = timeline->in;
   }
   timeline->rate = rate;
@@ -109,6 +115,7 @@ skip_gap (GstStageTimeline *timeline, GstEvent *gap)
   timeline->running = GST_CLOCK_TIME_IS_VALID (duration) && timeline->segment.rate > 0;
   timeline->discont = TRUE;
   timeline->in = timeline->out = (GstStageClock){ .anchor = start + duration };
+  gst_stage_follower_restart (&timeline->follower);
 }
 
 /* The output is always stamped, so a segment in bytes, as of a raw file, goes on as one in time. */
@@ -139,7 +146,12 @@ gst_stage_timeline_send_event (GstStageTimeline *timeline, GstEvent *event)
       break;
     case GST_EVENT_STREAM_START:
       timeline->joining = TRUE;
+      timeline->same_programme = FALSE;
       break;
+    /* An input-selector downstream may need this to let the next stream start, so it cannot wait.
+     * Nor can the audio be drained for it: the next stream may join without a gap. */
+    case GST_EVENT_STREAM_GROUP_DONE:
+      return forward_event (timeline, event);
     case GST_EVENT_GAP:
       skip_gap (timeline, event);
       break;
@@ -152,15 +164,20 @@ gst_stage_timeline_send_event (GstStageTimeline *timeline, GstEvent *event)
   return TRUE;
 }
 
+static GstClockTime
+length_of (const GstStageTimeline *timeline, guint64 frames)
+{
+  return gst_util_uint64_scale_round (frames, GST_SECOND, timeline->rate);
+}
+
 /* The time of the buffer's first frame in processing order. */
 static GstClockTime
 leading_time (const GstStageTimeline *timeline, GstBuffer *buffer, guint64 frames)
 {
   const GstSegment *segment = &timeline->next_segment;
-  GstClockTime length = gst_util_uint64_scale_int_round (frames, GST_SECOND, timeline->rate);
 
   if (GST_BUFFER_PTS_IS_VALID (buffer))
-    return GST_BUFFER_PTS (buffer) + (segment->rate < 0 ? length : 0);
+    return GST_BUFFER_PTS (buffer) + (segment->rate < 0 ? length_of (timeline, frames) : 0);
   if (timeline->running && !has_new_segment (timeline))
     return clock_time (&timeline->in, timeline->rate);
   return segment->rate < 0 && GST_CLOCK_TIME_IS_VALID (segment->stop) ? segment->stop
@@ -176,12 +193,9 @@ running_time (const GstSegment *segment, GstClockTime time)
 }
 
 gboolean
-gst_stage_timeline_continues (const GstStageTimeline *timeline, GstBuffer *buffer, guint64 frames)
+gst_stage_timeline_follow (GstStageTimeline *timeline, GstBuffer *buffer, guint64 frames)
 {
   if (!timeline->running || timeline->segment.rate != timeline->next_segment.rate)
-    return FALSE;
-  /* The flag means no jump on a new track's first buffer, nor backwards, where all may have it. */
-  if (GST_BUFFER_IS_DISCONT (buffer) && !timeline->joining && !timeline->in.backwards)
     return FALSE;
 
   GstClockTime expected = clock_time (&timeline->in, timeline->rate);
@@ -189,7 +203,25 @@ gst_stage_timeline_continues (const GstStageTimeline *timeline, GstBuffer *buffe
   GstClockTimeDiff error = has_new_segment (timeline)
       ? running_time (&timeline->next_segment, actual) - running_time (&timeline->segment, expected)
       : GST_CLOCK_DIFF (expected, actual);
-  return ABS (error) <= JUMP_THRESHOLD;
+  gboolean is_near = error >= -GST_STAGE_JUMP_THRESHOLD && error <= GST_STAGE_JUMP_THRESHOLD;
+
+  /* DISCONT means no jump on a new track's first buffer, nor backwards, where all may have it. */
+  if (timeline->joining || timeline->in.backwards)
+    return is_near;
+  /* With the filters drained there is nothing to be saved by doubting a stamp. */
+  if (!is_near && !holds_audio (timeline))
+    return FALSE;
+  if (!GST_BUFFER_PTS_IS_VALID (buffer))
+    return TRUE;
+
+  gboolean flagged =
+      GST_BUFFER_IS_DISCONT (buffer) || GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_RESYNC);
+  GstClockTimeDiff drift;
+  if (gst_stage_follower_take (
+          &timeline->follower, error, length_of (timeline, frames), flagged, &drift))
+    return FALSE;
+  timeline->in.drift += drift;
+  return TRUE;
 }
 
 static gboolean
@@ -217,12 +249,15 @@ gst_stage_timeline_begin_buffer (
   gboolean anchors = !continues || has_new_segment (timeline);
 
   if (anchors) {
-    timeline->in = (GstStageClock){ leading_time (timeline, buffer, frames), 0,
-      timeline->next_segment.rate < 0 };
-    if (holds_audio (timeline))
+    timeline->in = (GstStageClock){ .anchor = leading_time (timeline, buffer, frames),
+      .backwards = timeline->next_segment.rate < 0 };
+    gst_stage_follower_restart (&timeline->follower);
+    if (holds_audio (timeline)) {
       add_mark (timeline, NULL, NULL);
-    else
+      timeline->waiting_anchors++;
+    } else {
       timeline->out = timeline->in;
+    }
   }
   timeline->segment = timeline->next_segment;
   timeline->discont |= !continues;
@@ -242,6 +277,7 @@ gst_stage_timeline_count_input (GstStageTimeline *timeline, guint64 frames)
 {
   timeline->in.frames += frames;
   timeline->frames_in += frames;
+  timeline->same_programme = TRUE;
 }
 
 GstClockTime
@@ -274,6 +310,18 @@ gst_stage_reverse_frames (GstBuffer *writable, gsize frame_bytes)
   gst_buffer_unmap (writable, &map);
 }
 
+/* The drift goes into a buffer's duration, so that each stamp is still the last buffer's end. */
+static void
+slew_output (GstStageTimeline *timeline, guint64 frames)
+{
+  GstClockTimeDiff behind = timeline->in.drift - timeline->out.drift;
+
+  if (behind == 0 || timeline->waiting_anchors > 0)
+    return;
+  GstClockTimeDiff most = (GstClockTimeDiff) length_of (timeline, frames) / SLEW_PARTS;
+  timeline->out.drift += CLAMP (behind, -most, most);
+}
+
 static GstFlowReturn
 stamp_and_push (GstStageTimeline *timeline, GstBuffer *buffer)
 {
@@ -285,6 +333,7 @@ stamp_and_push (GstStageTimeline *timeline, GstBuffer *buffer)
 
   clock->frames += frames;
   timeline->frames_out += frames;
+  slew_output (timeline, frames);
   GstClockTime to = clock_time (clock, timeline->rate);
   GST_BUFFER_PTS (buffer) = MIN (from, to);
   GST_BUFFER_DURATION (buffer) = MAX (from, to) - MIN (from, to);
@@ -317,15 +366,24 @@ release_due_marks (GstStageTimeline *timeline)
   while ((mark = g_queue_peek_head (&timeline->marks))) {
     if (mark->position > timeline->frames_out)
       return mark->position - timeline->frames_out;
-    if (mark->event)
+    if (mark->event) {
       forward_event (timeline, g_steal_pointer (&mark->event));
-    else if (mark->metas)
+    } else if (mark->metas) {
       gst_buffer_replace (&timeline->metas, mark->metas);
-    else
+    } else {
       timeline->out = mark->clock;
+      timeline->waiting_anchors--;
+    }
     mark_free (g_queue_pop_head (&timeline->marks));
   }
   return G_MAXUINT64;
+}
+
+/* A later piece's answer is the one that holds, except that an error is never forgotten. */
+static GstFlowReturn
+combine_flows (GstFlowReturn earlier, GstFlowReturn later)
+{
+  return earlier <= GST_FLOW_ERROR ? earlier : later;
 }
 
 GstFlowReturn
@@ -337,13 +395,14 @@ gst_stage_timeline_push (GstStageTimeline *timeline, GstBuffer *audio)
   /* Every piece goes out even after a refusal: a new stream may follow one that has ended. */
   while ((to_mark = release_due_marks (timeline)) < frames) {
     gsize bytes = to_mark * timeline->out_frame_bytes;
-    flow = stamp_and_push (timeline,
-        gst_buffer_copy_region (audio, GST_BUFFER_COPY_MEMORY | GST_BUFFER_COPY_DEEP, 0, bytes));
+    GstBuffer *piece =
+        gst_buffer_copy_region (audio, GST_BUFFER_COPY_MEMORY | GST_BUFFER_COPY_DEEP, 0, bytes);
+    flow = combine_flows (flow, stamp_and_push (timeline, piece));
     gst_buffer_resize (audio, (gssize) bytes, -1);
     frames -= to_mark;
   }
   if (frames > 0)
-    flow = stamp_and_push (timeline, audio);
+    flow = combine_flows (flow, stamp_and_push (timeline, audio));
   else
     gst_buffer_unref (audio);
   release_due_marks (timeline);

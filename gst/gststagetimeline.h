@@ -1,15 +1,18 @@
 /* Time and events across an element's delay. Input stamps decide where a run of audio begins;
- * output stamps are counted from there; serialized events wait for the audio before them.
- * Everything here runs under the stream lock. */
+ * output stamps are counted from there, and follow upstream's drift; serialized events wait for the
+ * audio before them. Everything here runs under the stream lock. */
 #pragma once
 
 #include <gst/base/gstbasetransform.h>
+
+#include "gst/gststagefollower.h"
 
 /* The time of a frame, counted from an anchor so that rounding never adds up. */
 typedef struct {
   GstClockTime anchor;
   guint64 frames;
   gboolean backwards;
+  GstClockTimeDiff drift; /* of upstream's time against the count */
 } GstStageClock;
 
 typedef struct {
@@ -21,12 +24,15 @@ typedef struct {
   GstSegment next_segment; /* of the next input buffer */
   gboolean running;        /* the clocks have an anchor */
   gboolean joining;        /* a new segment or stream begins at the next buffer */
+  gboolean same_programme; /* no flush or new stream since the last input frame */
   gboolean discont;        /* the next output does not follow the last */
   GstStageClock in, out;
+  GstStageFollower follower;
 
   guint64 frames_in, frames_out;
-  GQueue marks;     /* events, metas and anchors, each waiting for a value of frames_out */
-  GstBuffer *metas; /* for the next output */
+  GQueue marks;          /* events, metas and anchors, each waiting for a value of frames_out */
+  guint waiting_anchors; /* among them */
+  GstBuffer *metas;      /* for the next output */
 } GstStageTimeline;
 
 void gst_stage_timeline_init (GstStageTimeline *timeline, GstBaseTransform *element);
@@ -43,9 +49,9 @@ void gst_stage_timeline_set_format (GstStageTimeline *timeline, guint rate, gsiz
 /* Takes a serialized event, and sends it on once the audio before it has gone. */
 gboolean gst_stage_timeline_send_event (GstStageTimeline *timeline, GstEvent *event);
 
-/* Whether a buffer carries on from the audio before it. If not, drain before the next step. */
-gboolean gst_stage_timeline_continues (
-    const GstStageTimeline *timeline, GstBuffer *buffer, guint64 frames);
+/* Once for each buffer: takes in its stamp, and returns whether it carries on from the audio before
+ * it. If not, drain before the next step. */
+gboolean gst_stage_timeline_follow (GstStageTimeline *timeline, GstBuffer *buffer, guint64 frames);
 
 /* Moves the input clock to the buffer; returns whether it got a new anchor. */
 gboolean gst_stage_timeline_begin_buffer (

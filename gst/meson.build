@@ -12,11 +12,14 @@ caps_source = files('gststagecaps.c')
 
 plugin_sources = caps_source + files(
   'gstautoupmix.c',
+  'gstbinaural.c',
   'gstm2sfilter.c',
   'gstpsdecode.c',
   'gstsoundstage.c',
   'gstspatialenhance.c',
   'gststagefilter.c',
+  'gststagefollower.c',
+  'gststagelatency.c',
   'gststagesettings.c',
   'gststagetimeline.c',
   'gstupmix5.c',
@@ -35,4 +38,9 @@ uninstalled_variables = {
 meson.add_devenv(uninstalled_variables)
 
 subdir('presets')
-subdir('cli')
+
+# Without the command, the tests that need it drop out.
+soundstage = disabler()
+if get_option('command').allowed()
+  subdir('cli')
+endif

@@ -19,6 +19,7 @@ if builds_element_tests
   subdir('gst')
   subdir('cli')
   subdir('examples')
+  subdir('hosts')
   subdir('train')
   subdir('bench')
 endif

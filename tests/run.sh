@@ -1,12 +1,20 @@
 #!/usr/bin/env bash
-# Installs what the tests need, builds, and runs them. Arguments go to `meson test`, such as
-# `--suite dsp` or the name of one program.
+# Names and installs the Debian packages that the tests lack, builds, and runs the tests. Arguments
+# go to `meson test`, such as `--suite dsp` or the name of one program. The suite `hosts` needs
+# sound servers and players, so it runs only in CI or where an argument names it.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 . .packaging/needs.sh
 
-need_packages "${BUILD_PACKAGES[@]}" "${RUN_PACKAGES[@]}" "${CODEC_PACKAGES[@]}" "${TEST_PACKAGES[@]}"
-build_in build -Dtests=enabled -Dexamples=enabled -Dplots=enabled
+packages=("${BUILD_PACKAGES[@]}" "${RUN_PACKAGES[@]}" "${CODEC_PACKAGES[@]}" "${TEST_PACKAGES[@]}")
+if [ -n "${CI:-}" ] || [[ $* == *hosts* ]]; then
+  packages+=("${HOST_PACKAGES[@]}")
+else
+  echo "Leaving out the tests among sound servers and players: \`$0 --suite hosts\` runs them." >&2
+  set -- --no-suite hosts "$@"
+fi
+need_packages "${packages[@]}"
+build_in build -Dauto_features=enabled ${CI:+-Dwerror=true}
 
 report=build/meson-logs/testlog.junit.xml
 rm -f "$report"

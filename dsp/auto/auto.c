@@ -1,162 +1,213 @@
 #include "dsp/auto/auto.h"
 
-#include "dsp/auto/fold.h"
-#include "dsp/auto/stereo.h"
+#include "dsp/auto/padding.h"
+#include "dsp/auto/routes.h"
 #include "dsp/blocks/memory.h"
-#include "dsp/blocks/part.h"
-#include "dsp/upmix/upmix.h"
+#include "dsp/layouts.h"
 
-enum {
-  MOST_STEPS = 3
-};
-
-/* Up to three steps in a row: to stereo, to surround, and into the output's layout. */
 typedef struct {
   StageProcessor base;
-  StagePart steps[MOST_STEPS];
-  unsigned step_count;
-  StageLayout reached; /* by the steps so far */
-  bool starts_with_stereo, upmixes;
-  float **between[MOST_STEPS - 1];
+  StageChain chain;
+  const StagePart *route, *ears;
 } Auto;
 
-const StageAutoSettings stage_auto_defaults = {
-  .layout = STAGE_AUTO_LAYOUT_AUTO,
-  .mono_method = STAGE_MONO_METHOD_M2S,
-  .enhance = 0,
-  .detect_mono = true,
-};
-
-/* The fullest layout that the upmix can make within the output; no channels if there is none. */
-static StageLayout
-upmix_layout_within (StageLayout out)
+StageAutoSettings
+stage_auto_defaults (void)
 {
-  const uint64_t usable = out.mask &
-      (STAGE_FRONT_PAIR | STAGE_FRONT_CENTER | STAGE_LFE | STAGE_REAR_PAIR | STAGE_SIDE_PAIR);
+  StageAutoSettings settings = {
+    .detect_mono = true,
+    .upmix = stage_upmix_defaults,
+    .m2s = stage_m2s_defaults,
+    .binaural = stage_binaural_defaults,
+  };
+
+  settings.upmix.center = 0.6;
+  settings.upmix.spill_center = true;
+  settings.upmix.voice_anchor = true;
+  return settings;
+}
+
+/* C cannot copy the parts' defaults at compile time. */
+static StageAutoSettings defaults;
+
+__attribute__ ((constructor)) static void
+gather_defaults (void)
+{
+  defaults = stage_auto_defaults ();
+}
+
+StageUpmixEngineKind
+stage_auto_engine (const StageAutoSettings *settings)
+{
+  if (settings->engine == STAGE_AUTO_ENGINE_AUTO)
+    return settings->detect_mono ? STAGE_UPMIX_SPECTRAL : STAGE_UPMIX_FILTERBANK;
+  return settings->engine == STAGE_AUTO_ENGINE_SPECTRAL ? STAGE_UPMIX_SPECTRAL
+                                                        : STAGE_UPMIX_FILTERBANK;
+}
+
+StageUpmixSettings
+stage_auto_upmix_settings (const StageAutoSettings *settings, StageUpmixEngineKind engine)
+{
+  StageUpmixSettings upmix = settings->upmix;
+
+  upmix.engine = engine;
+  /* The filter bank cannot share the centre, fold down exactly and keep the loudness all at once.
+   */
+  if (engine == STAGE_UPMIX_FILTERBANK && upmix.downmix == STAGE_UPMIX_DOWNMIX_EXACT)
+    upmix.center = 1;
+  return upmix;
+}
+
+StageLayout
+stage_upmix_layout_within (StageLayout out)
+{
   StageLayout best = { 0, 0 };
 
-  for (uint64_t subset = usable; subset; subset = (subset - 1) & usable) {
-    StageLayout layout = { __builtin_popcountll (subset), subset };
-    if (layout.channels > best.channels && stage_upmix_supports (layout))
+  for (const StageNamedLayout *row = stage_layouts; row->name; row++) {
+    StageLayout layout = stage_layout_of_mask (row->mask);
+
+    if (!(layout.mask & ~out.mask) && layout.channels > best.channels &&
+        stage_upmix_supports (layout))
       best = layout;
   }
   return best;
 }
 
-static bool
-add_step (Auto *self, const StageAlgorithm *algorithm, unsigned rate_hz, StageLayout out,
-    const void *settings, GError **error)
+static const StageAlgorithm *
+route_for (const StageFormat *format, const StageAutoSettings *settings)
 {
-  StagePart *step = &self->steps[self->step_count];
+  if (format->in.channels == 1)
+    return stage_route_for_mono (format->out);
+  if (format->in.channels == 2)
+    return &stage_pair_route;
+  return settings->fill && stage_padding_is_possible (format->in) ? &stage_front_route
+                                                                  : &stage_plain_route;
+}
 
-  if (!stage_part_init (
-          step, algorithm, (StageFormat){ rate_hz, self->reached, out }, settings, error))
+/* The speakers that headphones stand in for. */
+static StageLayout
+speakers_for_headphones (StageLayout in, const StageAutoSettings *settings)
+{
+  StageLayout five = stage_layout_of_mask (stage_layout_named ("5.0")->mask);
+
+  if (in.channels <= 2)
+    return five;
+  if (!settings->fill || !stage_padding_is_possible (in))
+    return in;
+  return stage_layout_of_mask (in.mask | (in.mask & STAGE_SURROUNDS ? STAGE_FRONTS : five.mask));
+}
+
+/* Stereo has the longest way to go. The other inputs wait as long, so that a live programme can
+ * change between them without a hole. */
+static bool
+match_latency_of_stereo (
+    Auto *self, StageFormat format, const StageAutoSettings *settings, GError **error)
+{
+  StagePart stereo;
+
+  if (!settings->detect_mono || format.in.channels == 2)
+    return true;
+  format.in = STAGE_STEREO;
+  if (self->ears)
+    format.out = speakers_for_headphones (format.in, settings);
+  if (!stage_part_init (&stereo, &stage_pair_route, format, settings, error))
     return false;
-  if (self->step_count > 0)
-    self->between[self->step_count - 1] =
-        stage_planes_new (self->reached.channels, STAGE_CHUNK_FRAMES);
-  self->step_count++;
-  self->reached = out;
-  self->base.latency_frames += step->processor->latency_frames;
+  stage_chain_delay_to (&self->chain,
+      stage_part_latency_frames (&stereo) +
+          (self->ears ? stage_part_latency_frames (self->ears) : 0));
+  stage_part_clear (&stereo);
   return true;
 }
 
 static bool
 add_steps (Auto *self, const StageFormat *format, const StageAutoSettings *settings, GError **error)
 {
-  StageLayout surround = upmix_layout_within (format->out);
+  bool headphones = settings->layout == STAGE_AUTO_LAYOUT_HEADPHONES && format->out.channels == 2;
+  StageFormat routed = *format;
 
-  self->reached = format->in;
-  self->starts_with_stereo = format->in.channels <= 2 && format->out.channels >= 2;
-  self->upmixes = self->starts_with_stereo && surround.channels > 0;
-
-  StageStereoSettings stereo = { *settings, self->upmixes };
-  if (self->starts_with_stereo &&
-      !add_step (self, &stage_stereo_algorithm, format->rate_hz, STAGE_STEREO, &stereo, error))
-    return false;
-  if (self->upmixes &&
-      !add_step (
-          self, &stage_upmix_algorithm, format->rate_hz, surround, &stage_upmix_defaults, error))
-    return false;
-  if (self->step_count > 0 && self->reached.mask == format->out.mask)
-    return true;
-  return add_step (self, &stage_fold_algorithm, format->rate_hz, format->out, NULL, error);
+  if (headphones)
+    routed.out = speakers_for_headphones (format->in, settings);
+  stage_chain_init (&self->chain, format->rate_hz, format->in);
+  self->route =
+      stage_chain_add (&self->chain, route_for (&routed, settings), routed.out, settings, error);
+  if (self->route && headphones)
+    self->ears = stage_chain_add (
+        &self->chain, &stage_binaural_algorithm, format->out, &settings->binaural, error);
+  return self->route && (self->ears || !headphones) &&
+      match_latency_of_stereo (self, *format, settings, error);
 }
 
 static void
-auto_free (StageProcessor *processor)
+destroy (StageProcessor *processor)
 {
-  Auto *self = (Auto *) processor;
-
-  for (unsigned i = 0; i < self->step_count; i++)
-    stage_part_clear (&self->steps[i]);
-  for (unsigned i = 0; i < MOST_STEPS - 1; i++)
-    stage_free (self->between[i]);
-  stage_free (self);
+  stage_chain_clear (&((Auto *) processor)->chain);
+  stage_free (processor);
 }
 
 static StageProcessor *
-auto_create (const StageFormat *format, const void *settings, GError **error)
+create (const StageFormat *format, const void *settings, GError **error)
 {
   Auto *self = STAGE_NEW (Auto, 1);
 
   if (!add_steps (self, format, settings, error)) {
-    auto_free (&self->base);
+    destroy (&self->base);
     return NULL;
   }
-  if (self->step_count == 1)
-    self->base.limit_mode = self->steps[0].processor->limit_mode;
+  self->base.latency_frames = self->chain.latency_frames;
   return &self->base;
 }
 
-/* Where a channel has no place in the output, the stream ignores this wish, and the fold plays. */
+/* Where a channel has no place in the output, the stream ignores a wish to bypass. */
 static void
-update_wants_bypass (Auto *self)
+report (Auto *self)
 {
-  self->base.wants_bypass =
-      !self->starts_with_stereo || (!self->upmixes && self->steps[0].processor->wants_bypass);
+  const StageProcessor *route = self->route->processor;
+
+  self->base.wants_bypass = !self->ears && route->wants_bypass;
+  self->base.limit_mode = self->ears ? STAGE_LIMIT_ALL : route->limit_mode;
+  self->base.outgrown = route->outgrown;
+  self->base.content = route->content;
 }
 
 static void
-auto_configure (StageProcessor *processor, const void *settings)
+configure (StageProcessor *processor, const void *settings)
 {
   Auto *self = (Auto *) processor;
-  StageStereoSettings stereo = { *(const StageAutoSettings *) settings, self->upmixes };
 
-  if (self->starts_with_stereo)
-    stage_part_configure (&self->steps[0], &stereo);
-  update_wants_bypass (self);
+  stage_part_configure (self->route, settings);
+  if (self->ears)
+    stage_part_configure (self->ears, &((const StageAutoSettings *) settings)->binaural);
+  report (self);
 }
 
 static void
-auto_reset (StageProcessor *processor)
+reset (StageProcessor *processor)
 {
-  Auto *self = (Auto *) processor;
-
-  for (unsigned i = 0; i < self->step_count; i++)
-    stage_part_reset (&self->steps[i]);
-  update_wants_bypass (self);
+  stage_chain_reset (&((Auto *) processor)->chain);
+  report ((Auto *) processor);
 }
 
 static void
-auto_process (StageProcessor *processor, const float *const *in, float *const *out, size_t frames)
+skip (StageProcessor *processor)
 {
-  Auto *self = (Auto *) processor;
+  stage_chain_skip (&((Auto *) processor)->chain);
+  report ((Auto *) processor);
+}
 
-  for (unsigned i = 0; i < self->step_count; i++) {
-    float *const *result = i + 1 < self->step_count ? self->between[i] : out;
-    stage_part_process (&self->steps[i], in, result, frames);
-    in = (const float *const *) result;
-  }
-  update_wants_bypass (self);
+static void
+process (StageProcessor *processor, const float *const *in, float *const *out, size_t frames)
+{
+  stage_chain_process (&((Auto *) processor)->chain, in, out, frames);
+  report ((Auto *) processor);
 }
 
 const StageAlgorithm stage_auto_algorithm = {
   .settings_size = sizeof (StageAutoSettings),
-  .defaults = &stage_auto_defaults,
-  .create = auto_create,
-  .configure = auto_configure,
-  .reset = auto_reset,
-  .process = auto_process,
-  .free = auto_free,
+  .defaults = &defaults,
+  .create = create,
+  .configure = configure,
+  .reset = reset,
+  .skip = skip,
+  .process = process,
+  .free = destroy,
 };

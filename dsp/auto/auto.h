@@ -1,31 +1,59 @@
-/* Any layout into any other: widens mono, upmixes stereo, and passes or folds the rest. */
+/* Any layout into any other: widens mono, upmixes stereo, and passes, fills or folds the rest. This
+ * folder alone decides what is done with which input. */
 #pragma once
 
-#include "dsp/processor.h"
+#include "dsp/binaural/binaural.h"
+#include "dsp/m2s/m2s.h"
+#include "dsp/upmix/upmix.h"
 
 /* An upmix takes the side signal for ambience. At this share of a widener's usual width it fills
  * the room, yet speech stays in the centre. */
 #define STAGE_WIDTH_SHARE_INTO_UPMIX 0.25f
 
+/* Beside the ids of dsp/layouts.h. */
+enum {
+  STAGE_AUTO_LAYOUT_AUTO = 0,
+  STAGE_AUTO_LAYOUT_HEADPHONES = 100,
+};
+
 typedef enum {
-  STAGE_AUTO_LAYOUT_AUTO,
-  STAGE_AUTO_LAYOUT_STEREO,
-  STAGE_AUTO_LAYOUT_5_0,
-  STAGE_AUTO_LAYOUT_5_1,
-  STAGE_AUTO_LAYOUT_7_1,
-} StageAutoLayout;
+  STAGE_AUTO_ENGINE_AUTO,
+  STAGE_AUTO_ENGINE_FILTERBANK,
+  STAGE_AUTO_ENGINE_SPECTRAL,
+} StageAutoEngine;
 
 typedef enum {
   STAGE_MONO_METHOD_M2S,
   STAGE_MONO_METHOD_PS
 } StageMonoMethod;
 
+/* Where two channels that are not stereo have their signal. */
+typedef enum {
+  STAGE_SOURCE_AUTO,
+  STAGE_SOURCE_LEFT,
+  STAGE_SOURCE_RIGHT,
+  STAGE_SOURCE_SUM,
+  STAGE_SOURCE_DIFFERENCE,
+} StageSource;
+
 typedef struct {
-  StageAutoLayout layout; /* for whoever chooses the format; the processor follows the format */
+  /* Fixed by create(). */
+  int layout; /* for whoever chooses the format, which the processor follows; or headphones */
+  StageAutoEngine engine;
   StageMonoMethod mono_method;
-  double enhance; /* live */
-  bool detect_mono;
+  bool detect_mono, fill;
+  StageContent assume; /* unknown leaves it to the detectors */
+
+  /* Live. */
+  StageSource source;
+  double enhance;
+
+  /* The parts' own. The upmix's voice settings and gains count for every input. */
+  StageUpmixSettings upmix;
+  StageM2sSettings m2s;
+  StageBinauralSettings binaural;
 } StageAutoSettings;
 
-extern const StageAutoSettings stage_auto_defaults;
+StageAutoSettings stage_auto_defaults (void);
+
 extern const StageAlgorithm stage_auto_algorithm;

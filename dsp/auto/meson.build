@@ -1,1 +1,15 @@
-core_sources += files('auto.c', 'disguise.c', 'fold.c', 'stereo.c')
+core_sources += files(
+  'auto.c',
+  'chain.c',
+  'detector.c',
+  'fold.c',
+  'front-route.c',
+  'merger.c',
+  'mono-route.c',
+  'padding.c',
+  'pair-route.c',
+  'plain-route.c',
+  'second-route.c',
+  'skew.c',
+  'survey.c',
+)

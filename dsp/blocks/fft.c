@@ -17,16 +17,25 @@ struct StageFft {
   const StageSpectrumKernels *kernels;
 };
 
-/* The host may plan with FFTW too, so the lock has to be FFTW's own. */
+static GMutex planner_mutex;
+
+/* The host may plan with FFTW too, and only FFTW's own lock keeps us apart from it. But where the
+ * host links FFTW's OpenMP library, asking for that lock does nothing, so ours is held as well. */
 static void
 lock_planner (void)
 {
-  static gsize locked;
+  static gboolean asked;
 
-  if (g_once_init_enter (&locked)) {
+  g_mutex_lock (&planner_mutex);
+  if (!asked)
     fftwf_make_planner_thread_safe ();
-    g_once_init_leave (&locked, 1);
-  }
+  asked = TRUE;
+}
+
+static void
+unlock_planner (void)
+{
+  g_mutex_unlock (&planner_mutex);
 }
 
 StageFft *
@@ -51,6 +60,7 @@ stage_fft_new (size_t size)
   fftwf_complex *packed = (fftwf_complex *) fft->packed;
   fft->forward = fftwf_plan_dft_1d ((int) fft->half, signal, packed, FFTW_FORWARD, FFTW_ESTIMATE);
   fft->inverse = fftwf_plan_dft_1d ((int) fft->half, packed, signal, FFTW_BACKWARD, FFTW_ESTIMATE);
+  unlock_planner ();
   stage_free (signal);
   return fft;
 }
@@ -60,8 +70,10 @@ stage_fft_free (StageFft *fft)
 {
   if (!fft)
     return;
+  lock_planner ();
   fftwf_destroy_plan (fft->forward);
   fftwf_destroy_plan (fft->inverse);
+  unlock_planner ();
   stage_free (fft->packed);
   stage_free (fft->cosine);
   stage_free (fft->sine);
@@ -122,10 +134,9 @@ stage_fft_forward (StageFft *fft, const float *signal, StageSpectrum spectrum)
   /* An out-of-place complex transform leaves its input alone. */
   fftwf_execute_dft (fft->forward, (fftwf_complex *) signal, (fftwf_complex *) fft->packed);
   memcpy (fft->packed + 2 * half, fft->packed, sizeof (fftwf_complex));
-  fft->kernels->untangle (spectrum.re, spectrum.im, fft->packed, fft->cosine, fft->sine, half);
   memset (spectrum.re + half, 0, padding * sizeof (float));
   memset (spectrum.im + half, 0, padding * sizeof (float));
-  spectrum.re[half] = fft->packed[0] - fft->packed[1];
+  fft->kernels->untangle (spectrum.re, spectrum.im, fft->packed, fft->cosine, fft->sine, half);
 }
 
 void

@@ -12,7 +12,8 @@ struct StageFramer {
   void *data;
   StageHistory *pasts;
   const float **frames;
-  float **sums;
+  float **tracks, **sums; /* the sums slide along their tracks, and seldom have to be moved */
+  size_t track_frames;
   size_t filled; /* frames into the current hop */
 };
 
@@ -30,7 +31,10 @@ stage_framer_new (StageFraming framing, StageFrameFunc func, void *data)
   for (unsigned c = 0; c < framing.inputs; c++)
     stage_history_init (&framer->pasts[c], framing.size);
   framer->frames = STAGE_NEW (const float *, framing.inputs);
-  framer->sums = stage_planes_new (framing.outputs, framing.size);
+  framer->track_frames = 2 * framing.size - framing.hop;
+  framer->tracks = stage_planes_new (framing.outputs, framer->track_frames);
+  framer->sums = STAGE_NEW (float *, framing.outputs);
+  stage_framer_reset (framer);
   return framer;
 }
 
@@ -43,6 +47,7 @@ stage_framer_free (StageFramer *framer)
     stage_history_clear (&framer->pasts[c]);
   stage_free (framer->pasts);
   stage_free (framer->frames);
+  stage_free (framer->tracks);
   stage_free (framer->sums);
   stage_free (framer);
 }
@@ -53,7 +58,7 @@ stage_framer_reset (StageFramer *framer)
   for (unsigned c = 0; c < framer->framing.inputs; c++)
     stage_history_reset (&framer->pasts[c]);
   for (unsigned c = 0; c < framer->framing.outputs; c++)
-    memset (framer->sums[c], 0, framer->framing.size * sizeof (float));
+    framer->sums[c] = memset (framer->tracks[c], 0, framer->framing.size * sizeof (float));
   framer->filled = 0;
 }
 
@@ -66,7 +71,9 @@ run_frame (StageFramer *framer)
   for (unsigned c = 0; c < framing->inputs; c++)
     framer->frames[c] = stage_history_last (&framer->pasts[c], framing->size);
   for (unsigned c = 0; c < framing->outputs; c++) {
-    memmove (framer->sums[c], framer->sums[c] + framing->hop, overlap * sizeof (float));
+    framer->sums[c] += framing->hop;
+    if ((size_t) (framer->sums[c] - framer->tracks[c]) + framing->size > framer->track_frames)
+      framer->sums[c] = memmove (framer->tracks[c], framer->sums[c], overlap * sizeof (float));
     memset (framer->sums[c] + overlap, 0, framing->hop * sizeof (float));
   }
   framer->func (framer->data, framer->frames, framer->sums);

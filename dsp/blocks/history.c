@@ -10,7 +10,7 @@ stage_history_init (StageHistory *history, size_t length_frames)
 {
   history->length = stage_round_up (length_frames, STAGE_BLOCK_FRAMES);
   /* Enough spare room that moving the past to the front is rare. */
-  history->capacity = history->length + MAX (history->length / 2, 2 * STAGE_CHUNK_FRAMES);
+  history->capacity = history->length + MAX (history->length, 2 * STAGE_CHUNK_FRAMES);
   history->samples = STAGE_NEW (float, history->capacity);
   history->end = history->length;
 }

@@ -5,19 +5,28 @@
 #include "dsp/blocks/history.h"
 #include "dsp/blocks/memory.h"
 #include "dsp/blocks/smoother.h"
+#include "dsp/blocks/spill.h"
+#include "dsp/blocks/true-peak.h"
 #include "dsp/kernels/limit.h"
 
 #define LOOKAHEAD_S 0.001
+/* A fast change of gain makes peaks of its own between the samples. */
+#define TRUE_PEAK_LEAST_LOOKAHEAD_BLOCKS 3
 /* Longer than a period of the lowest tones, so that the gain stands still on them. */
 #define HOLD_S 0.05
 #define RELEASE_S 0.06
+/* What a spill leaves are the short peaks of a loud master, which half those times hold with less
+ * loss of loudness. The hold still spans the crests of a 20 Hz tone. */
+#define TIME_SCALE_AFTER_SPILL 0.5
 /* A peak this near the held gain renews the hold: a steady tone's sampled peaks vary a little. */
 #define HOLD_MARGIN 0.01f
 #define RELEASED_GAIN 0.9999f
+/* The highest 16-bit sample: saturating there would spoil the sum of the two channels. */
+#define SIDE_CEILING (32767.0f / 32768)
 
 enum {
   MAX_LOOKAHEAD_BLOCKS = STAGE_MAX_RATE_HZ / 1000 / STAGE_BLOCK_FRAMES,
-  CHUNK_BLOCKS = STAGE_CHUNK_FRAMES / STAGE_BLOCK_FRAMES,
+  FRONTS = 3, /* left, right and centre lead every layout that has them */
 };
 
 /* One gain per block, never above what any block in the look-ahead allows. */
@@ -29,31 +38,42 @@ typedef struct {
 
 struct StageLimiter {
   unsigned channels, lookahead_blocks, hold_blocks;
+  double block_s;
   float release_weight;
-  bool enabled;
+  bool enabled, has_run;
   StageLimitMode mode;
+  StageSmoother ceiling;
+  unsigned blocks_to_settle; /* until all blocks in the look-ahead have met the same ceiling */
   Envelope overall, side;
+  StageSpill *spill;    /* NULL without the three fronts */
+  StageTruePeak *meter; /* NULL where only samples count */
   const StageLimitKernels *kernels;
   StageHistory pasts[STAGE_MAX_CHANNELS];
   float *fresh[STAGE_MAX_CHANNELS], *delayed[STAGE_MAX_CHANNELS];
 };
 
 StageLimiter *
-stage_limiter_new (unsigned rate_hz, unsigned channels)
+stage_limiter_new (unsigned rate_hz, StageLayout layout, bool true_peak)
 {
   StageLimiter *limiter = STAGE_NEW (StageLimiter, 1);
   double block_s = (double) STAGE_BLOCK_FRAMES / rate_hz;
+  long least_blocks = true_peak ? TRUE_PEAK_LEAST_LOOKAHEAD_BLOCKS : 1;
 
-  limiter->channels = channels;
+  limiter->channels = layout.channels;
   limiter->lookahead_blocks =
-      (unsigned) CLAMP (lround (LOOKAHEAD_S / block_s), 1, MAX_LOOKAHEAD_BLOCKS);
-  limiter->hold_blocks = (unsigned) lround (HOLD_S / block_s);
-  limiter->release_weight = (float) stage_average_weight (block_s, RELEASE_S);
-  limiter->enabled = true;
+      (unsigned) CLAMP (lround (LOOKAHEAD_S / block_s), least_blocks, MAX_LOOKAHEAD_BLOCKS);
+  limiter->block_s = block_s;
   limiter->kernels = STAGE_KERNELS (stage_limit_kernels);
-  for (unsigned c = 0; c < channels; c++)
+  stage_smoother_init (&limiter->ceiling, rate_hz);
+  if ((layout.mask & STAGE_FRONTS) == STAGE_FRONTS)
+    limiter->spill = stage_spill_new (rate_hz, limiter->lookahead_blocks);
+  if (true_peak) {
+    limiter->meter = STAGE_NEW (StageTruePeak, 1);
+    stage_true_peak_init (limiter->meter);
+  }
+  for (unsigned c = 0; c < limiter->channels; c++)
     stage_history_init (&limiter->pasts[c], stage_limiter_latency_frames (limiter));
-  stage_limiter_reset (limiter);
+  stage_limiter_configure (limiter, true, 0, STAGE_LIMIT_ALL);
   return limiter;
 }
 
@@ -64,6 +84,8 @@ stage_limiter_free (StageLimiter *limiter)
     return;
   for (unsigned c = 0; c < limiter->channels; c++)
     stage_history_clear (&limiter->pasts[c]);
+  stage_spill_free (limiter->spill);
+  stage_free (limiter->meter);
   stage_free (limiter);
 }
 
@@ -75,6 +97,11 @@ stage_limiter_reset (StageLimiter *limiter)
   for (unsigned i = 0; i <= limiter->lookahead_blocks; i++)
     idle.allowed[i] = idle.held[i] = 1;
   limiter->overall = limiter->side = idle;
+  limiter->has_run = false;
+  limiter->blocks_to_settle = 0;
+  stage_smoother_snap (&limiter->ceiling);
+  if (limiter->spill)
+    stage_spill_reset (limiter->spill);
   for (unsigned c = 0; c < limiter->channels; c++)
     stage_history_reset (&limiter->pasts[c]);
 }
@@ -82,15 +109,27 @@ stage_limiter_reset (StageLimiter *limiter)
 size_t
 stage_limiter_latency_frames (const StageLimiter *limiter)
 {
-  return (size_t) limiter->lookahead_blocks * STAGE_BLOCK_FRAMES;
+  return (size_t) limiter->lookahead_blocks * STAGE_BLOCK_FRAMES +
+      (limiter->meter ? STAGE_TRUE_PEAK_REACH_FRAMES : 0);
 }
 
 void
-stage_limiter_configure (StageLimiter *limiter, bool enabled, StageLimitMode mode)
+stage_limiter_configure (
+    StageLimiter *limiter, bool enabled, double ceiling_db, StageLimitMode mode)
 {
-  g_assert (mode == STAGE_LIMIT_ALL || limiter->channels == 2);
+  g_assert (mode != STAGE_LIMIT_SIDE || limiter->channels == 2);
+  bool may_spill = limiter->spill && stage_limit_mode_spills (mode);
+  double time_scale = may_spill ? TIME_SCALE_AFTER_SPILL : 1;
+
   limiter->enabled = enabled;
   limiter->mode = mode;
+  limiter->hold_blocks = (unsigned) lround (time_scale * HOLD_S / limiter->block_s);
+  limiter->release_weight = (float) stage_average_weight (limiter->block_s, time_scale * RELEASE_S);
+  stage_smoother_set (&limiter->ceiling, (float) pow (10, ceiling_db / 20));
+  if (limiter->spill)
+    stage_spill_configure (limiter->spill, enabled ? mode : STAGE_LIMIT_ALL);
+  if (!limiter->has_run)
+    stage_limiter_reset (limiter);
 }
 
 static bool
@@ -129,24 +168,122 @@ follow (const StageLimiter *limiter, Envelope *envelope, float allowed)
   return envelope->gain = sum / (float) limiter->lookahead_blocks;
 }
 
-static void
-limit_block (StageLimiter *limiter, size_t at, float peak)
+/* The newest block that the meter can read. */
+static const float *
+metered_block (const StageLimiter *limiter, unsigned channel, size_t at)
 {
-  const StageLimitKernels *kernels = limiter->kernels;
-  float side_allowed = 1;
+  return limiter->fresh[channel] + at - STAGE_TRUE_PEAK_REACH_FRAMES;
+}
 
-  if (peak > STAGE_SIDE_CEILING && limiter->mode == STAGE_LIMIT_SIDE)
-    side_allowed = kernels->side_allowance (limiter->fresh[0] + at, limiter->fresh[1] + at, &peak);
+/* Of the channels from `first` on. A peak under the ceiling may be reported as lower still. */
+static float
+measure_peak (const StageLimiter *limiter, unsigned first, size_t at, float ceiling)
+{
+  float highest = 0;
 
-  float from = limiter->side.gain, to = follow (limiter, &limiter->side, side_allowed);
+  if (!limiter->enabled)
+    return 0;
+  if (!limiter->meter)
+    return limiter->kernels->planes_peak (
+        limiter->fresh + first, limiter->channels - first, at, STAGE_BLOCK_FRAMES);
+  for (unsigned c = first; c < limiter->channels; c++) {
+    float peak = stage_true_peak_of_block (limiter->meter, metered_block (limiter, c, at), ceiling);
+    highest = MAX (highest, peak);
+  }
+  return highest;
+}
+
+/* Where the first few channels must stay under the ceiling, however they are mixed. */
+typedef struct {
+  const float *planes[FRONTS];
+  size_t count;
+  _Alignas(64) float store[FRONTS][STAGE_TRUE_PEAK_POINTS];
+} Points;
+
+static void
+find_points (const StageLimiter *limiter, unsigned channels, size_t at, Points *points)
+{
+  points->count = limiter->meter ? STAGE_TRUE_PEAK_POINTS : STAGE_BLOCK_FRAMES;
+  for (unsigned c = 0; c < channels; c++) {
+    points->planes[c] = limiter->meter ? points->store[c] : limiter->fresh[c] + at;
+    if (limiter->meter)
+      stage_true_peak_points (limiter->meter, metered_block (limiter, c, at), points->store[c]);
+  }
+}
+
+/* Returns the peak that is left for the overall gain. */
+static float
+limit_side (StageLimiter *limiter, size_t at, float ceiling)
+{
+  float peak = measure_peak (limiter, 0, at, SIDE_CEILING * ceiling), allowed = 1;
+
+  if (peak > SIDE_CEILING * ceiling && limiter->mode == STAGE_LIMIT_SIDE) {
+    Points points;
+
+    find_points (limiter, 2, at, &points);
+    allowed = limiter->kernels->side_allowance (
+        points.planes[0], points.planes[1], points.count, SIDE_CEILING * ceiling, &peak);
+  }
+
+  float from = limiter->side.gain, to = follow (limiter, &limiter->side, allowed);
   if (from < 1 || to < 1)
-    kernels->ramp_side (limiter->delayed[0] + at, limiter->delayed[1] + at, from, to);
+    limiter->kernels->ramp_side (limiter->delayed[0] + at, limiter->delayed[1] + at, from, to);
+  return peak;
+}
 
-  from = limiter->overall.gain;
-  to = follow (limiter, &limiter->overall, peak > 1 ? 1 / peak : 1);
+/* The same. */
+static float
+follow_spill (StageLimiter *limiter, size_t at, float ceiling)
+{
+  Points points;
+
+  find_points (limiter, FRONTS, at, &points);
+  float fronts = stage_spill_follow (limiter->spill, points.planes, points.count, ceiling);
+  float others = measure_peak (limiter, FRONTS, at, ceiling);
+  return limiter->enabled ? MAX (fronts, others) : 0;
+}
+
+static bool
+spills (const StageLimiter *limiter)
+{
+  return limiter->spill && stage_spill_is_needed (limiter->spill);
+}
+
+static void
+limit_block (StageLimiter *limiter, size_t at)
+{
+  if (stage_smoother_moving (&limiter->ceiling))
+    limiter->blocks_to_settle = limiter->lookahead_blocks + 1;
+  else if (limiter->blocks_to_settle > 0)
+    limiter->blocks_to_settle--;
+
+  bool spilling = spills (limiter);
+  float ceiling = stage_smoother_advance (&limiter->ceiling, STAGE_BLOCK_FRAMES);
+  float clamp = !limiter->enabled ? INFINITY : limiter->blocks_to_settle > 0 ? 1 : ceiling;
+  float peak = (spilling ? follow_spill : limit_side) (limiter, at, ceiling);
+  float from = limiter->overall.gain;
+  float to = follow (limiter, &limiter->overall, peak > ceiling ? ceiling / peak : 1);
+  unsigned done = 0;
+
+  if (spilling &&
+      stage_spill_ramp (
+          limiter->spill, limiter->delayed, at, limiter->overall.held[0], from, to, clamp))
+    done = FRONTS;
   if (from < 1 || to < 1)
-    kernels->ramp (
-        limiter->delayed, limiter->channels, at, from, to, limiter->enabled ? 1 : INFINITY);
+    limiter->kernels->ramp (limiter->delayed + done, limiter->channels - done, at, from, to, clamp);
+}
+
+/* A quick look that spares most audio the work on each block, and changes no sample. */
+static bool
+has_work (const StageLimiter *limiter, size_t frames)
+{
+  if (limiter->meter || spills (limiter) || stage_smoother_moving (&limiter->ceiling) ||
+      limiter->blocks_to_settle > 0 || !is_idle (limiter, &limiter->overall) ||
+      !is_idle (limiter, &limiter->side))
+    return true;
+  return limiter->enabled &&
+      limiter->kernels->planes_peak (limiter->fresh, limiter->channels, 0, frames) >
+      SIDE_CEILING * limiter->ceiling.target;
 }
 
 float *const *
@@ -162,14 +299,9 @@ stage_limiter_input (StageLimiter *limiter, size_t frames)
 const float *const *
 stage_limiter_process (StageLimiter *limiter, size_t frames)
 {
-  float peaks[CHUNK_BLOCKS] = { 0 }, highest = 0;
-  size_t blocks = frames / STAGE_BLOCK_FRAMES;
-
-  if (limiter->enabled)
-    highest = limiter->kernels->block_peaks (peaks, limiter->fresh, limiter->channels, blocks);
-  if (highest > STAGE_SIDE_CEILING || !is_idle (limiter, &limiter->overall) ||
-      !is_idle (limiter, &limiter->side))
-    for (size_t b = 0; b < blocks; b++)
-      limit_block (limiter, b * STAGE_BLOCK_FRAMES, peaks[b]);
+  limiter->has_run = true;
+  if (has_work (limiter, frames))
+    for (size_t at = 0; at < frames; at += STAGE_BLOCK_FRAMES)
+      limit_block (limiter, at);
   return (const float *const *) limiter->delayed;
 }

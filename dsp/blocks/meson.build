@@ -1,6 +1,7 @@
 core_sources += files(
   'allpass.c',
   'biquad.c',
+  'convolver.c',
   'fft.c',
   'framer.c',
   'glide.c',
@@ -11,5 +12,7 @@ core_sources += files(
   'part.c',
   'random.c',
   'smoother.c',
+  'spill.c',
   'stft.c',
+  'true-peak.c',
 )

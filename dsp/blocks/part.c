@@ -30,6 +30,13 @@ stage_part_reset (const StagePart *part)
     part->algorithm->reset (part->processor);
 }
 
+void
+stage_part_skip (const StagePart *part)
+{
+  if (part->processor)
+    (part->algorithm->skip ? part->algorithm->skip : part->algorithm->reset) (part->processor);
+}
+
 size_t
 stage_part_latency_frames (const StagePart *part)
 {

@@ -14,6 +14,7 @@ bool stage_part_init (StagePart *part, const StageAlgorithm *algorithm, StageFor
 void stage_part_clear (StagePart *part);
 void stage_part_configure (const StagePart *part, const void *settings);
 void stage_part_reset (const StagePart *part);
+void stage_part_skip (const StagePart *part);
 size_t stage_part_latency_frames (const StagePart *part);
 
 static inline void

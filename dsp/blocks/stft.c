@@ -25,9 +25,8 @@ stage_hann_new (size_t size)
   return window;
 }
 
-/* The least-squares partner of the analysis window: overlapped, their products add up to one. */
-static float *
-synthesis_window_new (const float *analysis, size_t size, size_t hop)
+float *
+stage_synthesis_window_new (const float *analysis, size_t size, size_t hop)
 {
   float *window = STAGE_NEW (float, size);
 
@@ -71,7 +70,8 @@ stage_stft_new (StageFraming framing, StageSpectraFunc func, void *data)
   stft->framer = stage_framer_new (framing, transform_frame, stft);
   stft->fft = stage_fft_new (framing.size);
   stft->analysis_window = stage_hann_new (framing.size);
-  stft->synthesis_window = synthesis_window_new (stft->analysis_window, framing.size, framing.hop);
+  stft->synthesis_window =
+      stage_synthesis_window_new (stft->analysis_window, framing.size, framing.hop);
   stft->frame = STAGE_NEW (float, framing.size);
   stft->spectra = STAGE_NEW (StageSpectrum, framing.inputs + framing.outputs);
   for (unsigned c = 0; c < framing.inputs + framing.outputs; c++)

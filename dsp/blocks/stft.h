@@ -20,3 +20,5 @@ void stage_stft_process (StageStft *stft, const float *const *in, float *const *
 
 /* The periodic Hann window, for stage_free(). */
 float *stage_hann_new (size_t size);
+/* The least-squares partner of an analysis window: overlapped, their products add up to one. */
+float *stage_synthesis_window_new (const float *analysis, size_t size, size_t hop);

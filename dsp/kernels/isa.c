@@ -1,14 +1,28 @@
 #include "dsp/kernels/isa.h"
 
 #include <glib.h>
+#ifdef __x86_64__
+#include <cpuid.h>
+#endif
 
 static const char *const isa_names[] = { "baseline", "avx2", "avx512" };
+
+#ifdef __x86_64__
+/* A virtual machine can have AVX2 without it. Not every compiler's builtin knows this one. */
+static gboolean
+has_f16c (void)
+{
+  unsigned eax, ebx, ecx, edx;
+
+  return __get_cpuid (1, &eax, &ebx, &ecx, &edx) && (ecx & bit_F16C);
+}
+#endif
 
 StageIsa
 stage_isa_supported (void)
 {
 #ifdef __x86_64__
-  if (!__builtin_cpu_supports ("avx2") || !__builtin_cpu_supports ("fma"))
+  if (!__builtin_cpu_supports ("avx2") || !__builtin_cpu_supports ("fma") || !has_f16c ())
     return STAGE_ISA_BASELINE;
   if (__builtin_cpu_supports ("avx512f") && __builtin_cpu_supports ("avx512vl") &&
       __builtin_cpu_supports ("avx512dq") && __builtin_cpu_supports ("avx512bw"))

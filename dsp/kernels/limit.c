@@ -6,38 +6,99 @@
 #include "dsp/processor.h"
 
 static float
-block_peaks (float *peaks, float *const *planes, unsigned channels, size_t blocks)
+planes_peak (float *const *planes, unsigned channels, size_t at, size_t frames)
 {
   StageVec highest = { 0 };
 
-  for (size_t b = 0; b < blocks; b++) {
+  for (size_t block = at; block < at + frames; block += STAGE_BLOCK_FRAMES) {
     StageVec peak = { 0 };
     for (unsigned c = 0; c < channels; c++) {
       STAGE_UNROLL
       for (int i = 0; i < STAGE_BLOCK_FRAMES; i += STAGE_LANES)
-        peak = vec_max (peak, vec_abs (vec_load (planes[c] + b * STAGE_BLOCK_FRAMES + i)));
+        peak = vec_max (peak, vec_abs (vec_load (planes[c] + block + i)));
     }
-    peaks[b] = vec_largest (peak);
     highest = vec_max (highest, peak);
   }
   return vec_largest (highest);
 }
 
 static float
-side_allowance (const float *left, const float *right, float *mid_peak)
+peak_of_points (const float *points, size_t count)
+{
+  StageVec peak = { 0 };
+
+  for (size_t i = 0; i < count; i += STAGE_LANES)
+    peak = vec_max (peak, vec_abs (vec_load (points + i)));
+  return vec_largest (peak);
+}
+
+static void
+interpolate (float *points, const float *block, const StageInterpolator *filters)
+{
+  for (int i = 0; i < STAGE_BLOCK_FRAMES; i += STAGE_LANES) {
+    StageVec halfway = { 0 }, even[STAGE_PHASE_PAIRS] = { 0 }, odd[STAGE_PHASE_PAIRS] = { 0 };
+
+    for (int k = 0; k < (int) filters->tap_pairs; k++) {
+      StageVec before = vec_load (block + i - k), after = vec_load (block + i + 1 + k);
+
+      halfway += filters->weights[k].halfway * (before + after);
+      STAGE_UNROLL
+      for (int p = 0; p < STAGE_PHASE_PAIRS; p++) {
+        even[p] += filters->weights[k].of_sum[p] * (before + after);
+        odd[p] += filters->weights[k].of_difference[p] * (before - after);
+      }
+    }
+    vec_store (points + i, halfway);
+    STAGE_UNROLL
+    for (int p = 0; p < STAGE_PHASE_PAIRS; p++) {
+      vec_store (points + (2 * p + 1) * STAGE_BLOCK_FRAMES + i, even[p] + odd[p]);
+      vec_store (points + (2 * p + 2) * STAGE_BLOCK_FRAMES + i, even[p] - odd[p]);
+    }
+  }
+}
+
+static float
+side_allowance (const float *left, const float *right, size_t count, float ceiling, float *mid_peak)
 {
   StageVec allowed = vec_splat (1), peak = { 0 };
 
-  for (int i = 0; i < STAGE_BLOCK_FRAMES; i += STAGE_LANES) {
+  for (size_t i = 0; i < count; i += STAGE_LANES) {
     StageVec l = vec_load (left + i), r = vec_load (right + i);
     StageVec mid = vec_abs (0.5f * (l + r)), side = vec_abs (0.5f * (l - r));
-    StageVec room = vec_max (STAGE_SIDE_CEILING - mid, vec_splat (0));
+    StageVec room = vec_max (ceiling - mid, vec_splat (0));
     allowed =
         vec_select (side * allowed > room, room / vec_max (side, vec_splat (FLT_MIN)), allowed);
     peak = vec_max (peak, mid);
   }
   *mid_peak = vec_largest (peak);
   return -vec_largest (-allowed);
+}
+
+static float
+fed_peak (const float *const *fronts, size_t count, float feed)
+{
+  StageVec peak = { 0 };
+
+  for (size_t i = 0; i < count; i += STAGE_LANES) {
+    StageVec fed = feed * vec_load (fronts[2] + i);
+    StageVec left = vec_load (fronts[0] + i) + fed, right = vec_load (fronts[1] + i) + fed;
+    peak = vec_max (peak, vec_max (vec_abs (left), vec_abs (right)));
+  }
+  return vec_largest (peak);
+}
+
+static void
+center_products (const float *const *fronts, float *own, float *shared)
+{
+  StageVec own_sum = { 0 }, shared_sum = { 0 };
+
+  for (int i = 0; i < STAGE_BLOCK_FRAMES; i += STAGE_LANES) {
+    StageVec center = vec_load (fronts[2] + i);
+    own_sum += center * center;
+    shared_sum += center * (vec_load (fronts[0] + i) + vec_load (fronts[1] + i));
+  }
+  *own = vec_sum (own_sum);
+  *shared = vec_sum (shared_sum);
 }
 
 STAGE_INLINE StageVec
@@ -69,9 +130,32 @@ ramp (float *const *planes, unsigned channels, size_t at, float from, float to, 
   }
 }
 
+static void
+ramp_spill (
+    float *const *fronts, size_t at, StageSpillGains from, StageSpillGains to, float ceiling)
+{
+  for (int i = 0; i < STAGE_BLOCK_FRAMES; i += STAGE_LANES) {
+    StageVec overall = ramp_gains (i, from.overall, to.overall);
+    StageVec center = vec_load (fronts[2] + at + i);
+    StageVec fed = center * ramp_gains (i, from.fed, to.fed);
+    StageVec added[] = { fed, fed, -center * ramp_gains (i, from.taken, to.taken) };
+
+    STAGE_UNROLL
+    for (int c = 0; c < 3; c++) {
+      float *samples = fronts[c] + at + i;
+      vec_store (samples, vec_clamp (vec_load (samples) * overall + added[c], -ceiling, ceiling));
+    }
+  }
+}
+
 const StageLimitKernels STAGE_KERNEL_TABLE (stage_limit_kernels) = {
-  .block_peaks = block_peaks,
+  .planes_peak = planes_peak,
+  .peak = peak_of_points,
+  .interpolate = interpolate,
   .side_allowance = side_allowance,
+  .fed_peak = fed_peak,
+  .center_products = center_products,
   .ramp_side = ramp_side,
   .ramp = ramp,
+  .ramp_spill = ramp_spill,
 };

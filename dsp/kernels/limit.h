@@ -1,24 +1,58 @@
-/* The limiter's loops, each over blocks of STAGE_BLOCK_FRAMES. */
+/* The limiter's loops, each over blocks of STAGE_BLOCK_FRAMES. Those that measure take `count`
+ * points, a multiple of that: a block's samples, and perhaps the values between them. */
 #pragma once
 
 #include <stddef.h>
 
 #include "dsp/kernels/isa.h"
 
-/* The highest 16-bit sample: saturating there would spoil the sum of the two channels. */
-#define STAGE_SIDE_CEILING (32767.0f / 32768)
+enum {
+  STAGE_MAX_TAP_PAIRS = 16,
+  STAGE_PHASE_PAIRS = 3,
+};
+
+/* Filters for the values after a sample. Tap pair k is the sample k before it and the one k after
+ * the next. The filters for the points p and 1 - p mirror each other, so they are kept as the
+ * weights of each pair's sum and of its difference. */
+typedef struct {
+  unsigned tap_pairs;
+  struct {
+    float halfway, of_sum[STAGE_PHASE_PAIRS], of_difference[STAGE_PHASE_PAIRS];
+  } weights[STAGE_MAX_TAP_PAIRS];
+} StageInterpolator;
+
+/* Of the three front channels, at one instant. */
+typedef struct {
+  float overall;
+  float taken; /* off the centre's overall gain */
+  float fed;   /* from the centre to each of the pair */
+} StageSpillGains;
 
 typedef struct {
-  /* Each block's largest magnitude over all channels; returns the largest of them. */
-  float (*block_peaks) (float *peaks, float *const *planes, unsigned channels, size_t blocks);
-  /* The highest side gain, up to 1, that keeps a block under STAGE_SIDE_CEILING or, where the mid
+  /* The largest magnitude. */
+  float (*planes_peak) (float *const *planes, unsigned channels, size_t at, size_t frames);
+  float (*peak) (const float *points, size_t count);
+  /* Writes 1 + 2 * STAGE_PHASE_PAIRS blocks: the halfway values, then p and 1 - p for each pair. */
+  void (*interpolate) (float *points, const float *block, const StageInterpolator *filters);
+
+  /* The highest side gain, up to 1, that keeps the points under the ceiling or, where the mid
    * alone is above that, adds nothing to it. Also gives the mid's peak. */
-  float (*side_allowance) (const float *left, const float *right, float *mid_peak);
+  float (*side_allowance) (
+      const float *left, const float *right, size_t count, float ceiling, float *mid_peak);
+  /* The peak of left and right, of the planes left, right and centre, once each has `feed` times
+   * the centre added. */
+  float (*fed_peak) (const float *const *fronts, size_t count, float feed);
+  /* A block's sums of the centre times itself, and times left + right. */
+  void (*center_products) (const float *const *fronts, float *own, float *shared);
+
   /* Scales a block's side signal by a gain that moves in a line and ends at `to`. */
   void (*ramp_side) (float *left, float *right, float from, float to);
   /* The same for all of the block at frame `at`, held to +-ceiling against rounding. */
   void (*ramp) (
       float *const *planes, unsigned channels, size_t at, float from, float to, float ceiling);
+  /* The same for left, right and centre, with part of the centre moved to the other two. */
+  void (*ramp_spill) (
+      float *const *fronts, size_t at, StageSpillGains from, StageSpillGains to, float ceiling);
 } StageLimitKernels;
 
 STAGE_DECLARE_KERNELS (StageLimitKernels, stage_limit_kernels);

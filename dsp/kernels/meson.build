@@ -1,2 +1,2 @@
 core_sources += files('isa.c')
-kernel_sources += files('basic.c', 'filter.c', 'limit.c', 'samples.c', 'spectrum.c')
+kernel_sources += files('basic.c', 'convolve.c', 'filter.c', 'limit.c', 'samples.c', 'spectrum.c')

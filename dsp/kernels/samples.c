@@ -19,13 +19,19 @@ sanitize (float *out, const void *in, float limit, size_t count)
   }
 }
 
+STAGE_INLINE StageVec
+load_gated (const float *from)
+{
+  StageVec x = vec_load (from);
+  return (StageVec) ((StageVecInt) x & (vec_abs (x) >= STAGE_SILENCE_FLOOR));
+}
+
 static void
-gate (void *out, const float *in, float floor, size_t count)
+gate (void *out, const float *in, size_t count)
 {
   for (size_t i = 0; i < count; i += STAGE_LANES) {
-    StageVec x = vec_load (in + i);
-    StageVecInt kept = (StageVecInt) x & (vec_abs (x) >= floor);
-    memcpy ((char *) out + i * sizeof (float), &kept, sizeof kept);
+    StageVec x = load_gated (in + i);
+    memcpy ((char *) out + i * sizeof (float), &x, sizeof x);
   }
 }
 
@@ -81,8 +87,8 @@ static void
 interleave_four (float *out, const float *const *four, size_t stride, size_t frames)
 {
   for (size_t i = 0; i < frames; i += STAGE_LANES) {
-    StageVec a = vec_load (four[0] + i), b = vec_load (four[1] + i);
-    StageVec c = vec_load (four[2] + i), d = vec_load (four[3] + i);
+    StageVec a = load_gated (four[0] + i), b = load_gated (four[1] + i);
+    StageVec c = load_gated (four[2] + i), d = load_gated (four[3] + i);
     StageVec ab_low = VEC_SHUFFLE (a, b, ZIP_SINGLES_LOW);
     StageVec ab_high = VEC_SHUFFLE (a, b, ZIP_SINGLES_HIGH);
     StageVec cd_low = VEC_SHUFFLE (c, d, ZIP_SINGLES_LOW);
@@ -107,10 +113,10 @@ static void
 interleave (float *out, const float *const *planes, unsigned channels, size_t frames)
 {
   if (channels == 1) {
-    memcpy (out, planes[0], frames * sizeof (float));
+    gate (out, planes[0], frames);
   } else if (channels == 2) {
     for (size_t i = 0; i < frames; i += STAGE_LANES)
-      vec_store_pairs (out + 2 * i, vec_load (planes[0] + i), vec_load (planes[1] + i));
+      vec_store_pairs (out + 2 * i, load_gated (planes[0] + i), load_gated (planes[1] + i));
   } else if (channels == 3) {
     /* Each frame's fourth value is overwritten by the next frame. */
     const float *const padded[] = { planes[0], planes[1], planes[2], planes[2] };

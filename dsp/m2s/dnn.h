@@ -2,7 +2,9 @@
  * of the paper in envelope.h), with both filters applied to short-time spectra. */
 #pragma once
 
-#include "dsp/m2s/m2s.h"
+#include <glib.h>
+
+#include "dsp/m2s/settings.h"
 
 typedef struct StageM2sDnn StageM2sDnn;
 

@@ -1,11 +1,18 @@
+/* What goes to the panner is the input less what stays in the centre, and only that is transformed
+ * back. The paper's scores move slowly, so every second frame is enough for them. The speech mask
+ * needs all frames. The overlapping windows turn any change of settings into a cross-fade. */
 #include "dsp/m2s/focus.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "dsp/blocks/memory.h"
 #include "dsp/blocks/smoother.h"
 #include "dsp/blocks/stft.h"
+#include "dsp/kernels/basic.h"
 #include "dsp/m2s/kernels.h"
+#include "dsp/voice/kernels.h"
+#include "dsp/voice/mask.h"
 
 /* Gives the alpha of Eq. 11. */
 #define AVERAGE_TIME_S 0.1
@@ -14,33 +21,50 @@
 #define TONALNESS_FLOOR 0.15f
 /* Some 200 dB under a loud bin: keeps silence from dividing by zero. */
 #define SILENT_POWER 1e-16f
+/* So much of a centred voice still goes to the panner, or the room would collapse at each word. */
+#define VOICE_TRACE 0.25f
 
-enum {
-  OVERLAP = 4
-};
+typedef struct {
+  float alpha;
+  float *synthesis_window;
+} Pace;
 
 struct StageM2sFocus {
   StageM2sFocusMode mode;
-  size_t fft_size, bins;
-  float alpha;
+  size_t fft_size, hop, bins;
+  const StageBasicKernels *basic;
   const StageM2sKernels *kernels;
-  StageStft *stft;
+  Pace every_frame, every_second_frame;
+  bool is_second_frame;
+  StageFft *fft;
+  float *window, *frame;
+  StageSpectrum in, out;
   /* Each has STAGE_M2S_MARGIN_BINS zeros on either side. */
   float *energy, *scratch, *tonalness;
   float **planes;
+
+  const StageVoiceKernels *voice_kernels;
+  StageVoiceMask *mask;
+  float voice_gain;
 };
 
-static void
-focus_spectrum (void *data, const StageSpectrum *in, const StageSpectrum *out)
+static bool
+needs_mask (const StageM2sFocus *focus)
 {
-  StageM2sFocus *focus = data;
+  return focus->mode == STAGE_M2S_FOCUS_VOICE || focus->voice_gain != 1;
+}
+
+static void
+remove_dominant (StageM2sFocus *focus, float alpha)
+{
+  const StageSpectrum *in = &focus->in, *out = &focus->out;
   const StageM2sKernels *kernels = focus->kernels;
   size_t bins = focus->bins;
 
   /* Eq. 11 and 12. Tonalness is taken from this average too, where noise has no peaks left. */
   float largest = kernels->power (focus->scratch, in->re, in->im, bins);
-  float total = kernels->average (focus->energy, 1 - focus->alpha, focus->scratch,
-      focus->alpha / (largest + SILENT_POWER), bins);
+  float total = kernels->average (
+      focus->energy, 1 - alpha, focus->scratch, alpha / (largest + SILENT_POWER), bins);
 
   switch (focus->mode) {
     case STAGE_M2S_FOCUS_ENERGY:
@@ -52,26 +76,89 @@ focus_spectrum (void *data, const StageSpectrum *in, const StageSpectrum *out)
       kernels->remove_peaks (*out, *in, focus->tonalness, TONALNESS_FLOOR, bins);
       break;
     case STAGE_M2S_FOCUS_NONE:
+    case STAGE_M2S_FOCUS_VOICE:
       stage_spectrum_copy (*out, *in, focus->fft_size);
       break;
   }
 }
 
+static void
+add_out (StageM2sFocus *focus, const Pace *pace, float *sums)
+{
+  stage_fft_inverse (focus->fft, focus->out, focus->frame);
+  focus->basic->multiply_add (sums, focus->frame, pace->synthesis_window, focus->fft_size);
+}
+
+void
+stage_m2s_focus_run (StageM2sFocus *focus, const float *in, float *focused, float *added)
+{
+  const StageBasicKernels *basic = focus->basic;
+  bool listens = focus->mask && needs_mask (focus);
+  const Pace *pace = listens ? &focus->every_frame : &focus->every_second_frame;
+
+  basic->mix (focused, focused, 1, in, 1, focus->hop);
+  focus->is_second_frame = !focus->is_second_frame;
+  if (!listens && !focus->is_second_frame)
+    return;
+
+  basic->multiply (focus->frame, in, focus->window, focus->fft_size);
+  stage_fft_forward (focus->fft, focus->frame, focus->in);
+  remove_dominant (focus, pace->alpha);
+
+  const float *shares = listens ? stage_voice_mask_run (focus->mask, &focus->in) : NULL;
+  if (shares) {
+    float kept = focus->voice_gain * (focus->mode == STAGE_M2S_FOCUS_VOICE ? VOICE_TRACE : 1);
+    focus->voice_kernels->weigh (focus->out, focus->out, shares, 1, kept - 1, focus->bins);
+  }
+  basic->mix (focus->out.re, focus->out.re, 1, focus->in.re, -1, focus->bins);
+  basic->mix (focus->out.im, focus->out.im, 1, focus->in.im, -1, focus->bins);
+  add_out (focus, pace, focused);
+
+  if (shares && focus->voice_gain != 1) {
+    focus->voice_kernels->weigh (
+        focus->out, focus->in, shares, 0, focus->voice_gain - 1, focus->bins);
+    add_out (focus, pace, added);
+  }
+}
+
+static Pace
+pace_new (const StageM2sFocus *focus, size_t hop, unsigned rate_hz)
+{
+  return (Pace){ (float) stage_average_weight ((double) hop / rate_hz, AVERAGE_TIME_S),
+    stage_synthesis_window_new (focus->window, focus->fft_size, hop) };
+}
+
 StageM2sFocus *
-stage_m2s_focus_new (size_t fft_size, unsigned rate_hz)
+stage_m2s_focus_new (
+    size_t fft_size, unsigned rate_hz, const StageM2sSettings *settings, GError **error)
 {
   StageM2sFocus *focus = STAGE_NEW (StageM2sFocus, 1);
-  size_t hop = fft_size / OVERLAP;
+  StageFraming framing = { fft_size, fft_size / STAGE_M2S_FOCUS_OVERLAP, 1, 0 };
 
   focus->fft_size = fft_size;
+  focus->hop = framing.hop;
   focus->bins = stage_fft_padded_bins (fft_size);
-  focus->alpha = (float) stage_average_weight ((double) hop / rate_hz, AVERAGE_TIME_S);
+  focus->basic = STAGE_KERNELS (stage_basic_kernels);
   focus->kernels = STAGE_KERNELS (stage_m2s_kernels);
-  focus->stft = stage_stft_new ((StageFraming){ fft_size, hop, 1, 1 }, focus_spectrum, focus);
+  focus->fft = stage_fft_new (fft_size);
+  focus->window = stage_hann_new (fft_size);
+  focus->frame = STAGE_NEW (float, fft_size);
+  focus->every_frame = pace_new (focus, framing.hop, rate_hz);
+  focus->every_second_frame = pace_new (focus, 2 * framing.hop, rate_hz);
+  focus->in = stage_spectrum_new (fft_size);
+  focus->out = stage_spectrum_new (fft_size);
   focus->planes = stage_planes_new (3, STAGE_M2S_MARGIN_BINS + focus->bins + STAGE_M2S_MARGIN_BINS);
   focus->energy = focus->planes[0] + STAGE_M2S_MARGIN_BINS;
   focus->scratch = focus->planes[1] + STAGE_M2S_MARGIN_BINS;
   focus->tonalness = focus->planes[2] + STAGE_M2S_MARGIN_BINS;
+  focus->voice_kernels = STAGE_KERNELS (stage_voice_kernels);
+
+  g_autoptr (GError) no_model = NULL;
+  focus->mask = stage_voice_mask_new (NULL, rate_hz, framing, &no_model);
+  if (!stage_m2s_focus_configure (focus, settings)) {
+    g_propagate_error (error, g_steal_pointer (&no_model));
+    g_clear_pointer (&focus, stage_m2s_focus_free);
+  }
   return focus;
 }
 
@@ -80,26 +167,35 @@ stage_m2s_focus_free (StageM2sFocus *focus)
 {
   if (!focus)
     return;
-  stage_stft_free (focus->stft);
+  stage_fft_free (focus->fft);
+  stage_free (focus->window);
+  stage_free (focus->frame);
+  stage_free (focus->every_frame.synthesis_window);
+  stage_free (focus->every_second_frame.synthesis_window);
+  stage_spectrum_clear (&focus->in);
+  stage_spectrum_clear (&focus->out);
+  stage_voice_mask_free (focus->mask);
   stage_free (focus->planes);
   stage_free (focus);
 }
 
-void
-stage_m2s_focus_configure (StageM2sFocus *focus, StageM2sFocusMode mode)
+bool
+stage_m2s_focus_configure (StageM2sFocus *focus, const StageM2sSettings *settings)
 {
-  focus->mode = mode;
+  bool was_listening = needs_mask (focus);
+
+  focus->mode = settings->focus;
+  focus->voice_gain = (float) pow (10, settings->voice_gain_db / 20);
+  if (focus->mask && needs_mask (focus) && !was_listening)
+    stage_voice_mask_reset (focus->mask);
+  return focus->mask || !needs_mask (focus);
 }
 
 void
 stage_m2s_focus_reset (StageM2sFocus *focus)
 {
-  stage_stft_reset (focus->stft);
+  focus->is_second_frame = false;
   memset (focus->energy, 0, focus->bins * sizeof (float));
-}
-
-void
-stage_m2s_focus_process (StageM2sFocus *focus, const float *in, float *out, size_t frames)
-{
-  stage_stft_process (focus->stft, &in, &out, frames);
+  if (focus->mask)
+    stage_voice_mask_reset (focus->mask);
 }

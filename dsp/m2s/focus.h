@@ -2,15 +2,25 @@
  * side signal by 1 - H_CF, so this takes the dominant sounds out of what goes to the panner. */
 #pragma once
 
-#include "dsp/m2s/m2s.h"
+#include <glib.h>
+
+#include "dsp/m2s/settings.h"
+
+enum {
+  STAGE_M2S_FOCUS_OVERLAP = 4
+};
 
 typedef struct StageM2sFocus StageM2sFocus;
 
-/* The size, from stage_fft_fast_size(), is also the latency. */
-StageM2sFocus *stage_m2s_focus_new (size_t fft_size, unsigned rate_hz);
+/* The size is from stage_fft_fast_size(). This fails without the speech mask's model only if the
+ * settings need it. */
+StageM2sFocus *stage_m2s_focus_new (
+    size_t fft_size, unsigned rate_hz, const StageM2sSettings *settings, GError **error);
 void stage_m2s_focus_free (StageM2sFocus *focus);
-void stage_m2s_focus_configure (StageM2sFocus *focus, StageM2sFocusMode mode);
+/* Returns false if the settings need the model, and there was none. */
+bool stage_m2s_focus_configure (StageM2sFocus *focus, const StageM2sSettings *settings);
 void stage_m2s_focus_reset (StageM2sFocus *focus);
 
-/* Whole blocks, at most a chunk. */
-void stage_m2s_focus_process (StageM2sFocus *focus, const float *in, float *out, size_t frames);
+/* A StageFrameFunc's work, for frames that overlap STAGE_M2S_FOCUS_OVERLAP times. It adds to the
+ * running sums of what goes to the panner, and of what voice_gain_db adds to the mid. */
+void stage_m2s_focus_run (StageM2sFocus *focus, const float *in, float *focused, float *added);

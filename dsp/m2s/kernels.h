@@ -21,10 +21,6 @@ enum {
 #define STAGE_M2S_FOCUS_SLOPE 2.0f
 
 typedef struct {
-  /* The sum over p of ring[(first + p) % count] * filter[p]. Each holds `count` spectra end to end,
-   * real parts before imaginary ones. */
-  void (*sum_products) (float *re, float *im, const float *ring, size_t first, const float *filter,
-      size_t count, size_t bins);
   /* Returns the largest. */
   float (*power) (float *out, const float *re, const float *im, size_t bins);
   /* mean = mean * keep + in * weight; returns the sum of the result. */

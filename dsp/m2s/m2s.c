@@ -1,6 +1,10 @@
 #include "dsp/m2s/m2s.h"
 
+#include <string.h>
+
 #include "dsp/blocks/fft.h"
+#include "dsp/blocks/framer.h"
+#include "dsp/blocks/glide.h"
 #include "dsp/blocks/history.h"
 #include "dsp/blocks/memory.h"
 #include "dsp/blocks/smoother.h"
@@ -11,6 +15,11 @@
 
 /* The paper's 2048 taps at 44.1 kHz. */
 #define DEFAULT_FILTER_S 0.046
+
+/* Without focus, a partition's length adds to the latency, and their number to the cost. */
+enum {
+  LEAST_PARTITIONS = 8
+};
 
 const StageM2sSettings stage_m2s_defaults = {
   .method = STAGE_M2S_SPECTRAL,
@@ -24,9 +33,11 @@ typedef struct {
   StageProcessor processor;
   const StageBasicKernels *basic;
   /* The side signal passes through those of these that the method has. */
+  StageFramer *framer;
   StageM2sFocus *focus;
   StageM2sPanner *panner;
   StageM2sDnn *dnn;
+  size_t panner_delay_frames;
   StageHistory mid;
   StageSmoother level;
 } M2s;
@@ -36,6 +47,7 @@ m2s_free (StageProcessor *processor)
 {
   M2s *m2s = (M2s *) processor;
 
+  stage_framer_free (m2s->framer);
   stage_m2s_focus_free (m2s->focus);
   stage_m2s_panner_free (m2s->panner);
   stage_m2s_dnn_free (m2s->dnn);
@@ -44,17 +56,53 @@ m2s_free (StageProcessor *processor)
 }
 
 static void
-add_filters (M2s *m2s, const StageM2sSettings *settings, unsigned rate_hz)
+pan_frame (void *data, const float *const *in, float *const *out)
+{
+  stage_m2s_panner_run (((M2s *) data)->panner, in[0], out[0]);
+}
+
+/* The panner takes each hop as soon as the focus has finished it, and so adds no latency for that.
+ */
+static void
+focus_and_pan_frame (void *data, const float *const *in, float *const *out)
+{
+  M2s *m2s = data;
+
+  stage_m2s_focus_run (m2s->focus, in[0], out[0], out[1]);
+  stage_m2s_panner_run (m2s->panner, out[0], out[0]);
+}
+
+static bool
+add_filters (M2s *m2s, const StageM2sSettings *settings, unsigned rate_hz, GError **error)
 {
   size_t order = stage_fft_fast_size (
       settings->filter_taps > 0 ? settings->filter_taps : DEFAULT_FILTER_S * rate_hz);
+  StageFraming framing = { order, order / STAGE_M2S_FOCUS_OVERLAP, 1, 2 };
 
-  m2s->panner = stage_m2s_panner_new (order, rate_hz, settings->seed);
-  m2s->processor.latency_frames = stage_m2s_panner_latency_frames (m2s->panner);
   if (settings->method == STAGE_M2S_SPECTRAL) {
-    m2s->focus = stage_m2s_focus_new (order, rate_hz);
-    m2s->processor.latency_frames += order;
+    m2s->focus = stage_m2s_focus_new (order, rate_hz, settings, error);
+    if (!m2s->focus)
+      return false;
+  } else {
+    size_t hop = STAGE_BLOCK_FRAMES;
+    while (2 * hop * LEAST_PARTITIONS <= order)
+      hop *= 2;
+    framing = (StageFraming){ hop, hop, 1, 1 };
   }
+  m2s->framer = stage_framer_new (framing, m2s->focus ? focus_and_pan_frame : pan_frame, m2s);
+  m2s->panner = stage_m2s_panner_new (order, framing.hop, rate_hz, settings->seed);
+  m2s->panner_delay_frames = order / 2;
+  m2s->processor.latency_frames = framing.size + m2s->panner_delay_frames;
+  return true;
+}
+
+static bool
+add_dnn (M2s *m2s, const StageM2sSettings *settings, unsigned rate_hz, GError **error)
+{
+  m2s->dnn = stage_m2s_dnn_new (settings->model_path, rate_hz, settings->seed, error);
+  if (m2s->dnn)
+    m2s->processor.latency_frames = stage_m2s_dnn_latency_frames (m2s->dnn);
+  return m2s->dnn != NULL;
 }
 
 static StageProcessor *
@@ -63,15 +111,10 @@ m2s_create (const StageFormat *format, const void *data, GError **error)
   const StageM2sSettings *settings = data;
   M2s *m2s = STAGE_NEW (M2s, 1);
 
-  if (settings->method == STAGE_M2S_DNN) {
-    m2s->dnn = stage_m2s_dnn_new (settings->model_path, format->rate_hz, settings->seed, error);
-    if (!m2s->dnn) {
-      m2s_free (&m2s->processor);
-      return NULL;
-    }
-    m2s->processor.latency_frames = stage_m2s_dnn_latency_frames (m2s->dnn);
-  } else {
-    add_filters (m2s, settings, format->rate_hz);
+  if (settings->method == STAGE_M2S_DNN ? !add_dnn (m2s, settings, format->rate_hz, error)
+                                        : !add_filters (m2s, settings, format->rate_hz, error)) {
+    m2s_free (&m2s->processor);
+    return NULL;
   }
   m2s->processor.limit_mode = STAGE_LIMIT_SIDE;
   m2s->basic = STAGE_KERNELS (stage_basic_kernels);
@@ -87,7 +130,7 @@ m2s_configure (StageProcessor *processor, const void *data)
   const StageM2sSettings *settings = data;
 
   if (m2s->focus)
-    stage_m2s_focus_configure (m2s->focus, settings->focus);
+    processor->outgrown = !stage_m2s_focus_configure (m2s->focus, settings);
   if (m2s->panner)
     stage_m2s_panner_configure (m2s->panner, settings->spread);
   if (m2s->dnn)
@@ -100,6 +143,8 @@ m2s_reset (StageProcessor *processor)
 {
   M2s *m2s = (M2s *) processor;
 
+  if (m2s->framer)
+    stage_framer_reset (m2s->framer);
   if (m2s->focus)
     stage_m2s_focus_reset (m2s->focus);
   if (m2s->panner)
@@ -114,17 +159,16 @@ static void
 m2s_process (StageProcessor *processor, const float *const *in, float *const *out, size_t frames)
 {
   M2s *m2s = (M2s *) processor;
-  const float *mid = stage_history_push (&m2s->mid, in[0], frames) - processor->latency_frames;
-  float *left = out[0], *right = out[1], *side = right;
+  float *mid = memcpy (stage_history_extend (&m2s->mid, frames), in[0], frames * sizeof (float));
+  float *left = out[0], *right = out[1], *side = right, *added = left;
 
-  if (m2s->dnn) {
+  mid -= processor->latency_frames;
+  if (m2s->dnn)
     stage_m2s_dnn_process (m2s->dnn, in[0], side, frames);
-  } else if (m2s->focus) {
-    stage_m2s_focus_process (m2s->focus, in[0], left, frames);
-    stage_m2s_panner_process (m2s->panner, left, side, frames);
-  } else {
-    stage_m2s_panner_process (m2s->panner, in[0], side, frames);
-  }
+  else
+    stage_framer_process (m2s->framer, in, (float *[]){ side, added }, frames);
+  if (m2s->focus)
+    stage_add_signal (mid + m2s->panner_delay_frames, added, frames);
 
   if (!stage_smoother_moving (&m2s->level)) {
     m2s->basic->sum_difference (left, right, mid, side, m2s->level.target, frames);

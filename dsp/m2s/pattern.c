@@ -3,6 +3,7 @@
  * and cutoff, and the two sets of side lobes cancel outside the band. */
 #include "dsp/m2s/pattern.h"
 
+#include <glib.h>
 #include <math.h>
 
 #include "dsp/blocks/fft.h"

@@ -2,7 +2,9 @@
  * stereo in time- and frequency-domain" (DAFx 2015), as the filter H_L - H_R from mid to side. */
 #pragma once
 
-#include "dsp/m2s/m2s.h"
+#include <stddef.h>
+
+#include "dsp/m2s/settings.h"
 
 typedef struct StageM2sPattern StageM2sPattern;
 

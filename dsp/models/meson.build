@@ -5,6 +5,8 @@ foreach name : [
   'ps-masked.gguf',
   'ps-nearest.gguf',
   'ps-regression.gguf',
+  'steering.gguf',
+  'voice.gguf',
 ]
   core_sources += fs.copyfile(name, install: true, install_dir: model_dir)
 endforeach

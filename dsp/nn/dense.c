@@ -42,6 +42,32 @@ stage_weights_load (
   return NULL;
 }
 
+/* `layer` has the sizes that are wanted, and gets those that the file has. */
+static bool
+load_integers (StageDense *layer, const StageGguf *file, const char *name, GError **error)
+{
+  g_autofree char *weight_name = g_strconcat (name, ".weight", NULL);
+  g_autofree char *scale_name = g_strconcat (name, ".scale", NULL);
+  const StageTensor *weight = stage_gguf_find_tensor (file, weight_name, layer->inputs / 2,
+      2 * stage_round_up (layer->outputs, STAGE_DENSE_PADDING), error);
+
+  if (!weight)
+    return false;
+  if (layer->inputs % 2 != 0 || weight->columns / 2 % STAGE_DENSE_PADDING != 0 ||
+      weight->columns % 2 != 0)
+    return stage_gguf_fail (
+        file, error, STAGE_ERROR_FORMAT, "tensor '%s' is not padded", weight_name);
+  layer->inputs = 2 * weight->rows;
+  layer->outputs = weight->columns / 2;
+  if (layer->inputs < STAGE_INTEGER_MIN_INPUTS || layer->inputs > STAGE_INTEGER_MAX_INPUTS ||
+      layer->outputs > STAGE_DENSE_MAX_SIZE)
+    return stage_gguf_fail (file, error, STAGE_ERROR_LIMIT,
+        "tensor '%s' is beyond the limit of %d to %d inputs and %d outputs", weight_name,
+        STAGE_INTEGER_MIN_INPUTS, STAGE_INTEGER_MAX_INPUTS, STAGE_DENSE_MAX_SIZE);
+  layer->scale = stage_floats_load (file, scale_name, 1, layer->outputs, error);
+  return layer->scale != NULL;
+}
+
 bool
 stage_dense_load (StageDense *layer, const StageGguf *file, const char *name, size_t inputs,
     size_t outputs, GError **error)
@@ -49,19 +75,24 @@ stage_dense_load (StageDense *layer, const StageGguf *file, const char *name, si
   g_autofree char *weight_name = g_strconcat (name, ".weight", NULL);
   g_autofree char *bias_name = g_strconcat (name, ".bias", NULL);
 
-  const StageTensor *weight = stage_weights_load (file, weight_name, inputs, outputs, error);
-  if (!weight)
-    return false;
-  const float *bias = stage_floats_load (file, bias_name, 1, weight->columns, error);
-  if (!bias)
-    return false;
-
   *layer = (StageDense){
     .kernels = STAGE_KERNELS (stage_nn_kernels),
-    .weight = weight,
-    .bias = bias,
-    .inputs = weight->rows,
-    .outputs = weight->columns,
+    .integer_kernels = STAGE_KERNELS (stage_integer_kernels),
+    .weight = stage_gguf_find_tensor (file, weight_name, 0, 0, error),
+    .inputs = inputs,
+    .outputs = outputs,
   };
-  return true;
+  if (!layer->weight)
+    return false;
+  if (layer->weight->type == STAGE_TENSOR_I16) {
+    if (!load_integers (layer, file, name, error))
+      return false;
+  } else {
+    if (!stage_weights_load (file, weight_name, inputs, outputs, error))
+      return false;
+    layer->inputs = layer->weight->rows;
+    layer->outputs = layer->weight->columns;
+  }
+  layer->bias = stage_floats_load (file, bias_name, 1, layer->outputs, error);
+  return layer->bias != NULL;
 }

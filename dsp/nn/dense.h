@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dsp/nn/gguf.h"
+#include "dsp/nn/integer-kernels.h"
 #include "dsp/nn/kernels.h"
 
 /* A layer's outputs are padded with zero weights to a multiple of this. */
@@ -10,7 +11,9 @@
 
 typedef struct {
   const StageNnKernels *kernels;
+  const StageIntegerKernels *integer_kernels;
   const StageTensor *weight;
+  const float *scale; /* NULL unless the weights are I16 */
   const float *bias;
   size_t inputs;
   size_t outputs; /* with the padding */
@@ -29,8 +32,8 @@ const float *stage_floats_load (
 const StageTensor *stage_weights_load (
     const StageGguf *file, const char *name, size_t rows, size_t columns, GError **error);
 
-/* Finds NAME.weight and NAME.bias. `outputs` is without the padding, or 0 for whatever the file
- * has. The layer lives as long as `file`, and needs no freeing. */
+/* Finds NAME.weight, NAME.bias and, for I16 weights, NAME.scale. `outputs` is without the padding,
+ * or 0 for whatever the file has. The layer lives as long as `file`, and needs no freeing. */
 bool stage_dense_load (StageDense *layer, const StageGguf *file, const char *name, size_t inputs,
     size_t outputs, GError **error);
 
@@ -39,7 +42,10 @@ bool stage_dense_load (StageDense *layer, const StageGguf *file, const char *nam
 static inline void
 stage_dense_run (const StageDense *layer, float *out, const float *in, size_t rows)
 {
-  layer->kernels->dense (out, in, rows, layer->weight, layer->bias);
+  if (layer->scale)
+    layer->integer_kernels->dense (out, in, rows, layer->weight, layer->scale, layer->bias);
+  else
+    layer->kernels->dense (out, in, rows, layer->weight, layer->bias);
 }
 
 static inline void

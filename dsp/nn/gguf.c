@@ -13,12 +13,6 @@ stage_gguf_fail (const StageGguf *file, GError **error, StageError code, const c
 }
 
 const char *
-stage_gguf_name (const StageGguf *file)
-{
-  return file->name;
-}
-
-const char *
 stage_gguf_get_string (const StageGguf *file, const char *key)
 {
   const GgufValue *value = g_hash_table_lookup (file->values, key);

@@ -12,4 +12,4 @@ core_sources += files(
   'tensor.c',
   'transformer.c',
 )
-kernel_sources += files('kernels.c')
+kernel_sources += files('integer-kernels.c', 'kernels.c')

@@ -1,20 +1,22 @@
 #include "dsp/nn/models.h"
 
 #include <dlfcn.h>
-#include <link.h>
+#include <sys/auxv.h>
 
 /* The deepest program is tests/NAME/PROGRAM. */
 #define BUILD_TREE_DEPTH 3
 
-/* The plugin or program that this code is linked into. */
+/* The plugin or program that this code is linked into. For a program, dladdr() has only the name
+ * that it was started by, which need not be its path. */
 static char *
 own_binary (void)
 {
   static const char anchor = 0;
-  Dl_info info;
-  struct link_map *object = NULL;
-  if (dladdr1 (&anchor, &info, (void **) &object, RTLD_DL_LINKMAP) && object->l_name[0])
-    return g_canonicalize_filename (object->l_name, NULL);
+  Dl_info own, program;
+
+  if (dladdr (&anchor, &own) && dladdr ((void *) getauxval (AT_ENTRY), &program) &&
+      own.dli_fbase != program.dli_fbase)
+    return g_canonicalize_filename (own.dli_fname, NULL);
   return g_file_read_link ("/proc/self/exe", NULL);
 }
 

@@ -1,5 +1,5 @@
-/* A transformer over an endless sequence of rows, as dsp/train/transformer.py defines it. It keeps
- * the keys and values of the last `span` rows, so no row is computed twice. */
+/* A transformer over an endless sequence of rows, as dsp/train/ps/transformer.py defines it. It
+ * keeps the keys and values of the last `span` rows, so no row is computed twice. */
 #pragma once
 
 #include "dsp/nn/dense.h"

@@ -4,8 +4,9 @@
 
 #include "dsp/blocks/memory.h"
 #include "dsp/blocks/stft.h"
+#include "dsp/kernels/basic.h"
 #include "dsp/ps/decorrelator.h"
-#include "dsp/ps/mixer.h"
+#include "dsp/ps/voice.h"
 
 /* The stream time of the input from `sample` on, counted from the reset. */
 typedef struct {
@@ -15,18 +16,23 @@ typedef struct {
 } Location;
 
 typedef struct {
+  StagePsSources sources;
+  StageSpectrum centre; /* only with a voice mask */
+} Frame;
+
+typedef struct {
   StageProcessor processor;
   StagePsBands bands;
   StagePsGenerator *generator;
   StagePsDecorrelator *decorrelator;
   StageStft *stft;
+  StagePsVoice voice;
   /* A ring of the frames that wait for their image, with one place for the newest. */
-  StagePsSources *waiting;
+  Frame *waiting;
   size_t places;
 
   /* These take effect from one frame to the next, and the frames' overlap is their glide. */
-  float width;
-  bool mono_compatible;
+  StagePsMixing mixing;
 
   size_t samples, frame; /* since the reset */
   Location location, earlier_location;
@@ -46,30 +52,47 @@ frame_time_s (const Decoder *decoder)
 }
 
 /* Returns the frame that came as many frames ago as the generator looks ahead. */
-static StagePsSources
-delay_sources (Decoder *decoder, StagePsSources newest)
+static Frame
+delay_frame (Decoder *decoder, Frame newest)
 {
   if (decoder->places == 1)
     return newest;
 
-  const StagePsSources *place = &decoder->waiting[decoder->frame % decoder->places];
+  const StagePsSources *place = &decoder->waiting[decoder->frame % decoder->places].sources;
 
-  stage_spectrum_copy (place->mono, newest.mono, decoder->bands.size);
-  stage_spectrum_copy (place->diffuse, newest.diffuse, decoder->bands.size);
+  stage_spectrum_copy (place->mono, newest.sources.mono, decoder->bands.size);
+  stage_spectrum_copy (place->diffuse, newest.sources.diffuse, decoder->bands.size);
   return decoder->waiting[(decoder->frame + 1) % decoder->places];
 }
 
+static void
+add_centre (const Decoder *decoder, StageSpectrum centre, const StageSpectrum stereo[2])
+{
+  const StageBasicKernels *basic = STAGE_KERNELS (stage_basic_kernels);
+
+  for (int c = 0; c < 2; c++) {
+    basic->mix (stereo[c].re, stereo[c].re, 1, centre.re, 1, decoder->voice.bins);
+    basic->mix (stereo[c].im, stereo[c].im, 1, centre.im, 1, decoder->voice.bins);
+  }
+}
+
+/* The generator hears only what is spread, so dialogue does not move the music's image. */
 static void
 decode_frame (void *data, const StageSpectrum *in, const StageSpectrum *out)
 {
   Decoder *decoder = data;
   StagePsMono mono = { .spectrum = in[0], .time_s = frame_time_s (decoder) };
+  Frame newest = { { in[0], in[1] }, decoder->waiting[decoder->frame % decoder->places].centre };
 
+  if (decoder->voice.mask)
+    stage_ps_voice_split (&decoder->voice, newest.sources, newest.centre);
   stage_ps_cross_power (&decoder->bands, in[0], in[0], mono.power);
   StagePsParameters image = stage_ps_generator_next (decoder->generator, &mono);
-  StagePsSources sources = delay_sources (decoder, (StagePsSources){ in[0], in[1] });
+  Frame due = delay_frame (decoder, newest);
 
-  stage_ps_mix (&decoder->bands, sources, &image, decoder->width, decoder->mono_compatible, out);
+  stage_ps_mix (&decoder->bands, due.sources, &image, decoder->mixing, out);
+  if (decoder->voice.mask)
+    add_centre (decoder, due.centre, out);
   decoder->frame++;
 }
 
@@ -84,13 +107,39 @@ stage_ps_decoder_new (const StagePsBands *bands, StagePsGenerator *generator)
   decoder->stft =
       stage_stft_new ((StageFraming){ bands->size, bands->hop, 2, 2 }, decode_frame, decoder);
   decoder->places = generator->lookahead_frames + 1;
-  decoder->waiting = STAGE_NEW (StagePsSources, decoder->places);
+  decoder->waiting = STAGE_NEW (Frame, decoder->places);
   for (size_t i = 0; i < decoder->places; i++)
-    decoder->waiting[i] =
+    decoder->waiting[i].sources =
         (StagePsSources){ stage_spectrum_new (bands->size), stage_spectrum_new (bands->size) };
   decoder->processor.latency_frames = stage_ps_decorrelator_latency_frames (decoder->decorrelator) +
       bands->size + generator->lookahead_frames * bands->hop;
   return &decoder->processor;
+}
+
+static void
+free_decoder (StageProcessor *processor)
+{
+  Decoder *decoder = (Decoder *) processor;
+
+  for (size_t i = 0; i < decoder->places; i++) {
+    stage_spectrum_clear (&decoder->waiting[i].sources.mono);
+    stage_spectrum_clear (&decoder->waiting[i].sources.diffuse);
+    stage_spectrum_clear (&decoder->waiting[i].centre);
+  }
+  stage_free (decoder->waiting);
+  stage_ps_voice_clear (&decoder->voice);
+  stage_stft_free (decoder->stft);
+  stage_ps_decorrelator_free (decoder->decorrelator);
+  stage_ps_generator_free (decoder->generator);
+  stage_free (decoder);
+}
+
+static bool
+add_voice (Decoder *decoder, GError **error)
+{
+  for (size_t i = 0; i < decoder->places; i++)
+    decoder->waiting[i].centre = stage_spectrum_new (decoder->bands.size);
+  return stage_ps_voice_init (&decoder->voice, &decoder->bands, error);
 }
 
 static StageProcessor *
@@ -98,8 +147,13 @@ create (const StageFormat *format, const void *settings, GError **error)
 {
   StagePsBands bands = stage_ps_bands (format->rate_hz);
   StagePsGenerator *generator = stage_ps_generator_new (&bands, settings, error);
+  if (!generator)
+    return NULL;
 
-  return generator ? stage_ps_decoder_new (&bands, generator) : NULL;
+  StageProcessor *processor = stage_ps_decoder_new (&bands, generator);
+  if (stage_ps_voice_is_needed (settings) && !add_voice ((Decoder *) processor, error))
+    g_clear_pointer (&processor, free_decoder);
+  return processor;
 }
 
 static void
@@ -108,10 +162,12 @@ configure (StageProcessor *processor, const void *values)
   Decoder *decoder = (Decoder *) processor;
   const StagePsSettings *settings = values;
 
-  decoder->width = (float) settings->width;
-  decoder->mono_compatible = settings->mono_compatible;
   processor->limit_mode = settings->mono_compatible ? STAGE_LIMIT_SIDE : STAGE_LIMIT_ALL;
   stage_ps_generator_configure (decoder->generator, settings);
+  decoder->mixing = (StagePsMixing){ (float) settings->width, settings->mono_compatible,
+    decoder->generator->loose_bands };
+  stage_ps_voice_configure (&decoder->voice, settings);
+  processor->outgrown = stage_ps_voice_is_needed (settings) && !decoder->voice.mask;
 }
 
 static void
@@ -122,9 +178,13 @@ reset (StageProcessor *processor)
   stage_ps_generator_reset (decoder->generator);
   stage_ps_decorrelator_reset (decoder->decorrelator);
   stage_stft_reset (decoder->stft);
+  if (decoder->voice.mask)
+    stage_voice_mask_reset (decoder->voice.mask);
   for (size_t i = 0; i < decoder->places; i++) {
-    stage_spectrum_zero (decoder->waiting[i].mono, decoder->bands.size);
-    stage_spectrum_zero (decoder->waiting[i].diffuse, decoder->bands.size);
+    stage_spectrum_zero (decoder->waiting[i].sources.mono, decoder->bands.size);
+    stage_spectrum_zero (decoder->waiting[i].sources.diffuse, decoder->bands.size);
+    if (decoder->voice.mask)
+      stage_spectrum_zero (decoder->waiting[i].centre, decoder->bands.size);
   }
   decoder->samples = decoder->frame = 0;
   decoder->location = decoder->earlier_location = (Location){ 0 };
@@ -155,22 +215,6 @@ process (StageProcessor *processor, const float *const *in, float *const *out, s
   stage_stft_process (decoder->stft, (const float *[]){ mono + skipped, diffuse + skipped },
       (float *[]){ out[0] + skipped, out[1] + skipped }, frames - skipped);
   decoder->samples += frames;
-}
-
-static void
-free_decoder (StageProcessor *processor)
-{
-  Decoder *decoder = (Decoder *) processor;
-
-  for (size_t i = 0; i < decoder->places; i++) {
-    stage_spectrum_clear (&decoder->waiting[i].mono);
-    stage_spectrum_clear (&decoder->waiting[i].diffuse);
-  }
-  stage_free (decoder->waiting);
-  stage_stft_free (decoder->stft);
-  stage_ps_decorrelator_free (decoder->decorrelator);
-  stage_ps_generator_free (decoder->generator);
-  stage_free (decoder);
 }
 
 const StageAlgorithm stage_ps_algorithm = {

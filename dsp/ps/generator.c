@@ -7,6 +7,7 @@ const StagePsSettings stage_ps_defaults = {
   .smoothing = 0.95,
   .temperature = -1,
   .guidance = -1,
+  .refine = true,
 };
 
 static const struct {

@@ -20,7 +20,7 @@ typedef enum {
 #define STAGE_PS_MAX_GUIDANCE 10
 #define STAGE_PS_MAX_STEPS 64
 
-/* These may change live: width, mono_compatible, seed, smoothing, temperature, guidance, steps. */
+/* All but the first three may change live. The first need of the voice mask outgrows a decoder. */
 typedef struct {
   StagePsGeneratorId generator;
   const char *model;      /* NULL for the shipped one */
@@ -31,6 +31,9 @@ typedef struct {
   double smoothing;
   double temperature, guidance; /* negative for the model's own */
   unsigned steps;               /* 0 for the model's own */
+  bool refine;                  /* false leaves `nearest` as the paper has it */
+  bool voice_anchor;
+  double voice_gain_db; /* for autoupmix; the element has no property for it */
 } StagePsSettings;
 
 extern const StagePsSettings stage_ps_defaults;
@@ -48,6 +51,7 @@ typedef struct StagePsGeneratorClass StagePsGeneratorClass;
 typedef struct {
   const StagePsGeneratorClass *class; /* set by stage_ps_generator_new() */
   size_t lookahead_frames;            /* fixed by create() */
+  int loose_bands;                    /* see StagePsMixing; may change in configure() */
 } StagePsGenerator;
 
 /* Only create() and free() may allocate, lock or touch a file. */

@@ -41,6 +41,43 @@ band_mix (StageSpectrum out, StageSpectrum a, const float *a_gains, StageSpectru
   }
 }
 
+STAGE_INLINE void
+scale_bins (StageSpectrum out, StageSpectrum in, size_t bin, StageVec gain)
+{
+  vec_store (out.re + bin, vec_load (in.re + bin) * gain);
+  vec_store (out.im + bin, vec_load (in.im + bin) * gain);
+}
+
+static void
+split_voice (StageSpectrum centre, StageSpectrum mono, StageSpectrum diffuse, const float *shares,
+    StagePsVoiceGains gains, size_t bins)
+{
+  for (size_t bin = 0; bin < bins; bin += STAGE_LANES) {
+    StageVec voice = vec_load (shares + bin), rest = 1 - voice;
+    StageVec spread = rest * (rest + gains.unsure_spread * voice) + gains.spread * voice;
+
+    scale_bins (centre, mono, bin, rest + gains.whole * voice - spread);
+    scale_bins (mono, mono, bin, spread);
+    scale_bins (diffuse, diffuse, bin, spread);
+  }
+}
+
+static void
+peak_logits (float *logits, const StagePsPeak *peak, float weight, bool add)
+{
+  const float impossible = -1e30f;
+
+  for (int i = 0; i < (peak->steps + 15) / 16 * 16; i += STAGE_LANES) {
+    StageVec step = vec_iota () + (float) i;
+    StageVec sum = weight *
+        (vec_load (peak->free_logits + i) - peak->fall_per_step * vec_abs (step - peak->peak_step));
+
+    if (add)
+      sum += vec_load (logits + i);
+    vec_store (logits + i, vec_select (step < (float) peak->steps, sum, vec_splat (impossible)));
+  }
+}
+
 /* Compilers turn the inner loop into widening multiply-adds, which vector types cannot spell. */
 static int32_t
 key_distances (
@@ -67,5 +104,7 @@ key_distances (
 const StagePsKernels STAGE_KERNEL_TABLE (stage_ps_kernels) = {
   .band_dots = band_dots,
   .band_mix = band_mix,
+  .split_voice = split_voice,
+  .peak_logits = peak_logits,
   .key_distances = key_distances,
 };

@@ -1,6 +1,7 @@
 /* The vector loops of parametric stereo. */
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
 
 #include "dsp/blocks/fft.h"
@@ -15,6 +16,20 @@ typedef struct {
   int8_t steps[STAGE_PS_KEY_BYTES];
 } StagePsKey;
 
+/* For a bin of which the share m is voice. */
+typedef struct {
+  float whole;         /* of the voice: the bin's gain is 1 - m + whole * m */
+  float spread;        /* of the voice, in what is spread */
+  float unsure_spread; /* the rest has a gain of 1 - m + unsure_spread * m there */
+} StagePsVoiceGains;
+
+/* Logits that fall away from a peak, on top of free ones. */
+typedef struct {
+  const float *free_logits;
+  int steps;
+  float peak_step, fall_per_step;
+} StagePsPeak;
+
 /* Band i has bins edges[i] to edges[i + 1] - 1. Both band loops touch up to 15 bins beyond that. */
 typedef struct {
   /* sums[i] = gain * the sum of Re (a conj b) over band i */
@@ -23,6 +38,12 @@ typedef struct {
   /* out = a * a_gains[i] + b * b_gains[i] in band i; `out` is neither input */
   void (*band_mix) (StageSpectrum out, StageSpectrum a, const float *a_gains, StageSpectrum b,
       const float *b_gains, const size_t *edges, size_t bands);
+  /* Scales `mono` and `diffuse` to what is spread; `centre` gets the rest of the mono. */
+  void (*split_voice) (StageSpectrum centre, StageSpectrum mono, StageSpectrum diffuse,
+      const float *shares, StagePsVoiceGains gains, size_t bins);
+  /* Writes `weight` times the peak's logits, or with `add` adds that. Both arrays are padded to a
+   * multiple of 16, and the padding of `logits` becomes impossible. */
+  void (*peak_logits) (float *logits, const StagePsPeak *peak, float weight, bool add);
   /* Squared Euclidean distances. Returns the least. */
   int32_t (*key_distances) (
       int32_t *distances, const StagePsKey *keys, size_t count, const StagePsKey *query);

@@ -1,5 +1,6 @@
 core_sources += files(
   'bands.c',
+  'bass.c',
   'decoder.c',
   'decorr.c',
   'decorrelator.c',
@@ -12,10 +13,12 @@ core_sources += files(
   'nearest.c',
   'parameter-file.c',
   'parameters.c',
+  'voice.c',
   'evaluation/baselines.c',
   'evaluation/excerpt.c',
   'evaluation/gaussian.c',
   'evaluation/score.c',
+  'evaluation/table.c',
 )
 kernel_sources += files('kernels.c')
 

@@ -9,8 +9,13 @@ typedef struct {
   StageSpectrum mono, diffuse;
 } StagePsSources;
 
-/* `width` scales IID and 1 - IC. The mix keeps each band's power, or with `mono_compatible` its
- * downmix, in which case the side signal is at most as strong as the mono. */
+typedef struct {
+  float width;          /* scales IID and 1 - IC */
+  bool mono_compatible; /* keep each band's downmix, in place of its power */
+  /* In so many bands from the top, the copy keeps what it has in common with the mono. The image
+   * there is met only on average, and moves with the notes as that of a real room does. */
+  int loose_bands;
+} StagePsMixing;
+
 void stage_ps_mix (const StagePsBands *bands, StagePsSources sources,
-    const StagePsParameters *image, float width, bool mono_compatible,
-    const StageSpectrum stereo[2]);
+    const StagePsParameters *image, StagePsMixing mixing, const StageSpectrum stereo[2]);

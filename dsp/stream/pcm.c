@@ -7,9 +7,6 @@
 #include "dsp/kernels/samples.h"
 #include "dsp/processor.h"
 
-/* -400 dBFS. Flushing denormals can leave a recursive filter cycling just above them. */
-#define SILENCE_FLOOR 1e-20f
-
 size_t
 stage_pcm_bytes (StagePcm pcm)
 {
@@ -111,11 +108,11 @@ stage_pcm_from_float (StagePcm pcm, void *out, const float *in, size_t count)
       integers_from_float (out, in, 4, 32, count);
       break;
     case STAGE_PCM_F32:
-      kernels->gate (out, in, SILENCE_FLOOR, count);
+      kernels->gate (out, in, count);
       break;
     case STAGE_PCM_F64:
       for (size_t i = 0; i < count; i++) {
-        double sample = fabsf (in[i]) < SILENCE_FLOOR ? 0 : in[i];
+        double sample = fabsf (in[i]) < STAGE_SILENCE_FLOOR ? 0 : in[i];
         memcpy ((char *) out + i * sizeof sample, &sample, sizeof sample);
       }
       break;

@@ -20,9 +20,11 @@ struct StageStream {
   StageLimiter *limiter;
   StageDry dry;
   StageSmoother dry_share;
-  bool bypass;
+  StageSwitches switches;
+  StageLimitMode limit_mode; /* as the limiter has it */
+  bool true_peak;
 
-  bool started;
+  bool started, has_run, carries_on;
   /* Frames since the start. `fed` includes the silence that a drain adds. */
   uint64_t accepted, fed, processed, delivered;
 
@@ -33,8 +35,8 @@ struct StageStream {
 };
 
 StageStream *
-stage_stream_new (const StageAlgorithm *algorithm, const StageFormat *format, StagePcm pcm,
-    const void *settings, GError **error)
+stage_stream_new_switched (const StageAlgorithm *algorithm, const StageFormat *format, StagePcm pcm,
+    const void *settings, StageSwitches switches, GError **error)
 {
   g_return_val_if_fail (
       format->rate_hz >= STAGE_MIN_RATE_HZ && format->rate_hz <= STAGE_MAX_RATE_HZ, NULL);
@@ -53,7 +55,8 @@ stage_stream_new (const StageAlgorithm *algorithm, const StageFormat *format, St
   stream->in_frame_bytes = format->in.channels * stage_pcm_bytes (pcm);
   stream->out_frame_bytes = format->out.channels * stage_pcm_bytes (pcm);
   stream->processor = processor;
-  stream->limiter = stage_limiter_new (format->rate_hz, format->out.channels);
+  stream->limiter = stage_limiter_new (format->rate_hz, format->out, switches.true_peak);
+  stream->true_peak = switches.true_peak;
   stream->delay_frames = processor->latency_frames + stage_limiter_latency_frames (stream->limiter);
   stage_dry_init (&stream->dry, format, pcm, stream->delay_frames);
   stage_smoother_init (&stream->dry_share, format->rate_hz);
@@ -63,8 +66,16 @@ stage_stream_new (const StageAlgorithm *algorithm, const StageFormat *format, St
       stage_alloc (most_channels * STAGE_CHUNK_FRAMES + STAGE_INTERLEAVE_SLACK, sizeof (float));
   stream->dry_interleaved = stage_alloc (STAGE_CHUNK_FRAMES, format->out.channels * sizeof (float));
   stream->staged = stage_alloc (STAGE_CHUNK_FRAMES, stream->out_frame_bytes);
-  stage_stream_configure (stream, settings, (StageSwitches){ .limit = true });
+  stage_stream_configure (stream, settings, switches);
   return stream;
+}
+
+StageStream *
+stage_stream_new (const StageAlgorithm *algorithm, const StageFormat *format, StagePcm pcm,
+    const void *settings, GError **error)
+{
+  return stage_stream_new_switched (
+      algorithm, format, pcm, settings, STAGE_DEFAULT_SWITCHES, error);
 }
 
 void
@@ -85,8 +96,14 @@ stage_stream_free (StageStream *stream)
 void
 stage_stream_reset (StageStream *stream)
 {
-  stream->started = false;
+  stream->started = stream->carries_on = false;
   stream->accepted = stream->fed = stream->processed = stream->delivered = 0;
+}
+
+void
+stage_stream_carry_on (StageStream *stream)
+{
+  stream->carries_on = stream->has_run && stream->algorithm->skip;
 }
 
 /* State is cleared as late as this so that settings given after a reset need no glide. */
@@ -95,10 +112,10 @@ start (StageStream *stream)
 {
   if (stream->started)
     return;
-  stream->algorithm->reset (stream->processor);
+  (stream->carries_on ? stream->algorithm->skip : stream->algorithm->reset) (stream->processor);
   stage_limiter_reset (stream->limiter);
   stage_dry_reset (&stream->dry);
-  stream->started = true;
+  stream->started = stream->has_run = true;
 }
 
 size_t
@@ -119,18 +136,38 @@ stage_stream_held_frames (const StageStream *stream)
   return stream->accepted - stream->delivered;
 }
 
+StageContent
+stage_stream_content (const StageStream *stream)
+{
+  return stream->processor->content;
+}
+
+bool
+stage_stream_is_outgrown (const StageStream *stream)
+{
+  return stream->processor->outgrown;
+}
+
 size_t
 stage_stream_frames_to_control (const StageStream *stream)
 {
   return -stream->fed % STAGE_CHUNK_FRAMES;
 }
 
+static void
+configure_limiter (StageStream *stream)
+{
+  stream->limit_mode = stream->processor->limit_mode;
+  stage_limiter_configure (
+      stream->limiter, stream->switches.limit, stream->switches.ceiling_db, stream->limit_mode);
+}
+
 void
 stage_stream_configure (StageStream *stream, const void *settings, StageSwitches switches)
 {
   stream->algorithm->configure (stream->processor, settings);
-  stage_limiter_configure (stream->limiter, switches.limit, stream->processor->limit_mode);
-  stream->bypass = switches.bypass;
+  stream->switches = switches;
+  configure_limiter (stream);
 }
 
 void
@@ -147,7 +184,7 @@ stage_stream_locate (StageStream *stream, double stream_time_s, bool backwards)
 static void
 steer_bypass (StageStream *stream)
 {
-  bool dry = (stream->bypass || stream->processor->wants_bypass) && stream->dry.complete;
+  bool dry = (stream->switches.bypass || stream->processor->wants_bypass) && stream->dry.complete;
 
   stage_smoother_set (&stream->dry_share, dry ? 1 : 0);
   if (stream->processed == 0)
@@ -163,8 +200,26 @@ fade_towards_dry (StageStream *stream, size_t frames)
   stage_pcm_to_float (stream->pcm, stream->dry_interleaved, stream->staged, frames * channels);
   for (size_t i = 0; i < frames; i++) {
     float share = stage_smoother_advance (&stream->dry_share, 1);
-    for (size_t s = i * channels; s < (i + 1) * channels; s++)
-      stream->interleaved[s] += share * (stream->dry_interleaved[s] - stream->interleaved[s]);
+    for (size_t s = i * channels; s < (i + 1) * channels; s++) {
+      float wet = stream->interleaved[s], dry = stream->dry_interleaved[s];
+      /* Exact at both ends, and where the two are the same. */
+      stream->interleaved[s] = share == 1 ? dry : wet + share * (dry - wet);
+    }
+  }
+}
+
+/* What rings before the first frame and after the last is never played, and the waveform near such
+ * a cut depends on that. */
+static void
+silence_what_is_trimmed (const StageStream *stream, float *const *planes, size_t frames)
+{
+  uint64_t first = stream->processor->latency_frames, end = first + stream->accepted;
+  size_t before = CLAMP (first, stream->processed, stream->processed + frames) - stream->processed;
+  size_t until = CLAMP (end, stream->processed, stream->processed + frames) - stream->processed;
+
+  for (unsigned c = 0; c < stream->format.out.channels && until - before < frames; c++) {
+    memset (planes[c], 0, before * sizeof (float));
+    memset (planes[c] + until, 0, (frames - until) * sizeof (float));
   }
 }
 
@@ -173,13 +228,24 @@ static const float *const *
 run_processor (StageStream *stream, size_t frames)
 {
   unsigned channels = stream->format.in.channels;
+  float *const *wet = stage_limiter_input (stream->limiter, frames);
 
   stage_pcm_to_float (stream->pcm, stream->interleaved,
       stage_dry_frame (&stream->dry, stream->processed), frames * channels);
   stream->kernels->deinterleave (stream->in_planes, stream->interleaved, channels, frames);
-  stream->algorithm->process (stream->processor, (const float *const *) stream->in_planes,
-      stage_limiter_input (stream->limiter, frames), frames);
+  stream->algorithm->process (
+      stream->processor, (const float *const *) stream->in_planes, wet, frames);
+  if (stream->true_peak)
+    silence_what_is_trimmed (stream, wet, frames);
   return stage_limiter_process (stream->limiter, frames);
+}
+
+/* Floats need no conversion, which saves a pass over them. */
+static bool
+interleaves_in_place (const StageStream *stream, const char *out)
+{
+  return stream->pcm == STAGE_PCM_F32 && stream->format.out.channels != 3 &&
+      (uintptr_t) out % _Alignof(float) == 0;
 }
 
 /* Processes whole blocks within one chunk; writes the part that is neither leading delay nor past
@@ -191,14 +257,15 @@ process (StageStream *stream, size_t frames, char *out)
   size_t skipped = MIN (frames, stream->delay_frames + stream->delivered - stream->processed);
   size_t kept = MIN (frames - skipped, stage_stream_held_frames (stream));
 
-  if (stream->processed % STAGE_CHUNK_FRAMES == 0)
-    steer_bypass (stream);
   const float *const *wet = run_processor (stream, frames);
   bool fading = stage_smoother_moving (&stream->dry_share);
   char *result = stream->staged;
 
   if (!fading && stream->dry_share.target == 1) {
     stage_dry_read (&stream->dry, stream->processed, result, frames);
+  } else if (!fading && kept == frames && interleaves_in_place (stream, out)) {
+    result = out;
+    stream->kernels->interleave ((float *) out, wet, channels, frames);
   } else {
     stream->kernels->interleave (stream->interleaved, wet, channels, frames);
     if (fading)
@@ -213,6 +280,21 @@ process (StageStream *stream, size_t frames, char *out)
   stream->processed += frames;
   stream->delivered += kept;
   return kept;
+}
+
+/* Returns how many frames to process next. A fade goes block by block, so that the input's own bits
+ * take over at the same frame however it is cut. */
+static size_t
+begin_run (StageStream *stream)
+{
+  if (stream->processed % STAGE_CHUNK_FRAMES == 0) {
+    steer_bypass (stream);
+    if (stream->limit_mode != stream->processor->limit_mode)
+      configure_limiter (stream);
+  }
+  if (stage_smoother_moving (&stream->dry_share))
+    return STAGE_BLOCK_FRAMES;
+  return stream->fed - stream->fed % STAGE_BLOCK_FRAMES - stream->processed;
 }
 
 static size_t
@@ -233,9 +315,8 @@ feed (StageStream *stream, const char *in, size_t frames, char *out)
     done += run;
     stream->fed += run;
 
-    size_t ready = stream->fed - stream->fed % STAGE_BLOCK_FRAMES - stream->processed;
-    if (ready > 0)
-      written += process (stream, ready, out + written * stream->out_frame_bytes);
+    while (stream->fed - stream->processed >= STAGE_BLOCK_FRAMES)
+      written += process (stream, begin_run (stream), out + written * stream->out_frame_bytes);
   }
   stage_fpu_set_mode (host_mode);
   return written;

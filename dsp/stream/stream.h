@@ -11,9 +11,16 @@ typedef struct StageStream StageStream;
 typedef struct {
   bool bypass; /* no effect where the output has no place for every input channel */
   bool limit;
+  double ceiling_db; /* at most 0 */
+  bool true_peak;    /* fixed when the stream is made, since it adds latency */
 } StageSwitches;
 
-/* Starts with the limiter on. Returns NULL with the algorithm's error. */
+#define STAGE_DEFAULT_SWITCHES ((StageSwitches){ .limit = true })
+
+/* Returns NULL with the algorithm's error. */
+StageStream *stage_stream_new_switched (const StageAlgorithm *algorithm, const StageFormat *format,
+    StagePcm pcm, const void *settings, StageSwitches switches, GError **error);
+/* The same with the default switches. */
 StageStream *stage_stream_new (const StageAlgorithm *algorithm, const StageFormat *format,
     StagePcm pcm, const void *settings, GError **error);
 void stage_stream_free (StageStream *stream);
@@ -21,12 +28,18 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (StageStream, stage_stream_free)
 
 /* Drops the held audio and starts afresh. */
 void stage_stream_reset (StageStream *stream);
+/* After a reset: what comes next is the same programme, so the processor keeps its conclusions. */
+void stage_stream_carry_on (StageStream *stream);
 
 /* From a frame going in to its being processed out. */
 size_t stage_stream_delay_frames (const StageStream *stream);
 /* The most frames that are ever held: the delay, and an unfinished block. */
 size_t stage_stream_latency_frames (const StageStream *stream);
 size_t stage_stream_held_frames (const StageStream *stream);
+
+/* As the processor has them. */
+StageContent stage_stream_content (const StageStream *stream);
+bool stage_stream_is_outgrown (const StageStream *stream);
 
 /* Frames to the next point at which settings may change; 0 at such a point. The points are a chunk
  * apart, so that automation does not depend on how the input is cut. */

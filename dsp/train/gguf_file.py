@@ -24,6 +24,7 @@ TENSOR_TYPES: dict[int, np.dtype[Any]] = {
     24: np.dtype("i1"), 25: np.dtype("<i2"), 26: np.dtype("<i4"),
 }
 WEIGHT_TYPES = ("f32", "f16", "q8_0")
+INTEGER_LENGTH = 32000  # of each column of "i16" weights (dsp/nn/integer-kernels.h)
 
 
 class FileError(Exception):
@@ -42,13 +43,24 @@ class Gguf:
     def add_dense(self, name: str, weight: Array, bias: Array, weight_type: str) -> None:
         """Adds a layer for dsp/nn/dense.h. `weight` is outputs by inputs, as in PyTorch."""
         padding = -len(bias) % BLOCK_LENGTH
-        self.tensors[f"{name}.weight"] = pack(np.pad(weight.T, ((0, 0), (0, padding))), weight_type)
+        matrix = np.pad(weight.T, ((0, 0), (0, padding)))
+        if weight_type == "i16":
+            scale = np.sqrt(np.square(matrix).sum(0, keepdims=True)) / INTEGER_LENGTH
+            pairs = np.rint(matrix / np.maximum(scale, 1e-30)).reshape(len(matrix) // 2, 2, -1)
+            self.tensors[f"{name}.weight"] = pairs.swapaxes(1, 2).reshape(len(pairs), -1).astype(
+                "<i2")
+            self.tensors[f"{name}.scale"] = pack(scale, "f32")
+        else:
+            self.tensors[f"{name}.weight"] = pack(matrix, weight_type)
         self.tensors[f"{name}.bias"] = pack(np.pad(bias, (0, padding))[None], "f32")
 
     def dense(self, name: str, outputs: int) -> tuple[Array, Array]:
         """The weight and bias that add_dense() stored, as the C code sees them."""
-        return (unpack(self.tensors[f"{name}.weight"])[:, :outputs].T.copy(),
-                unpack(self.tensors[f"{name}.bias"])[0, :outputs])
+        matrix = unpack(self.tensors[f"{name}.weight"])
+        if f"{name}.scale" in self.tensors:
+            pairs = matrix.reshape(len(matrix), -1, 2).swapaxes(1, 2)
+            matrix = pairs.reshape(2 * len(matrix), -1) * self.tensors[f"{name}.scale"]
+        return matrix[:, :outputs].T.copy(), unpack(self.tensors[f"{name}.bias"])[0, :outputs]
 
 
 def pack(matrix: Array, weight_type: str) -> Array:
@@ -107,7 +119,7 @@ def write(path: Path, contents: Gguf) -> None:
     header = MAGIC + struct.pack("<IQQ", GGUF_VERSION, len(contents.tensors), len(values))
     header += b"".join(_string(key) + _value(value) for key, value in values.items())
     codes = {dtype: code for code, dtype in TENSOR_TYPES.items()}
-    data = b""
+    data = bytearray()
     for name, tensor in contents.tensors.items():
         rows, columns = np.atleast_2d(tensor).shape
         columns *= BLOCK_LENGTH if tensor.dtype == Q8_BLOCK else 1

@@ -24,7 +24,7 @@ WARMUP_SHARE = 0.03
 MAX_GRADIENT_NORM = 1.0
 # The options that may differ when a run is resumed.
 FREE_OPTIONS = {"source", "output", "device", "threads", "weights", "patience", "credit",
-                "temperature", "guidance", "sampling_steps"}
+                "temperature", "guidance", "sampling_steps", "styles", "incoherence"}
 
 
 @dataclass
@@ -75,7 +75,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, default=1, help="for the first weights and the batches")
     add("--device", default="cuda" if torch.cuda.is_available() else "cpu", help="PyTorch's name")
     add("--threads", type=positive, default=1, help="on a CPU")
-    add("--weights", choices=WEIGHT_TYPES, default="q8_0", help="how the file stores weights")
+    add("--weights", choices=(*WEIGHT_TYPES, "i16"), default="q8_0",
+        help="how the file stores weights")
     add("--credit", default="", help="where the music came from, for the file's description")
 
 
@@ -114,7 +115,8 @@ def _rate_factor(step: int, steps: int) -> float:
 
 
 def fit(model: nn.Module, batch_loss: Callable[[np.random.Generator], Tensor],
-        validation_loss: Callable[[], float], options: argparse.Namespace) -> Progress:
+        validation_loss: Callable[[], float], options: argparse.Namespace,
+        optimizer: torch.optim.Optimizer | None = None) -> Progress:
     """Trains `model` and leaves it with the weights that had the best validation loss.
 
     `batch_loss` draws its batch with the generator that it is given. That depends only on the seed
@@ -123,7 +125,8 @@ def fit(model: nn.Module, batch_loss: Callable[[np.random.Generator], Tensor],
     groups: list[dict[str, Any]] = [
         {"params": [p for p in model.parameters() if p.dim() > 1]},
         {"params": [p for p in model.parameters() if p.dim() <= 1], "weight_decay": 0}]
-    optimizer = torch.optim.AdamW(groups, betas=(0.9, 0.98), weight_decay=options.weight_decay)
+    if optimizer is None:
+        optimizer = torch.optim.AdamW(groups, betas=(0.9, 0.98), weight_decay=options.weight_decay)
     precision = mixed_precision(torch.device(options.device))
     recipe = {key: str(value) for key, value in vars(options).items() if key not in FREE_OPTIONS}
     checkpoint = options.output.with_suffix(".checkpoint")

@@ -1,6 +1,5 @@
-/* The paper runs its tree of all-pass sections sample by sample. Every band of that tree has the
- * same few poles, so here the tree's response is expanded in partial fractions and unrolled over a
- * block: the same filters, as a matrix product that fills vectors of any width. */
+/* The filters are the paper's tree of all-pass sections. Every state of that tree has the same few
+ * poles, so its response is expanded in partial fractions: a weighted sum of modes. */
 #include "dsp/upmix/bank.h"
 
 #include <complex.h>
@@ -14,7 +13,15 @@ typedef double complex Complex;
 typedef struct {
   unsigned order, crossovers;
   double warped[STAGE_BANK_MAX_BANDS - 1]; /* cutoffs, in the bilinear transform's s-plane */
+  const StageBankStep *steps;
+  size_t step_count;
 } Tree;
+
+/* The response of each state to the tree's input, at one place in the z-plane. */
+typedef struct {
+  Complex z, states[STAGE_BANK_MAX_STATES];
+  unsigned count;
+} Responses;
 
 StageBankPlan
 stage_bank_plan (StageUpmixFilterbank filterbank)
@@ -27,126 +34,132 @@ stage_bank_plan (StageUpmixFilterbank filterbank)
   return plans[filterbank];
 }
 
-/* In order along the half circle, so the real one is in the middle. */
+/* A Butterworth filter's, in order along the half circle, so the real one is in the middle. */
 static Complex
-butterworth_pole (const Tree *tree, unsigned crossover, unsigned index)
+pole_of (const Tree *tree, unsigned crossover, unsigned section)
 {
-  return tree->warped[crossover] * I * cexp (I * G_PI * (index + 0.5) / tree->order);
+  Complex s = tree->warped[crossover] * I * cexp (I * G_PI * (section + 0.5) / tree->order);
+  return (1 + s) / (1 - s);
 }
 
-/* Eq. 32 and Fig. 2: the poles go to the two all-passes in turn, and A1 gets the fewer. */
-typedef enum {
-  A2,
-  A1
-} Branch;
-
-static Complex
-allpass (const Tree *tree, unsigned crossover, Branch branch, Complex s)
+static double
+squared_size (Complex value)
 {
-  Complex response = 1;
-
-  for (unsigned index = branch; index < tree->order; index += 2) {
-    Complex pole = butterworth_pole (tree, crossover, index);
-    response *= (pole + s) / (pole - s);
-  }
-  return response;
+  return creal (value * conj (value));
 }
 
-/* Walks from the root to a band (Fig. 3). Each branch makes up for the crossovers of the other one
- * with their A1 sections, so that the bands add up to an all-pass (Eq. 33). */
+/* Returns the output of A1 or A2, and notes its states as the kernel keeps them. */
 static Complex
-band_response (const Tree *tree, unsigned band, Complex s)
+allpass (const Tree *tree, unsigned crossover, unsigned branch, Complex in, Responses *responses)
 {
-  Complex response = 1;
+  Complex z = responses->z;
 
-  for (unsigned first = 0, end = tree->crossovers; first < end;) {
-    unsigned split = (first + end) / 2;
-    bool low = band <= split;
-    Complex a1 = allpass (tree, split, A1, s), a2 = allpass (tree, split, A2, s);
+  for (unsigned section = branch; section <= tree->order / 2; section += 2) {
+    Complex pole = pole_of (tree, crossover, section),
+            *states = responses->states + responses->count;
+    bool paired = section < tree->order / 2;
 
-    response *= (low ? a1 + a2 : a1 - a2) / 2; /* Eq. 29 and 30 */
-    for (unsigned other = low ? split + 1 : first; other < (low ? end : split); other++)
-      response *= allpass (tree, other, A1, s);
-    if (low)
-      end = split;
-    else
-      first = split + 1;
-  }
-  return response;
-}
-
-/* The r of the band's term r / (z - pole). A step to each side cancels the other terms. */
-static Complex
-residue (const Tree *tree, unsigned band, Complex pole)
-{
-  double step = 1e-5 * (1 - cabs (pole));
-  Complex above = pole + step, below = pole - step;
-
-  return step / 2 *
-      (band_response (tree, band, (above - 1) / (above + 1)) -
-          band_response (tree, band, (below - 1) / (below + 1)));
-}
-
-typedef double Impulses[STAGE_BANK_MAX_BANDS][STAGE_BLOCK_FRAMES];
-
-/* Adds the state x[n + 1] = pole x[n] + in[n]. A complex one stands for its conjugate too, and
- * takes two places. */
-static void
-add_pole (StageBank *bank, Impulses impulses, const Tree *tree, Complex analogue, bool paired)
-{
-  Complex pole = (1 + analogue) / (1 - analogue), powers[STAGE_BLOCK_FRAMES + 1] = { 1 };
-  unsigned re = bank->states, im = re + 1;
-
-  bank->states += paired ? 2 : 1;
-  for (int i = 0; i < STAGE_BLOCK_FRAMES; i++)
-    powers[i + 1] = powers[i] * pole;
-
-  bank->state_change[re] = (float) (creal (powers[STAGE_BLOCK_FRAMES]) - 1);
-  for (int i = 0; i < STAGE_BLOCK_FRAMES; i++)
-    bank->input_to_state[STAGE_BLOCK_FRAMES - 1 - i][re] = (float) creal (powers[i]);
-  if (paired) {
-    bank->state_change[im] = bank->state_change[re];
-    bank->state_turn[im] = (float) cimag (powers[STAGE_BLOCK_FRAMES]);
-    bank->state_turn[re] = -bank->state_turn[im];
-    for (int i = 0; i < STAGE_BLOCK_FRAMES; i++)
-      bank->input_to_state[STAGE_BLOCK_FRAMES - 1 - i][im] = (float) cimag (powers[i]);
-  }
-
-  for (unsigned band = 0; band < bank->bands; band++) {
-    Complex weight = (paired ? 2 : 1) * residue (tree, band, pole);
-    for (int i = 0; i < STAGE_BLOCK_FRAMES; i++) {
-      bank->state_to_band[re][band][i] = (float) creal (weight * powers[i]);
-      if (paired)
-        bank->state_to_band[im][band][i] = (float) -cimag (weight * powers[i]);
-      if (i > 0)
-        impulses[band][i] += creal (weight * powers[i - 1]);
+    responses->count += paired ? 2 : 1;
+    if (crossover >= tree->crossovers)
+      continue;
+    Complex out = in * (1 - pole * z) / (z - pole);
+    if (paired) {
+      out *= (1 - conj (pole) * z) / (z - conj (pole));
+      states[1] = squared_size (1 - pole) * (in - out) / (z - 1);
     }
+    states[0] = out - (paired ? squared_size (pole) : -pole) * in;
+    in = out;
+  }
+  return in;
+}
+
+static Responses
+walk (const Tree *tree, Complex z)
+{
+  Responses responses = { .z = z };
+  Complex bands[STAGE_BANK_MAX_BANDS] = { 1 };
+
+  for (const StageBankStep *step = tree->steps; step < tree->steps + tree->step_count; step++) {
+    bool parts = step->low != step->high;
+    Complex in = bands[step->low] / (parts ? 2 : 1);
+    Complex a1 = allpass (tree, step->crossover, STAGE_BANK_A1, in, &responses);
+    Complex a2 = parts ? allpass (tree, step->crossover, STAGE_BANK_A2, in, &responses) : 0;
+
+    bands[step->low] = a1 + a2; /* Eq. 29 and 30 */
+    bands[step->high] = a1 - a2;
+  }
+  return responses;
+}
+
+/* Adds the mode x[n + 1] = pole x[n] + in[n]. A complex one stands for its conjugate too, and takes
+ * two places. */
+static void
+add_mode (StageBank *bank, const Tree *tree, Complex pole, bool paired)
+{
+  unsigned re = bank->modes, im = re + 1;
+  Complex power = 1;
+
+  bank->modes += paired ? 2 : 1;
+  for (int i = STAGE_BLOCK_FRAMES - 1; i >= 0; i--) {
+    bank->input_to_mode[i][re] = (float) creal (power);
+    if (paired)
+      bank->input_to_mode[i][im] = (float) cimag (power);
+    power *= pole;
+  }
+  bank->mode_change[re] = (float) (creal (power) - 1);
+  if (paired) {
+    bank->mode_change[im] = bank->mode_change[re];
+    bank->mode_turn[im] = (float) cimag (power);
+    bank->mode_turn[re] = -bank->mode_turn[im];
+  }
+
+  /* The r of each state's term r / (z - pole). A step to each side cancels the other terms. */
+  double step = 1e-5 * (1 - cabs (pole));
+  Responses above = walk (tree, pole + step), below = walk (tree, pole - step);
+
+  bank->states = above.count;
+  for (unsigned s = 0; s < bank->states; s++) {
+    Complex weight = (paired ? 2 : 1) * step / 2 * (above.states[s] - below.states[s]);
+    bank->mode_to_state[s][re] = (float) creal (weight);
+    if (paired)
+      bank->mode_to_state[s][im] = (float) -cimag (weight);
   }
 }
 
 void
 stage_bank_design (StageBank *bank, StageBankPlan plan, double rate_hz)
 {
-  Tree tree = { .order = plan.order };
-  Impulses impulses = { { 0 } };
+  bool six_bands = plan.crossovers + 1 == STAGE_BANK_MAX_BANDS;
+  unsigned real = plan.order / 2;
+  Tree tree = {
+    .order = plan.order,
+    .steps = six_bands ? stage_bank_steps_to_6 : stage_bank_steps_to_4,
+    .step_count =
+        six_bands ? G_N_ELEMENTS (stage_bank_steps_to_6) : G_N_ELEMENTS (stage_bank_steps_to_4),
+  };
 
   for (unsigned m = 0; m < plan.crossovers; m++)
     if (plan.crossover_hz[m] < MAX_CROSSOVER_OVER_RATE * rate_hz)
       tree.warped[tree.crossovers++] = tan (G_PI * plan.crossover_hz[m] / rate_hz);
   memset (bank, 0, sizeof *bank);
+  bank->order = plan.order;
+  bank->tree_bands = plan.crossovers + 1;
   bank->bands = tree.crossovers + 1;
 
   /* Pairs come first, so that each starts on an even place. */
   for (unsigned m = 0; m < tree.crossovers; m++)
-    for (unsigned index = 0; index < tree.order / 2; index++)
-      add_pole (bank, impulses, &tree, butterworth_pole (&tree, m, index), true);
-  for (unsigned m = 0; m < tree.crossovers; m++)
-    add_pole (bank, impulses, &tree, -tree.warped[m], false);
+    for (unsigned section = 0; section < real; section++) {
+      Complex pole = pole_of (&tree, m, section);
 
-  for (unsigned band = 0; band < bank->bands; band++) {
-    impulses[band][0] = creal (band_response (&tree, band, 1)); /* where z is infinite */
-    for (int from = 0; from < STAGE_BLOCK_FRAMES; from++)
-      for (int to = from; to < STAGE_BLOCK_FRAMES; to++)
-        bank->input_to_band[from][band][to] = (float) impulses[band][to - from];
+      add_mode (bank, &tree, pole, true);
+      bank->sections[m][section] =
+          (StageBankSection){ (float) (1 - squared_size (pole)), (float) squared_size (1 - pole) };
+    }
+  for (unsigned m = 0; m < plan.crossovers; m++) {
+    double pole = m < tree.crossovers ? creal (pole_of (&tree, m, real)) : -1;
+
+    if (m < tree.crossovers)
+      add_mode (bank, &tree, pole, false);
+    bank->sections[m][real].gain = (float) -pole;
   }
 }

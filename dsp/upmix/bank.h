@@ -8,8 +8,8 @@
 #define STAGE_BANK_AVERAGE_S 0.045
 
 typedef struct {
-  unsigned order; /* odd */
-  unsigned crossovers;
+  unsigned order;      /* 1, 3, or with 5 crossovers 5 */
+  unsigned crossovers; /* 3 or 5 */
   double crossover_hz[STAGE_BANK_MAX_BANDS - 1];
 } StageBankPlan;
 

@@ -9,6 +9,7 @@
 #include "dsp/blocks/glide.h"
 #include "dsp/blocks/memory.h"
 #include "dsp/kernels/basic.h"
+#include "dsp/upmix/offset.h"
 
 #define LFE_PLAYBACK_GAIN_DB 10
 /* Slow beside a cycle of the deepest bass. */
@@ -22,28 +23,33 @@
 #define FIRST_ORDER_Q 0.5
 #define THIRD_ORDER_PAIR_Q 1.0
 
-enum {
-  MAX_MAINS = 7
-};
-
 typedef struct {
   float a1[2], a2[2];
+  StageOffset offset;
 } CrossoverState;
+
+/* For a redirect, one of the other speakers. */
+typedef struct {
+  CrossoverState state;
+  _Alignas(64) float low[STAGE_CHUNK_FRAMES];
+  float high[STAGE_CHUNK_FRAMES];
+} Main;
 
 struct StageBass {
   const StageBasicKernels *basic;
   const StageFilterKernels *filter;
-  double rate_hz;
-  unsigned lfe_channel, mains;
+  const StageOffsetKernels *offset;
+  double rate_hz, offset_weight;
+  unsigned lfe_channel, main_count;
   StageSmoother gain, cutoff_hz, redirected;
   StageBiquad a1, a2; /* coefficients only */
-  CrossoverState sum_state, main_states[MAX_MAINS];
+  CrossoverState sum_state;
+  Main *mains;
 
   /* The bass of the mains one by one, and added up: the LFE's gain makes up the difference. */
   float match_weight, apart_energy, summed_energy, match_gain;
 
-  _Alignas(64) float lows[MAX_MAINS][STAGE_CHUNK_FRAMES];
-  float highs[MAX_MAINS][STAGE_CHUNK_FRAMES], matched[STAGE_CHUNK_FRAMES];
+  _Alignas(64) float matched[STAGE_CHUNK_FRAMES];
 };
 
 StageBass *
@@ -53,10 +59,12 @@ stage_bass_new (const StageFormat *format)
 
   self->basic = STAGE_KERNELS (stage_basic_kernels);
   self->filter = STAGE_KERNELS (stage_filter_kernels);
+  self->offset = STAGE_KERNELS (stage_offset_kernels);
   self->rate_hz = format->rate_hz;
+  self->offset_weight = stage_offset_weight (self->rate_hz);
   self->lfe_channel = stage_layout_channel (format->out, STAGE_LFE);
-  self->mains = format->out.channels - 1;
-  g_assert (self->mains <= MAX_MAINS);
+  self->main_count = format->out.channels - 1;
+  self->mains = STAGE_NEW (Main, self->main_count);
   self->match_weight =
       (float) stage_average_weight (STAGE_BLOCK_FRAMES / self->rate_hz, MATCH_TIME_CONSTANT_S);
   stage_smoother_init (&self->gain, self->rate_hz);
@@ -68,29 +76,32 @@ stage_bass_new (const StageFormat *format)
 void
 stage_bass_free (StageBass *self)
 {
+  if (self)
+    stage_free (self->mains);
   stage_free (self);
 }
 
 static void
 forget_mains (StageBass *self)
 {
-  memset (self->main_states, 0, sizeof self->main_states);
+  for (unsigned m = 0; m < self->main_count; m++)
+    self->mains[m].state = (CrossoverState){ 0 };
   self->apart_energy = self->summed_energy = 0;
   self->match_gain = 1;
 }
 
 void
-stage_bass_configure (StageBass *self, const StageUpmixSettings *settings)
+stage_bass_configure (StageBass *self, StageUpmixLfe mode, double cutoff_hz, double gain_db)
 {
   /* These filters stand still until a redirect needs them. */
   if (stage_glide_rests_at (&self->redirected, 0))
     forget_mains (self);
-  stage_smoother_set (&self->redirected, settings->lfe == STAGE_UPMIX_LFE_REDIRECT ? 1 : 0);
-  stage_smoother_set (&self->cutoff_hz, (float) settings->lfe_cutoff_hz);
-  if (settings->lfe == STAGE_UPMIX_LFE_OFF)
+  stage_smoother_set (&self->redirected, mode == STAGE_UPMIX_LFE_REDIRECT ? 1 : 0);
+  stage_smoother_set (&self->cutoff_hz, (float) cutoff_hz);
+  if (mode == STAGE_UPMIX_LFE_OFF)
     stage_smoother_set (&self->gain, 0);
   else
-    stage_glide_to_db (&self->gain, settings->lfe_gain_db - LFE_PLAYBACK_GAIN_DB);
+    stage_glide_to_db (&self->gain, gain_db - LFE_PLAYBACK_GAIN_DB);
 }
 
 static void
@@ -107,7 +118,7 @@ stage_bass_reset (StageBass *self)
   stage_smoother_snap (&self->cutoff_hz);
   stage_smoother_snap (&self->redirected);
   tune (self, self->cutoff_hz.target);
-  self->sum_state = (CrossoverState){ { 0 }, { 0 } };
+  self->sum_state = (CrossoverState){ 0 };
   forget_mains (self);
 }
 
@@ -119,6 +130,7 @@ cross_over (const StageBass *self, CrossoverState *state, const float *in, float
   self->filter->two_state (&self->a2.unrolled, state->a2, in, high, frames);
   self->filter->two_state (&self->a1.unrolled, state->a1, in, low, frames);
   self->basic->sum_difference (low, high, low, high, 0.5f, frames);
+  self->offset->remove (&state->offset, self->offset_weight, low, low, frames);
 }
 
 /* A source that is in several speakers gains power when they are added, or loses it. */
@@ -129,8 +141,9 @@ match_power (StageBass *self, const float *lfe, size_t frames)
     float apart = 0, summed = self->basic->dot (lfe + at, lfe + at, STAGE_BLOCK_FRAMES);
     float from = self->match_gain;
 
-    for (unsigned m = 0; m < self->mains; m++)
-      apart += self->basic->dot (self->lows[m] + at, self->lows[m] + at, STAGE_BLOCK_FRAMES);
+    for (unsigned m = 0; m < self->main_count; m++)
+      apart +=
+          self->basic->dot (self->mains[m].low + at, self->mains[m].low + at, STAGE_BLOCK_FRAMES);
     self->apart_energy += self->match_weight * (apart - self->apart_energy);
     self->summed_energy += self->match_weight * (summed - self->summed_energy);
     float ratio = (self->apart_energy + ENERGY_FLOOR) / (self->summed_energy + ENERGY_FLOOR);
@@ -146,29 +159,31 @@ match_power (StageBass *self, const float *lfe, size_t frames)
 static void
 redirect (StageBass *self, float *const *signals, size_t frames)
 {
-  const float *redirected[MAX_MAINS + 1];
+  const float *redirected[STAGE_MAX_CHANNELS];
 
-  for (unsigned m = 0; m < self->mains; m++) {
-    cross_over (self, &self->main_states[m], signals[m], self->lows[m], self->highs[m], frames);
-    redirected[m] = self->highs[m];
+  for (unsigned m = 0; m < self->main_count; m++) {
+    Main *speaker = &self->mains[m];
+
+    cross_over (self, &speaker->state, signals[m], speaker->low, speaker->high, frames);
+    redirected[m] = speaker->high;
   }
-  match_power (self, signals[self->mains], frames);
-  redirected[self->mains] = self->matched;
-  stage_glide_fade (&self->redirected, signals, redirected, self->mains + 1, frames);
+  match_power (self, signals[self->main_count], frames);
+  redirected[self->main_count] = self->matched;
+  stage_glide_fade (&self->redirected, signals, redirected, self->main_count + 1, frames);
 }
 
 static void
 process_run (StageBass *self, float *const *channels, size_t at, size_t frames)
 {
-  float *signals[MAX_MAINS + 1] = { NULL }, *lfe = channels[self->lfe_channel] + at;
+  float *signals[STAGE_MAX_CHANNELS] = { NULL }, *lfe = channels[self->lfe_channel] + at;
 
   memset (lfe, 0, frames * sizeof (float));
-  for (unsigned m = 0; m < self->mains; m++) {
+  for (unsigned m = 0; m < self->main_count; m++) {
     signals[m] = channels[m < self->lfe_channel ? m : m + 1] + at;
     stage_add_signal (lfe, signals[m], frames);
   }
-  signals[self->mains] = lfe;
-  cross_over (self, &self->sum_state, lfe, lfe, self->highs[0], frames);
+  signals[self->main_count] = lfe;
+  cross_over (self, &self->sum_state, lfe, lfe, self->mains[0].high, frames);
   if (!stage_glide_rests_at (&self->redirected, 0))
     redirect (self, signals, frames);
   stage_glide_scale (&self->gain, &lfe, 1, frames);

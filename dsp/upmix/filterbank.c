@@ -6,30 +6,43 @@
 #include "dsp/blocks/smoother.h"
 #include "dsp/upmix/bank.h"
 #include "dsp/upmix/layouts.h"
+#include "dsp/upmix/offset.h"
 
 typedef struct {
-  StageProcessor processor;
+  StageUpmixEngine engine;
   const StageBankKernels *kernels;
+  const StageOffsetKernels *offset_kernels;
+  double offset_weight;
   float power_weight, ambience_gain;
   unsigned outer_bands[2], outer_count;
   StageSmoother center, unsteered;
 
+  StageOffset offsets[2];
   StageBank bank;
   StageBankState state;
   StageBandTrack track;
 
   StageBands bands;
   StageBandGains gains;
-  float aside[2][STAGE_CHUNK_FRAMES];
+  float centers[STAGE_CHUNK_BLOCKS], without_dc[2][STAGE_CHUNK_FRAMES],
+      aside[2][STAGE_CHUNK_FRAMES];
 } Filterbank;
 
 static StageProcessor *
-create (const StageFormat *format, const void *settings, GError **error)
+create (const StageFormat *format, const void *untyped, GError **error)
 {
-  StageBankPlan plan = stage_bank_plan (((const StageUpmixSettings *) settings)->filterbank);
+  const StageUpmixSettings *settings = untyped;
+  StageBankPlan plan = stage_bank_plan (settings->filterbank);
   Filterbank *self = STAGE_NEW (Filterbank, 1);
 
+  /* Only first-order bands add up to the input itself, and not to an all-pass of it. Any others
+   * would leave their difference in phase to the front pair. */
+  if (settings->downmix == STAGE_UPMIX_DOWNMIX_EXACT)
+    plan.order = 1;
+
   self->kernels = STAGE_KERNELS (stage_bank_kernels);
+  self->offset_kernels = STAGE_KERNELS (stage_offset_kernels);
+  self->offset_weight = stage_offset_weight (format->rate_hz);
   self->power_weight = (float) stage_average_weight (
       (double) STAGE_BLOCK_FRAMES / format->rate_hz, STAGE_BANK_AVERAGE_S);
   self->ambience_gain = (float) stage_upmix_ambience_gain (format->out);
@@ -40,7 +53,7 @@ create (const StageFormat *format, const void *settings, GError **error)
   /* At a low rate the plan's highest band does not exist. */
   self->outer_bands[1] = plan.crossovers;
   self->outer_count = self->bank.bands > plan.crossovers ? 2 : 1;
-  return &self->processor;
+  return &self->engine.processor;
 }
 
 static void
@@ -58,6 +71,7 @@ reset (StageProcessor *processor)
 {
   Filterbank *self = (Filterbank *) processor;
 
+  memset (self->offsets, 0, sizeof self->offsets);
   memset (&self->state, 0, sizeof self->state);
   memset (&self->track, 0, sizeof self->track);
   stage_smoother_snap (&self->center);
@@ -74,47 +88,45 @@ set_outer_bands_aside (Filterbank *self, size_t blocks)
 
     stage_smoother_fill (&self->unsteered, shares, STAGE_BLOCK_FRAMES);
     for (unsigned outer = 0; outer < self->outer_count; outer++)
-      for (int c = 0; c < 2; c++) {
-        float *samples = self->bands.samples[b][self->outer_bands[outer]][c];
-        for (size_t i = 0; i < STAGE_BLOCK_FRAMES; i++) {
-          self->aside[c][b * STAGE_BLOCK_FRAMES + i] += shares[i] * samples[i];
-          samples[i] *= 1 - shares[i];
-        }
+      for (size_t i = 0; i < STAGE_BLOCK_FRAMES; i++) {
+        float *sum = &self->bands.samples[self->outer_bands[outer]][STAGE_BAND_SUM][i][b];
+        float *right = &self->bands.samples[self->outer_bands[outer]][STAGE_BAND_RIGHT][i][b];
+
+        self->aside[0][b * STAGE_BLOCK_FRAMES + i] += shares[i] * (*sum - *right);
+        self->aside[1][b * STAGE_BLOCK_FRAMES + i] += shares[i] * *right;
+        *sum *= 1 - shares[i];
+        *right *= 1 - shares[i];
       }
   }
 }
 
 static void
-process_run (Filterbank *self, const float *const *in, float *const *stems, size_t frames)
+process (StageProcessor *processor, const float *const *in, float *const *stems, size_t frames)
 {
+  Filterbank *self = (Filterbank *) processor;
   size_t blocks = frames / STAGE_BLOCK_FRAMES;
   bool full_band = stage_glide_rests_at (&self->unsteered, 0);
+  bool gliding = stage_smoother_moving (&self->center);
 
-  self->kernels->split (&self->bank, &self->state, in, &self->bands, blocks);
-  self->kernels->steer (&self->track, &self->bands, self->power_weight,
-      stage_smoother_advance (&self->center, frames), &self->gains, blocks);
+  for (size_t b = 0; b < blocks; b++)
+    self->centers[b] =
+        gliding ? stage_smoother_advance (&self->center, STAGE_BLOCK_FRAMES) : self->center.target;
+  /* An offset would count as a source in the lowest band, and each change of gain would play it. */
+  for (int c = 0; c < 2; c++)
+    self->offset_kernels->remove (
+        &self->offsets[c], self->offset_weight, in[c], self->without_dc[c], frames);
+
+  self->kernels->split (&self->bank, &self->state,
+      (const float *[]){ self->without_dc[0], self->without_dc[1] }, &self->bands, blocks);
+  self->kernels->steer (&self->track, &self->bands, self->bank.tree_bands, self->power_weight,
+      self->centers, &self->gains, blocks);
   if (!full_band)
     set_outer_bands_aside (self, blocks);
   self->kernels->join (
-      &self->bands, self->bank.bands, &self->gains, self->ambience_gain, stems, blocks);
+      &self->bands, self->bank.tree_bands, &self->gains, self->ambience_gain, stems, blocks);
   if (!full_band) {
     stage_add_signal (stems[STAGE_STEM_LEFT], self->aside[0], frames);
     stage_add_signal (stems[STAGE_STEM_RIGHT], self->aside[1], frames);
-  }
-}
-
-static void
-process (StageProcessor *processor, const float *const *in, float *const *out, size_t frames)
-{
-  Filterbank *self = (Filterbank *) processor;
-  size_t run = stage_smoother_moving (&self->center) ? STAGE_BLOCK_FRAMES : frames;
-
-  for (size_t at = 0; at < frames; at += run) {
-    float *stems[STAGE_STEMS];
-
-    for (int s = 0; s < STAGE_STEMS; s++)
-      stems[s] = out[s] + at;
-    process_run (self, (const float *[]){ in[0] + at, in[1] + at }, stems, run);
   }
 }
 

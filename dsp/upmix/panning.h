@@ -28,7 +28,7 @@ pan_over_three (StageVec position)
 }
 
 STAGE_INLINE StagePanning
-pan_by_level (StageVec left_power, StageVec right_power, float center)
+pan_each_by_level (StageVec left_power, StageVec right_power, StageVec center)
 {
   left_power += STAGE_POWER_FLOOR;
   right_power += STAGE_POWER_FLOOR;
@@ -45,4 +45,10 @@ pan_by_level (StageVec left_power, StageVec right_power, float center)
   /* Eq. 25, at constant power. */
   StageVec scale = level * per_sum / vec_sqrt (left * left + right * right + middle * middle);
   return (StagePanning){ left * scale, right * scale, middle * scale, right_level * per_sum };
+}
+
+STAGE_INLINE StagePanning
+pan_by_level (StageVec left_power, StageVec right_power, float center)
+{
+  return pan_each_by_level (left_power, right_power, vec_splat (center));
 }

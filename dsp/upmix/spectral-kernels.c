@@ -14,11 +14,14 @@
 #define DIFFUSE_AS_AMBIENCE 0.85f
 /* The excess of correlation that chance may give. One more makes a bin a lone source. */
 #define CHANCE_EXCESS 0.3f
+/* In power. A voice that is half moved needs 2; more would only raise what has cancelled. */
+#define MOST_VOICE_MAKE_UP 2.0f
 /* Keeps ratios of shares finite. */
 #define TINY 1e-6f
 
 enum {
-  BATCH = 8 /* vectors */
+  BATCH = 8, /* vectors */
+  SHARED_VECTOR_BINS = STAGE_SHARING_BINS * STAGE_LANES,
 };
 
 typedef struct {
@@ -81,7 +84,10 @@ sum_around (StageCovariances from, size_t k, size_t reach, size_t stride)
   const float *left = from.left + k, *right = from.right + k, *cross = from.cross + k;
   Covariance sum = { vec_load (left), vec_load (right), vec_load (cross) };
 
-  for (size_t away = stride; away <= reach * stride; away += stride) {
+  STAGE_UNROLL
+  for (size_t away = stride; away <= STAGE_MAX_EXTRA_RUNS * stride; away += stride) {
+    if (away > reach * stride)
+      break;
     sum.left += vec_load (left - away) + vec_load (left + away);
     sum.right += vec_load (right - away) + vec_load (right + away);
     sum.cross += vec_load (cross - away) + vec_load (cross + away);
@@ -122,14 +128,13 @@ mix_rows (Row a, StageVec a_gain, Row b, StageVec b_gain)
 }
 
 STAGE_INLINE void
-apply_matrix (const Matrix *matrix, StageVec gain, const StageSpectrum *in,
-    const StageSpectrum *stems, size_t k)
+apply_matrix (const Matrix *matrix, const StageSpectrum *in, const StageSpectrum *stems, size_t k)
 {
   Bins l = load_bins (in[0], k), r = load_bins (in[1], k);
 
   STAGE_UNROLL
   for (int s = 0; s < STAGE_STEMS; s++) {
-    Row row = scale_row (matrix->stems[s], gain);
+    Row row = matrix->stems[s];
     vec_store (stems[s].re + k, row.left * l.re + row.right * r.re);
     vec_store (stems[s].im + k, row.left * l.im + row.right * r.im);
   }
@@ -158,7 +163,7 @@ by_level (const StageSpectrum *in, StageSteering steering, const StageSpectrum *
   for (size_t k = 0; k < bins; k += STAGE_LANES) {
     Covariance c = covariance_of (in, k);
     Matrix matrix = for_one_source (c.left, c.right, steering);
-    apply_matrix (&matrix, vec_splat (1), in, stems, k);
+    apply_matrix (&matrix, in, stems, k);
   }
 }
 
@@ -287,11 +292,15 @@ typedef struct {
   StageVec lean;
 } Evidence;
 
-STAGE_INLINE Evidence
-gather_evidence (StageCovariances averages, size_t k)
+STAGE_INLINE size_t
+extra_runs_at (size_t k)
 {
-  size_t extra_runs = MIN (k / STAGE_BINS_PER_EXTRA_RUN, STAGE_MAX_EXTRA_RUNS);
-  Covariance sums = sum_around (averages, k, extra_runs, STAGE_RUN_BINS);
+  return MIN (k / STAGE_BINS_PER_EXTRA_RUN, STAGE_MAX_EXTRA_RUNS);
+}
+
+STAGE_INLINE Evidence
+weigh_evidence (Covariance sums, size_t extra_runs)
+{
   StageVec left = sums.left + STAGE_POWER_FLOOR, right = sums.right + STAGE_POWER_FLOOR;
   StageVec per_power = 1 / (left + right);
   Covariance c = { left * per_power, right * per_power, sums.cross * per_power };
@@ -305,32 +314,147 @@ gather_evidence (StageCovariances averages, size_t k)
   };
 }
 
+/* In one loop, each root and quotient would wait for the one before. Short loops overlap them. */
+STAGE_INLINE void
+find_matrices (const Evidence *seen, StageSteering steering, Matrix *matrices, size_t count)
+{
+  const StagePanning centred = pan_by_level (vec_splat (1), vec_splat (1), steering.center);
+  const float surround_weight = 1 / (steering.ambience_gain * steering.ambience_gain) - 1;
+  Matrix lone[BATCH];
+  StageVec gains[BATCH];
+
+  for (size_t v = 0; v < count; v++)
+    matrices[v] =
+        for_three_sources (seen[v].lean, seen[v].c.cross, centred, steering.ambience_gain);
+  for (size_t v = 0; v < count; v++)
+    lone[v] = for_one_source (positive (seen[v].c.left - seen[v].rest),
+        positive (seen[v].c.right - seen[v].rest), steering);
+  for (size_t v = 0; v < count; v++)
+    gains[v] = blend (
+        &matrices[v], &lone[v], loneness (seen[v].c, seen[v].rest), seen[v].c, surround_weight);
+  for (size_t v = 0; v < count; v++) {
+    STAGE_UNROLL
+    for (int s = 0; s < STAGE_STEMS; s++)
+      matrices[v].stems[s] = scale_row (matrices[v].stems[s], gains[v]);
+  }
+}
+
+static void
+steer_each_bin (const StageSpectrum *in, StageCovariances averages, StageSteering steering,
+    const StageSpectrum *stems, size_t first, size_t end)
+{
+  size_t count = (end - first) / STAGE_LANES;
+  Evidence seen[BATCH];
+  Matrix matrices[BATCH];
+
+  for (size_t v = 0, k = first; v < count; v++, k += STAGE_LANES)
+    seen[v] = weigh_evidence (
+        sum_around (averages, k, extra_runs_at (k), STAGE_RUN_BINS), extra_runs_at (k));
+  find_matrices (seen, steering, matrices, count);
+  for (size_t v = 0; v < count; v++)
+    apply_matrix (&matrices[v], in, stems, first + v * STAGE_LANES);
+}
+
+STAGE_INLINE StageVec
+middle_of_each_four (StageVec a, StageVec b, StageVec c, StageVec d)
+{
+  StageVec low = VEC_SHUFFLE (a, b, STAGE_LANE_EVEN), high = VEC_SHUFFLE (c, d, STAGE_LANE_EVEN);
+  return VEC_SHUFFLE (low, high, STAGE_LANE_ODD);
+}
+
+#define LANE_OF_QUARTER_0(i) ((i) / 4)
+#define LANE_OF_QUARTER_1(i) (((i) + STAGE_LANES) / 4)
+#define LANE_OF_QUARTER_2(i) (((i) + 2 * STAGE_LANES) / 4)
+#define LANE_OF_QUARTER_3(i) (((i) + 3 * STAGE_LANES) / 4)
+
+/* Each lane of one quarter, four times over. */
+STAGE_INLINE StageVec
+spread (StageVec v, int quarter)
+{
+  return quarter == 0 ? VEC_SHUFFLE (v, v, LANE_OF_QUARTER_0)
+      : quarter == 1  ? VEC_SHUFFLE (v, v, LANE_OF_QUARTER_1)
+      : quarter == 2  ? VEC_SHUFFLE (v, v, LANE_OF_QUARTER_2)
+                      : VEC_SHUFFLE (v, v, LANE_OF_QUARTER_3);
+}
+
+static void
+steer_each_four_bins (const StageSpectrum *in, StageCovariances averages, StageSteering steering,
+    const StageSpectrum *stems, size_t first, size_t end)
+{
+  size_t count = 0;
+  Evidence seen[BATCH];
+  Matrix matrices[BATCH];
+
+  for (size_t k = first; k < end; k += SHARED_VECTOR_BINS) {
+    Covariance c[STAGE_SHARING_BINS];
+
+    STAGE_UNROLL
+    for (size_t q = 0; q < STAGE_SHARING_BINS; q++)
+      c[q] = sum_around (averages, MIN (k + q * STAGE_LANES, end - STAGE_LANES), extra_runs_at (k),
+          STAGE_RUN_BINS);
+    seen[count++] = weigh_evidence (
+        (Covariance){ middle_of_each_four (c[0].left, c[1].left, c[2].left, c[3].left),
+            middle_of_each_four (c[0].right, c[1].right, c[2].right, c[3].right),
+            middle_of_each_four (c[0].cross, c[1].cross, c[2].cross, c[3].cross) },
+        extra_runs_at (k));
+  }
+  find_matrices (seen, steering, matrices, count);
+  for (size_t v = 0, k = first; v < count; v++) {
+    STAGE_UNROLL
+    for (int q = 0; q < STAGE_SHARING_BINS; q++, k += STAGE_LANES) {
+      Matrix wide;
+
+      STAGE_UNROLL
+      for (int s = 0; s < STAGE_STEMS; s++)
+        wide.stems[s] =
+            (Row){ spread (matrices[v].stems[s].left, q), spread (matrices[v].stems[s].right, q) };
+      if (k < end)
+        apply_matrix (&wide, in, stems, k);
+    }
+  }
+}
+
 static void
 by_coherence (const StageSpectrum *in, StageCovariances averages, StageSteering steering,
     const StageSpectrum *stems, size_t bins)
 {
-  const StagePanning centred = pan_by_level (vec_splat (1), vec_splat (1), steering.center);
-  const float surround_weight = 1 / (steering.ambience_gain * steering.ambience_gain) - 1;
+  for (size_t first = 0, end; first < bins; first = end) {
+    bool shares = first >= STAGE_FIRST_SHARING_BIN;
 
-  /* In one loop, each root and quotient would wait for the one before. Short loops overlap them. */
-  for (size_t first = 0; first < bins; first += (size_t) BATCH * STAGE_LANES) {
-    size_t count = MIN (BATCH, (bins - first) / STAGE_LANES);
-    Evidence seen[BATCH];
-    Matrix mixed[BATCH], lone[BATCH];
-    StageVec gains[BATCH];
+    end = MIN (first + (size_t) BATCH * (shares ? SHARED_VECTOR_BINS : STAGE_LANES), bins);
+    (shares ? steer_each_four_bins : steer_each_bin) (in, averages, steering, stems, first, end);
+  }
+}
 
-    for (size_t v = 0; v < count; v++)
-      seen[v] = gather_evidence (averages, first + v * STAGE_LANES);
-    for (size_t v = 0; v < count; v++)
-      mixed[v] = for_three_sources (seen[v].lean, seen[v].c.cross, centred, steering.ambience_gain);
-    for (size_t v = 0; v < count; v++)
-      lone[v] = for_one_source (positive (seen[v].c.left - seen[v].rest),
-          positive (seen[v].c.right - seen[v].rest), steering);
-    for (size_t v = 0; v < count; v++)
-      gains[v] = blend (
-          &mixed[v], &lone[v], loneness (seen[v].c, seen[v].rest), seen[v].c, surround_weight);
-    for (size_t v = 0; v < count; v++)
-      apply_matrix (&mixed[v], gains[v], in, stems, first + v * STAGE_LANES);
+STAGE_INLINE StageVec
+power_of (Bins bins)
+{
+  return bins.re * bins.re + bins.im * bins.im;
+}
+
+static void
+steer_voice (
+    const float *speech, StageVoiceSteering steering, const StageSpectrum *stems, size_t bins)
+{
+  const float half_root = (float) (1 / G_SQRT2);
+
+  for (size_t k = 0; k < bins; k += STAGE_LANES) {
+    Bins l = load_bins (stems[STAGE_STEM_LEFT], k), r = load_bins (stems[STAGE_STEM_RIGHT], k);
+    Bins center = load_bins (stems[STAGE_STEM_CENTER], k);
+    Bins mid = { half_root * (l.re + r.re), half_root * (l.im + r.im) };
+    Bins side = { 0.5f * (l.re - r.re), 0.5f * (l.im - r.im) };
+    StageVec share = vec_load (speech + k), moved = steering.anchor * share, kept = 1 - moved;
+    Bins joined = { center.re + moved * mid.re, center.im + moved * mid.im };
+
+    StageVec before = power_of (mid) + power_of (center) + STAGE_POWER_FLOOR;
+    StageVec after = kept * kept * power_of (mid) + power_of (joined) + STAGE_POWER_FLOOR;
+    StageVec gain = vec_sqrt (before / vec_max (after, before / MOST_VOICE_MAKE_UP)) *
+        (1 + (steering.gain - 1) * share);
+
+    store_mix (stems[STAGE_STEM_LEFT], k, mid, half_root * kept * gain, side, vec_splat (1));
+    store_mix (stems[STAGE_STEM_RIGHT], k, mid, half_root * kept * gain, side, vec_splat (-1));
+    vec_store (stems[STAGE_STEM_CENTER].re + k, gain * joined.re);
+    vec_store (stems[STAGE_STEM_CENTER].im + k, gain * joined.im);
   }
 }
 
@@ -340,4 +464,5 @@ const StageSpectralKernels STAGE_KERNEL_TABLE (stage_spectral_kernels) = {
   .by_level = by_level,
   .by_filters = by_filters,
   .by_coherence = by_coherence,
+  .steer_voice = steer_voice,
 };

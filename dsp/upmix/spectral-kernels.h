@@ -12,6 +12,9 @@ enum {
    * bins, up to a limit. */
   STAGE_BINS_PER_EXTRA_RUN = 128,
   STAGE_MAX_EXTRA_RUNS = 4,
+  /* From where the sums are 25 bins wide, a few neighbours share the gains of their middle one. */
+  STAGE_FIRST_SHARING_BIN = 2 * STAGE_BINS_PER_EXTRA_RUN,
+  STAGE_SHARING_BINS = 4,
   /* The zeros that each array of StageCovariances needs before and after it. */
   STAGE_COVARIANCE_MARGIN = 32,
 };
@@ -20,6 +23,11 @@ enum {
 typedef struct {
   float *left, *right, *cross;
 } StageCovariances;
+
+typedef struct {
+  float anchor; /* 1 moves all of the voice to the centre */
+  float gain;
+} StageVoiceSteering;
 
 typedef struct {
   /* The sum of squared steps from sample to sample over a block of stereo. It reads the sample
@@ -39,6 +47,10 @@ typedef struct {
   /* With room for a centred source, a source to one side and ambience in each bin. */
   void (*by_coherence) (const StageSpectrum *in, StageCovariances averages, StageSteering steering,
       const StageSpectrum *stems, size_t bins);
+  /* Takes `speech` times what the three front stems have in common as the voice. Moving it leaves
+   * each bin as loud as it was. */
+  void (*steer_voice) (
+      const float *speech, StageVoiceSteering steering, const StageSpectrum *stems, size_t bins);
 } StageSpectralKernels;
 
 STAGE_DECLARE_KERNELS (StageSpectralKernels, stage_spectral_kernels);

@@ -1,95 +1,129 @@
 #include "dsp/upmix/surrounds.h"
 
 #include <math.h>
-#include <string.h>
 
-#include "dsp/blocks/allpass.h"
 #include "dsp/blocks/glide.h"
 #include "dsp/blocks/memory.h"
+#include "dsp/kernels/basic.h"
+#include "dsp/upmix/diffuser.h"
+#include "dsp/upmix/heights.h"
 #include "dsp/upmix/layouts.h"
+#include "dsp/upmix/rear-delay.h"
+
+/* The part of the ambience above the bass that all heights get together. The filter bank takes
+ * more of a mix for ambience. */
+#define FILTERBANK_HEIGHTS_SHARE 0.2
+#define SPECTRAL_HEIGHTS_SHARE 0.28
+/* An exact downmix cancels the heights and a rear centre in the front pair, which adds to the
+ * loudness twice. They get this much of their usual gain. */
+#define CANCELLED_GAIN 0.55f
 
 enum {
-  MAX_SPEAKERS = 2 * STAGE_UPMIX_MAX_SURROUND_PAIRS,
-  ALLPASSES = 4,
+  HEIGHT_PAIRS = 2
 };
-
-/* Found by a search for the lowest cross-correlation at the common rates. The two rows of a pair
- * have about the same sum, so that neither side leads. */
-static const double allpass_delays_ms[MAX_SPEAKERS][ALLPASSES] = {
-  { 2.61, 3.61, 4.15, 8.84 },
-  { 1.20, 5.29, 6.05, 6.84 },
-  { 1.92, 4.20, 8.44, 8.62 },
-  { 1.51, 2.81, 7.45, 11.49 },
-};
-#define ALLPASS_GAIN 0.55f
-/* Below this rate the delays keep their frames: with fewer, the speakers' echoes coincide. */
-#define LOWEST_ALLPASS_RATE_HZ 16000
 
 struct StageSurrounds {
-  double rate_hz;
-  size_t speakers;
-  int channels[MAX_SPEAKERS]; /* left and right in turn */
-  StageHistory ambience[2];
-  StageAllpass allpasses[MAX_SPEAKERS][ALLPASSES];
+  const StageBasicKernels *basic;
+  StageLayout layout;
+  uint64_t mains, backs;
+  bool exact;
+  float behind_gain, in_phase_gain;
+  StageRearDelay delay;
+  StageDiffuser main_diffuser, back_diffuser;
+  StageHeights *heights[HEIGHT_PAIRS];
+  bool shelved;
+  StageHeightsShelf shelves[2]; /* take out of the surrounds what the heights get */
   StageSmoother gain, plain_share;
 
-  /* A sliding delay would bend the pitch, so a new one is faded in. */
-  size_t delay_frames, old_delay_frames, wanted_delay_frames;
-  StageSmoother old_share;
-  size_t frames_into_chunk;
-
-  _Alignas(64) float faded[2][STAGE_CHUNK_FRAMES];
+  _Alignas(64) float scratch[2][STAGE_CHUNK_FRAMES];
 };
 
-static size_t
-frames_of_ms (const StageSurrounds *self, double ms)
+static double
+weight_of_pair (StageLayout layout, uint64_t pair)
 {
-  return (size_t) lround (ms / 1000 * self->rate_hz);
+  return stage_speaker_loudness_weight (layout, stage_upmix_side (pair, 0));
+}
+
+static void
+init_heights (StageSurrounds *self, const StageFormat *format, double share)
+{
+  static const uint64_t pairs[HEIGHT_PAIRS] = { STAGE_TOP_FRONT_PAIR, STAGE_TOP_REAR_PAIR };
+  double ambience_gain = stage_upmix_ambience_gain (self->layout);
+  int speakers = __builtin_popcountll (self->layout.mask & STAGE_HEIGHTS);
+
+  for (int p = 0; p < HEIGHT_PAIRS; p++)
+    if (self->layout.mask & pairs[p])
+      self->heights[p] = stage_heights_new (format, pairs[p],
+          sqrt (2 * share / speakers) / ambience_gain * (self->exact ? CANCELLED_GAIN : 1));
+
+  self->shelved = speakers > 0 && self->mains && !self->exact;
+  for (int side = 0; self->shelved && side < 2; side++) {
+    double kept = sqrt (1 - share / (1 - ambience_gain * ambience_gain));
+    stage_heights_shelf_init (&self->shelves[side], 1, kept, format->rate_hz);
+  }
+}
+
+/* For spread_in_phase(). With p pairs, a speaker is c times the sum of the ambience and 2p - 1
+ * decorrelated copies. A fold-down by g leaves 1 - 2pgc + 2(pgc)^2 of the power to the front, and a
+ * side's speakers, whose weights add up to w, have 2pwc^2. This c makes the two add up to 1. */
+static double
+in_phase_gain (const StageSurrounds *self)
+{
+  bool two_pairs = self->backs == STAGE_REAR_PAIR;
+  double pairs = two_pairs ? 2 : 1, g = STAGE_HALF_POWER;
+  double weights = weight_of_pair (self->layout, self->mains) +
+      (two_pairs ? weight_of_pair (self->layout, self->backs) : 0);
+
+  return g / (pairs * g * g + weights) / stage_upmix_ambience_gain (self->layout);
 }
 
 StageSurrounds *
-stage_surrounds_new (const StageFormat *format)
+stage_surrounds_new (const StageFormat *format, const StageUpmixSettings *settings)
 {
-  const StageUpmixLayout *layout = stage_upmix_layout_find (format->out);
   StageSurrounds *self = STAGE_NEW (StageSurrounds, 1);
+  bool has_speakers = format->out.mask & (STAGE_SURROUNDS | STAGE_HEIGHTS);
 
-  self->rate_hz = format->rate_hz;
-  for (unsigned p = 0; p < layout->surround_pairs; p++) {
-    const StageSurroundPair *pair = &layout->surrounds[p];
-    self->channels[self->speakers++] = stage_layout_channel (format->out, pair->left);
-    self->channels[self->speakers++] = stage_layout_channel (format->out, pair->right);
-  }
-  for (int side = 0; side < 2; side++)
-    stage_history_init (&self->ambience[side],
-        frames_of_ms (self, STAGE_UPMIX_MAX_REAR_DELAY_MS) + STAGE_CHUNK_FRAMES);
+  self->basic = STAGE_KERNELS (stage_basic_kernels);
+  self->layout = format->out;
+  self->mains = stage_upmix_main_surrounds (format->out);
+  self->backs = stage_upmix_back_surrounds (format->out);
+  self->exact = settings->downmix == STAGE_UPMIX_DOWNMIX_EXACT;
+  self->behind_gain =
+      self->mains ? (float) (1 / sqrt (weight_of_pair (format->out, self->mains))) : 1;
+  self->in_phase_gain = (float) in_phase_gain (self);
+  stage_rear_delay_init (
+      &self->delay, format->rate_hz, has_speakers ? STAGE_UPMIX_MAX_REAR_DELAY_MS : 0);
 
-  double stretch = MAX (LOWEST_ALLPASS_RATE_HZ / self->rate_hz, 1);
-  for (size_t s = 0; s < self->speakers; s++)
-    for (int i = 0; i < ALLPASSES; i++)
-      stage_allpass_init (&self->allpasses[s][i],
-          frames_of_ms (self, stretch * allpass_delays_ms[s][i]), ALLPASS_GAIN);
-  stage_smoother_init (&self->gain, self->rate_hz);
-  stage_smoother_init (&self->plain_share, self->rate_hz);
-  stage_smoother_init (&self->old_share, self->rate_hz);
+  if (self->mains)
+    stage_diffuser_init (&self->main_diffuser,
+        self->exact ? STAGE_DIFFUSER_FIRST_TWINS : STAGE_DIFFUSER_MAIN, format->rate_hz);
+  if (self->backs)
+    stage_diffuser_init (&self->back_diffuser,
+        self->exact && self->backs == STAGE_REAR_PAIR ? STAGE_DIFFUSER_SECOND_TWINS
+                                                      : STAGE_DIFFUSER_BACK,
+        format->rate_hz);
+  init_heights (self, format,
+      settings->engine == STAGE_UPMIX_SPECTRAL ? SPECTRAL_HEIGHTS_SHARE : FILTERBANK_HEIGHTS_SHARE);
+  stage_smoother_init (&self->gain, format->rate_hz);
+  stage_smoother_init (&self->plain_share, format->rate_hz);
   return self;
 }
 
 void
 stage_surrounds_free (StageSurrounds *self)
 {
-  for (int side = 0; side < 2; side++)
-    stage_history_clear (&self->ambience[side]);
-  for (size_t s = 0; s < self->speakers; s++)
-    for (int i = 0; i < ALLPASSES; i++)
-      stage_allpass_clear (&self->allpasses[s][i]);
+  stage_rear_delay_clear (&self->delay);
+  stage_diffuser_clear (&self->main_diffuser);
+  stage_diffuser_clear (&self->back_diffuser);
+  for (int p = 0; p < HEIGHT_PAIRS; p++)
+    stage_heights_free (self->heights[p]);
   stage_free (self);
 }
 
 void
 stage_surrounds_configure (StageSurrounds *self, const StageUpmixSettings *settings)
 {
-  self->wanted_delay_frames =
-      frames_of_ms (self, CLAMP (settings->rear_delay_ms, 0, STAGE_UPMIX_MAX_REAR_DELAY_MS));
+  stage_rear_delay_set (&self->delay, settings->rear_delay_ms);
   stage_glide_to_db (&self->gain, settings->surround_gain_db);
   stage_smoother_set (&self->plain_share, settings->decorrelate ? 0 : 1);
 }
@@ -97,69 +131,119 @@ stage_surrounds_configure (StageSurrounds *self, const StageUpmixSettings *setti
 void
 stage_surrounds_reset (StageSurrounds *self)
 {
+  stage_rear_delay_reset (&self->delay);
+  stage_diffuser_reset (&self->main_diffuser);
+  stage_diffuser_reset (&self->back_diffuser);
   for (int side = 0; side < 2; side++)
-    stage_history_reset (&self->ambience[side]);
-  for (size_t s = 0; s < self->speakers; s++)
-    for (int i = 0; i < ALLPASSES; i++)
-      stage_allpass_reset (&self->allpasses[s][i]);
+    stage_heights_shelf_reset (&self->shelves[side]);
+  for (int p = 0; p < HEIGHT_PAIRS; p++)
+    if (self->heights[p])
+      stage_heights_reset (self->heights[p]);
   stage_smoother_snap (&self->gain);
   stage_smoother_snap (&self->plain_share);
-  stage_smoother_snap (&self->old_share);
-  self->delay_frames = self->wanted_delay_frames;
-  self->frames_into_chunk = 0;
 }
 
 float *
-stage_surrounds_input (StageSurrounds *self, int side, size_t frames)
+stage_surrounds_input (StageSurrounds *self, int side)
 {
-  return stage_history_extend (&self->ambience[side], frames);
+  return stage_rear_delay_input (&self->delay, side);
 }
 
-/* A change waits for the fade before it, and for a place that is the same however input is cut. */
-static void
-follow_wanted_delay (StageSurrounds *self, size_t frames)
+static float *
+plane (const StageSurrounds *self, float *const *out, uint64_t speakers, int side)
 {
-  if (self->frames_into_chunk == 0 && self->delay_frames != self->wanted_delay_frames &&
-      !stage_smoother_moving (&self->old_share)) {
-    self->old_delay_frames = self->delay_frames;
-    self->delay_frames = self->wanted_delay_frames;
-    stage_glide_fade_out (&self->old_share);
+  return out[stage_layout_channel (self->layout, stage_upmix_side (speakers, side))];
+}
+
+/* The pairs, each speaker through its own diffuser. */
+static void
+spread (StageSurrounds *self, const float *const *ambience, float *const *out, size_t frames)
+{
+  const float *const plain[] = { ambience[0], ambience[1], ambience[0], ambience[1] };
+  float *speakers[4] = { plane (self, out, self->mains, 0), plane (self, out, self->mains, 1) };
+  bool two_pairs = self->backs == STAGE_REAR_PAIR;
+
+  stage_diffuser_process (&self->main_diffuser, ambience, speakers, frames);
+  if (two_pairs) {
+    for (int side = 0; side < 2; side++)
+      speakers[2 + side] = plane (self, out, self->backs, side);
+    stage_diffuser_process (&self->back_diffuser, ambience, speakers + 2, frames);
   }
-  self->frames_into_chunk = (self->frames_into_chunk + frames) % STAGE_CHUNK_FRAMES;
+  stage_glide_fade (&self->plain_share, speakers, plain, two_pairs ? 4 : 2, frames);
 }
 
+/* The pairs, for an exact downmix. Surrounds that shared nothing with the input would be added to
+ * it twice: in their own speakers, and inverted in the front. So each gets the ambience itself too,
+ * which takes that out of the front. The sum of a signal and its diffused copy is decorrelated from
+ * their difference: one such split parts left from right, and a second the sides from the rears. */
 static void
-read_delayed (StageSurrounds *self, const float *delayed[2], size_t frames)
+spread_in_phase (StageSurrounds *self, const float *const *now, const float *const *delayed,
+    float *const *out, size_t frames)
 {
-  const float *old[2];
+  float *const mains[] = { plane (self, out, self->mains, 0), plane (self, out, self->mains, 1) };
+  float gain = self->in_phase_gain;
 
-  follow_wanted_delay (self, frames);
+  stage_diffuser_process (&self->main_diffuser, delayed, mains, frames);
   for (int side = 0; side < 2; side++)
-    delayed[side] = stage_history_last (&self->ambience[side], frames + self->delay_frames);
-  if (!stage_smoother_moving (&self->old_share))
+    self->basic->mix (mains[side], now[side], gain, mains[side], side ? -gain : gain, frames);
+  if (self->backs != STAGE_REAR_PAIR)
     return;
-  for (int side = 0; side < 2; side++) {
-    old[side] = stage_history_last (&self->ambience[side], frames + self->old_delay_frames);
-    delayed[side] = memcpy (self->faded[side], delayed[side], frames * sizeof (float));
-  }
-  stage_glide_fade (
-      &self->old_share, (float *[]){ self->faded[0], self->faded[1] }, old, 2, frames);
+
+  float *const backs[] = { plane (self, out, self->backs, 0), plane (self, out, self->backs, 1) };
+  stage_diffuser_process (&self->back_diffuser, (const float *const *) mains, backs, frames);
+  for (int side = 0; side < 2; side++)
+    self->basic->sum_difference (mains[side], backs[side], mains[side], backs[side], 1, frames);
+}
+
+/* The two sides are diffused before they are added, since they may be in opposite phase. */
+static void
+feed_rear_center (StageSurrounds *self, const float *const *ambience, float *speaker, size_t frames)
+{
+  float right[STAGE_CHUNK_FRAMES], gain = STAGE_HALF_POWER * (self->exact ? CANCELLED_GAIN : 1);
+
+  stage_diffuser_process (&self->back_diffuser, ambience, (float *[]){ speaker, right }, frames);
+  self->basic->mix (speaker, speaker, gain, right, gain, frames);
+}
+
+static void
+apply_gain (StageSurrounds *self, float *const *out, size_t frames)
+{
+  float *speakers[STAGE_MAX_CHANNELS];
+  size_t count = 0;
+
+  if (stage_glide_rests_at (&self->gain, 1))
+    return;
+  for (uint64_t rest = self->layout.mask & (STAGE_SURROUNDS | STAGE_HEIGHTS); rest;
+       rest &= rest - 1)
+    speakers[count++] = out[stage_layout_channel (self->layout, rest & -rest)];
+  stage_glide_scale (&self->gain, speakers, count, frames);
 }
 
 void
-stage_surrounds_process (StageSurrounds *self, float *const *out, size_t frames)
+stage_surrounds_process (
+    StageSurrounds *self, const float *const *behind, float *const *out, size_t frames)
 {
-  const float *delayed[2], *plain[MAX_SPEAKERS];
-  float *speakers[MAX_SPEAKERS];
+  const float *now[] = { stage_surrounds_input (self, 0), stage_surrounds_input (self, 1) };
+  const float *ambience[2];
 
-  read_delayed (self, delayed, frames);
-  for (size_t s = 0; s < self->speakers; s++) {
-    plain[s] = delayed[s % 2];
-    speakers[s] = out[self->channels[s]];
-    for (int i = 0; i < ALLPASSES; i++)
-      stage_allpass_process (
-          &self->allpasses[s][i], i ? speakers[s] : plain[s], speakers[s], frames);
+  stage_rear_delay_read (&self->delay, ambience, frames);
+  for (int p = 0; p < HEIGHT_PAIRS; p++)
+    if (self->heights[p])
+      stage_heights_process (self->heights[p], ambience, out, frames);
+  for (int side = 0; self->shelved && side < 2; side++) {
+    stage_heights_shelf_process (&self->shelves[side], ambience[side], self->scratch[side], frames);
+    ambience[side] = self->scratch[side];
   }
-  stage_glide_fade (&self->plain_share, speakers, plain, self->speakers, frames);
-  stage_glide_scale (&self->gain, speakers, self->speakers, frames);
+
+  if (self->mains && self->exact)
+    spread_in_phase (self, now, ambience, out, frames);
+  else if (self->mains)
+    spread (self, ambience, out, frames);
+  if (self->backs == STAGE_REAR_CENTER)
+    feed_rear_center (self, ambience, plane (self, out, self->backs, 0), frames);
+  for (int side = 0; behind && side < 2; side++) {
+    float *speaker = plane (self, out, self->mains ? self->mains : STAGE_FRONT_PAIR, side);
+    self->basic->mix (speaker, speaker, 1, behind[side], self->behind_gain, frames);
+  }
+  apply_gain (self, out, frames);
 }

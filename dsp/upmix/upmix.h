@@ -5,6 +5,7 @@
 #include "dsp/processor.h"
 
 #define STAGE_UPMIX_MAX_REAR_DELAY_MS 100.0
+#define STAGE_UPMIX_LFE_CUTOFF_HZ 120.0 /* by default */
 
 typedef enum {
   STAGE_UPMIX_FILTERBANK,
@@ -23,7 +24,20 @@ typedef enum {
   STAGE_UPMIX_BY_COHERENCE,
   STAGE_UPMIX_BY_LEVEL,   /* as in the paper, with the ambience filters of Eq. 24 */
   STAGE_UPMIX_BY_FILTERS, /* the same with the random ones of Eq. 8 */
+  STAGE_UPMIX_LEARNED,
 } StageUpmixSeparation;
+
+/* Whether the spectral engine takes the input for Dolby Surround or Pro Logic II. */
+typedef enum {
+  STAGE_UPMIX_MATRIX_AUTO,
+  STAGE_UPMIX_MATRIX_OFF,
+  STAGE_UPMIX_MATRIX_ON,
+} StageUpmixMatrix;
+
+typedef enum {
+  STAGE_UPMIX_DOWNMIX_NATURAL,
+  STAGE_UPMIX_DOWNMIX_EXACT, /* the fold-down of ITU-R BS.775 is the input */
+} StageUpmixDownmix;
 
 typedef enum {
   STAGE_UPMIX_LFE_OFF,
@@ -37,6 +51,8 @@ typedef struct {
   StageUpmixFilterbank filterbank;
   StageUpmixSeparation separation;
   double window_ms;
+  const char *model_path; /* NULL for the shipped one */
+  StageUpmixDownmix downmix;
 
   /* Live. */
   bool full_band;
@@ -46,6 +62,12 @@ typedef struct {
   bool decorrelate;
   StageUpmixLfe lfe;
   double lfe_cutoff_hz, lfe_gain_db;
+  StageUpmixMatrix matrix;
+  bool voice_anchor;
+  double voice_gain_db;
+  /* Has the limiter move the centre's overload to the front pair for the filter bank too, as it
+   * always does for the spectral engine and for an exact downmix. */
+  bool spill_center;
 } StageUpmixSettings;
 
 extern const StageUpmixSettings stage_upmix_defaults;

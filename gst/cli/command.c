@@ -1,20 +1,11 @@
 #include "gst/cli/command.h"
 
+#include <stdio.h>
+
 GQuark
 cli_error_quark (void)
 {
   return g_quark_from_static_string ("soundstage-command-error");
-}
-
-bool
-cli_fail (GError **error, CliExit code, const char *format, ...)
-{
-  va_list arguments;
-
-  va_start (arguments, format);
-  g_propagate_error (error, g_error_new_valist (CLI_ERROR, code, format, arguments));
-  va_end (arguments);
-  return false;
 }
 
 bool
@@ -26,8 +17,22 @@ cli_fail_on (GError **error, CliExit code, const char *path, const char *format,
   g_autofree char *reason = g_strdup_vprintf (format, arguments);
   va_end (arguments);
 
+  g_autofree char *name = g_filename_display_name (path ? path : "");
+  g_set_error (error, CLI_ERROR, (int) code, "%s%s%s", name, path ? ": " : "", reason);
+  return false;
+}
+
+void
+cli_warn (const char *path, const char *format, ...)
+{
+  va_list arguments;
+
+  va_start (arguments, format);
+  g_autofree char *remark = g_strdup_vprintf (format, arguments);
+  va_end (arguments);
+
   g_autofree char *name = g_filename_display_name (path);
-  return cli_fail (error, code, "%s: %s", name, reason);
+  fprintf (stderr, "soundstage: %s: %s\n", name, remark);
 }
 
 void

@@ -11,7 +11,7 @@ typedef enum {
   CLI_EXIT_USAGE,  /* a wrong verb, option or value */
   CLI_EXIT_INPUT,  /* an input or a model is missing, unreadable or unsuitable */
   CLI_EXIT_OUTPUT, /* the output exists or cannot be written */
-  CLI_EXIT_PLUGIN, /* GStreamer lacks a decoder, an encoder or another element */
+  CLI_EXIT_PLUGIN, /* a decoder, an encoder or an element is missing */
 } CliExit;
 
 #define CLI_ERROR (cli_error_quark ())
@@ -23,12 +23,13 @@ typedef bool CliVerb (int argc, char **argv, GError **error);
 
 CliVerb cli_convert, cli_analyze, cli_encode, cli_train, cli_features, cli_evaluate, cli_lsd;
 
-/* Sets a CLI_ERROR and returns false. */
-bool cli_fail (GError **error, CliExit code, const char *format, ...) G_GNUC_PRINTF (3, 4);
-
-/* The same, with the message "PATH: reason". */
+/* Sets a CLI_ERROR with the message "PATH: reason", or just the reason, and returns false. */
 bool cli_fail_on (GError **error, CliExit code, const char *path, const char *format, ...)
     G_GNUC_PRINTF (4, 5);
+#define cli_fail(error, code, ...) cli_fail_on ((error), (code), NULL, __VA_ARGS__)
+
+/* Prints "soundstage: PATH: remark" on standard error. */
+void cli_warn (const char *path, const char *format, ...) G_GNUC_PRINTF (2, 3);
 
 /* For a message: adds a name, with the separator before all but the first. */
 void cli_list_append (GString *list, const char *separator, const char *name);

@@ -1,7 +1,8 @@
 /* The soundstage command: picks the verb and reports how it ended. */
 #include <errno.h>
-#include <gst/gst.h>
+#include <libavutil/log.h>
 #include <locale.h>
+#include <malloc.h>
 #include <signal.h>
 #include <stdio.h>
 
@@ -39,7 +40,6 @@ run_verb (int argc, char **argv, GError **error)
       g_autofree char *name = g_strconcat ("soundstage ", argv[0], NULL);
 
       g_set_prgname (name);
-      gst_init (NULL, NULL);
       return verbs[i].run (argc, argv, error);
     }
   return cli_fail (error, CLI_EXIT_USAGE, "there is no verb '%s'", argv[0]);
@@ -68,6 +68,13 @@ main (int argc, char **argv)
   /* Only the character set: numbers in reports and options keep their decimal point. */
   setlocale (LC_CTYPE, "");
   g_set_prgname ("soundstage");
+  /* What matters of its complaints is said here, with the name of the file. */
+  av_log_set_level (AV_LOG_QUIET);
+#ifdef M_TRIM_THRESHOLD
+  /* Otherwise glibc hands each block's memory back, and faults it in again for the next. */
+  mallopt (M_TRIM_THRESHOLD, 16 << 20);
+  mallopt (M_MMAP_THRESHOLD, 4 << 20);
+#endif
   /* A limit on file size then fails the write, as a full disk does. */
   signal (SIGXFSZ, SIG_IGN);
   if (argc < 2) {

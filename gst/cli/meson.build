@@ -1,57 +1,71 @@
+# FFmpeg's are those of its release 5.1.
+cli_deps = []
+foreach name, version : {
+  'gstreamer-tag-1.0': gst_version,
+  'libavcodec': '>= 59.37',
+  'libavformat': '>= 59.27',
+  'libavutil': '>= 57.28',
+  'libebur128': [],
+  'libswresample': '>= 4.7',
+}
+  cli_deps += dependency(name, version: version, required: get_option('command'))
+  if not cli_deps[-1].found()
+    subdir_done()
+  endif
+endforeach
+
 cli_sources = caps_source + files(
-  'analyze-image.c',
-  'analyze-measure.c',
-  'analyze-scope.c',
-  'analyze.c',
-  'bytes.c',
+  'analyze/analyze.c',
+  'analyze/measure.c',
   'command.c',
-  'convert-chain.c',
-  'convert-copy.c',
-  'convert-feed.c',
-  'convert-formats.c',
-  'convert-headers.c',
-  'convert-pipeline.c',
-  'convert-source.c',
-  'convert-trim.c',
-  'convert-unread.c',
-  'convert.c',
-  'disguise.c',
-  'elements.c',
-  'encode.c',
-  'evaluate-report.c',
-  'evaluate.c',
-  'extent.c',
-  'features.c',
-  'input.c',
-  'lsd.c',
+  'convert/chain.c',
+  'convert/check.c',
+  'convert/convert.c',
+  'convert/copy.c',
+  'convert/stamps.c',
+  'convert/subtitles.c',
+  'convert/tags.c',
+  'convert/write.c',
+  'flow.c',
+  'learn/encode.c',
+  'learn/evaluate-report.c',
+  'learn/evaluate.c',
+  'learn/features.c',
+  'learn/freeverb.c',
+  'learn/lsd.c',
+  'learn/music.c',
+  'learn/train.c',
   'main.c',
-  'music.c',
+  'media/channels.c',
+  'media/clock.c',
+  'media/decoder.c',
+  'media/demuxer.c',
+  'media/encoder.c',
+  'media/extent.c',
+  'media/file.c',
+  'media/formats.c',
+  'media/muxer.c',
+  'media/reader.c',
   'output.c',
   'progress.c',
-  'quirks.c',
-  'reader.c',
-  'stall.c',
-  'train.c',
+  'survey.c',
 )
 cli_args = ['-DSTAGE_PLUGIN_DIR="@0@"'.format(get_option('prefix') / plugin_dir)]
 
 cairo_dep = dependency('cairo-png', required: get_option('plots'))
 if cairo_dep.found()
-  cli_sources += files('plot/canvas.c', 'plot/maps.c', 'plot/meters.c', 'plot/page.c')
+  cli_sources += files(
+    'analyze/plot/canvas.c',
+    'analyze/plot/maps.c',
+    'analyze/plot/meters.c',
+    'analyze/plot/page.c',
+  )
   cli_args += '-DHAVE_PLOTS'
 endif
 
 soundstage = executable('soundstage', cli_sources,
   c_args: cli_args,
-  dependencies: [
-    core_dep,
-    gst_dep,
-    gst_audio_dep,
-    cairo_dep,
-    dependency('gstreamer-app-1.0'),
-    dependency('gstreamer-pbutils-1.0'),
-    dependency('libebur128'),
-  ],
+  dependencies: cli_deps + [core_dep, gst_dep, gst_audio_dep, cairo_dep],
   install: true)
 
 install_man('soundstage.1')

@@ -7,12 +7,6 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-struct CliOutput {
-  char *path, *temporary_path, *last_words;
-  int fd;
-  bool force;
-};
-
 /* The output that a fatal signal discards. */
 static const CliOutput *_Atomic unfinished;
 
@@ -53,8 +47,9 @@ check_place (const char *path, const char *input, bool force, GError **error)
   if (lstat (path, &place) != 0)
     return errno == ENOENT || cli_fail_on (error, CLI_EXIT_OUTPUT, path, "%s", g_strerror (errno));
   if (stat (path, &place) == 0) {
-    if (input && stat (input, &source) == 0 && source.st_dev == place.st_dev &&
-        source.st_ino == place.st_ino)
+    if (input &&
+        (g_str_equal (input, "-") ? fstat (STDIN_FILENO, &source) : stat (input, &source)) == 0 &&
+        source.st_dev == place.st_dev && source.st_ino == place.st_ino)
       return cli_fail_on (error, CLI_EXIT_OUTPUT, path, "is the input, which is never replaced");
     if (!S_ISREG (place.st_mode))
       return cli_fail_on (error, CLI_EXIT_OUTPUT, path, "is not a regular file");
@@ -90,8 +85,6 @@ cli_output_new (const char *path, const char *input, bool force, GError **error)
 void
 cli_output_free (CliOutput *output)
 {
-  if (!output)
-    return;
   if (output->fd >= 0) {
     close (output->fd);
     unlink (output->temporary_path);
@@ -103,20 +96,14 @@ cli_output_free (CliOutput *output)
   g_free (output);
 }
 
-int
-cli_output_fd (const CliOutput *output)
-{
-  return output->fd;
-}
-
 bool
-cli_output_write (CliOutput *output, const void *data, size_t size, GError **error)
+cli_write_all (int fd, const void *data, size_t size)
 {
   for (size_t done = 0; done < size;) {
-    ssize_t written = write (output->fd, (const char *) data + done, size - done);
+    ssize_t written = write (fd, (const char *) data + done, size - done);
 
     if (written < 0 && errno != EINTR)
-      return fail_with_errno (output, error);
+      return false;
     done += (size_t) MAX (written, 0);
   }
   return true;
@@ -138,13 +125,19 @@ cli_output_commit (CliOutput *output, GError **error)
 }
 
 bool
+cli_output_commit_bytes (CliOutput *output, GBytes *bytes, GError **error)
+{
+  return cli_write_all (output->fd, g_bytes_get_data (bytes, NULL), g_bytes_get_size (bytes))
+      ? cli_output_commit (output, error)
+      : fail_with_errno (output, error);
+}
+
+bool
 cli_output_commit_gguf (CliOutput *output, const StageGgufWriter *file, GError **error)
 {
   if (!stage_gguf_writer_check_size (file, output->path, error))
     return false;
 
   g_autoptr (GBytes) bytes = stage_gguf_writer_bytes (file);
-  return cli_output_write (
-             output, g_bytes_get_data (bytes, NULL), g_bytes_get_size (bytes), error) &&
-      cli_output_commit (output, error);
+  return cli_output_commit_bytes (output, bytes, error);
 }

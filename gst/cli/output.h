@@ -5,25 +5,27 @@
 #include "dsp/nn/gguf-writer.h"
 #include "gst/cli/command.h"
 
-typedef struct CliOutput CliOutput;
+typedef struct {
+  int fd; /* the temporary file, open for reading and writing, for a writer of its own */
+  char *path, *temporary_path, *last_words;
+  bool force;
+} CliOutput;
 
 /* Call it before the long work: it fails at once where the file cannot be written, where it exists
- * and `force` is false, and where it is the file `input` (which may be NULL). */
+ * and `force` is false, and where it is the file `input` (NULL, or "-" for standard input). */
 CliOutput *cli_output_new (const char *path, const char *input, bool force, GError **error);
 /* Discards what was not committed. */
 void cli_output_free (CliOutput *output);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (CliOutput, cli_output_free)
 
-/* The temporary file, open for reading and writing, for a writer of its own such as a sink. */
-int cli_output_fd (const CliOutput *output);
-
-/* Appends. */
-bool cli_output_write (CliOutput *output, const void *data, size_t size, GError **error);
+/* Writes all of it to any file. False sets errno. */
+bool cli_write_all (int fd, const void *data, size_t size);
 
 /* Puts the file in its place. */
 bool cli_output_commit (CliOutput *output, GError **error);
 
-/* Writes a whole GGUF file and commits it. */
+/* These write the whole file first. */
+bool cli_output_commit_bytes (CliOutput *output, GBytes *bytes, GError **error);
 bool cli_output_commit_gguf (CliOutput *output, const StageGgufWriter *file, GError **error);
 
 /* The entry for --force, over a gboolean. */

@@ -41,8 +41,6 @@ erase_bar (CliProgress *progress)
 void
 cli_progress_free (CliProgress *progress)
 {
-  if (!progress)
-    return;
   erase_bar (progress);
   g_free (progress->label);
   g_free (progress);

@@ -5,6 +5,7 @@ endif
 
 install_data(
   'GstAutoUpmix.prs',
+  'GstBinaural.prs',
   'GstM2sFilter.prs',
   'GstPsDecode.prs',
   'GstSpatialEnhance.prs',

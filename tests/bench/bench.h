@@ -5,9 +5,13 @@
 
 void bench_m2sfilter (void);
 void bench_upmix5 (void);
+void bench_mixes (void);
 void bench_spatialenhance (void);
 void bench_psdecode (void);
+void bench_voice (void);
+void bench_binaural (void);
 void bench_speed (void);
+void bench_convert (void);
 void bench_live (void);
 void bench_endurance (void);
 

@@ -1,4 +1,4 @@
-/* Many live upmix5 pipelines in one process. */
+/* Many live autoupmix pipelines in one process. */
 #include <gst/gst.h>
 #include <stdio.h>
 #include <sys/resource.h>
@@ -8,22 +8,33 @@
 #include "tests/bench/bench.h"
 #include "tests/bench/stalls.h"
 #include "tests/support/recordings.h"
+#include "tests/support/rig.h"
 
 enum {
   BUFFER_FRAMES = 1024,
-  STATED_STREAMS = 200,
-  STATED_S = 60,
   TRIAL_S = 10,
   MOST_STREAMS = 6400
 };
 
-/* What such a pipeline would settle on: one buffer, the element's delay and the sink's deadline. */
-#define PIPELINE_LATENCY (43 * GST_MSECOND)
+/* What such a pipeline settles on beside the element's delay: one buffer and the sink's deadline.
+ */
+#define SOURCE_AND_SINK_LATENCY (42 * GST_MSECOND)
+
+typedef struct {
+  const char *name, *element;
+  guint step; /* streams */
+} Load;
+
+static const Load loads[] = {
+  { "defaults", "autoupmix layout=5.1", 50 },
+  { "`low-latency`", "autoupmix layout=5.1 @preset=low-latency", 100 },
+};
 
 typedef struct {
   GstElement *pipeline;
   const float *music;
   size_t music_frames, position;
+  GstClockTime latency;
   guint buffers, late;
 } Stream;
 
@@ -61,45 +72,50 @@ count_late (GstPad *pad, GstPadProbeInfo *info, gpointer data)
 
   stream->buffers++;
   stream->late +=
-      GST_CLOCK_TIME_IS_VALID (now) && now > GST_BUFFER_PTS (info->data) + PIPELINE_LATENCY;
+      GST_CLOCK_TIME_IS_VALID (now) && now > GST_BUFFER_PTS (info->data) + stream->latency;
   return GST_PAD_PROBE_OK;
 }
 
 static void
-start_stream (Stream *stream)
+start_stream (Stream *stream, const Load *load)
 {
   g_autoptr (GError) error = NULL;
-
-  stream->pipeline = gst_parse_launch (
+  g_autofree char *description = g_strdup_printf (
       "audiotestsrc is-live=true wave=silence samplesperbuffer=1024 ! "
-      "audio/x-raw,format=F32LE,rate=48000,channels=2 ! upmix5 name=upmix ! fakesink sync=true",
-      &error);
+      "audio/x-raw,format=F32LE,rate=48000,channels=2 ! %s name=upmix ! fakesink sync=true",
+      load->element);
+
+  stream->pipeline = gst_parse_launch (description, &error);
   g_assert_no_error (error);
   g_autoptr (GstElement) upmix = gst_bin_get_by_name (GST_BIN (stream->pipeline), "upmix");
   gst_pad_add_probe (
       upmix->sinkpads->data, GST_PAD_PROBE_TYPE_BUFFER, fill_with_music, stream, NULL);
   gst_pad_add_probe (upmix->srcpads->data, GST_PAD_PROBE_TYPE_BUFFER, count_late, stream, NULL);
-  gst_pipeline_set_latency (GST_PIPELINE (stream->pipeline), PIPELINE_LATENCY);
+  gst_pipeline_set_latency (GST_PIPELINE (stream->pipeline), stream->latency);
   gst_element_set_state (stream->pipeline, GST_STATE_PLAYING);
 }
 
 static Outcome
-run_streams (const Audio *music, guint count, guint seconds)
+run_streams (const Audio *music, const Load *load, guint count)
 {
   g_autofree Stream *streams = g_new0 (Stream, count);
   g_autofree float *samples = audio_interleave (music);
+  GstClockTime latency =
+      SOURCE_AND_SINK_LATENCY + element_latency (load->element, music->rate_hz, 2);
   double megabytes = resident_megabytes ();
   StallWatch *watch = stall_watch_start ();
   Outcome outcome = { 0 };
 
   for (guint i = 0; i < count; i++) {
-    streams[i] =
-        (Stream){ .music = samples, .music_frames = music->frames, .position = (size_t) i * 7919 };
-    start_stream (&streams[i]);
+    streams[i] = (Stream){ .music = samples,
+      .music_frames = music->frames,
+      .position = (size_t) i * 7919,
+      .latency = latency };
+    start_stream (&streams[i], load);
   }
   clock_t before = clock ();
-  g_usleep ((gulong) seconds * G_USEC_PER_SEC);
-  outcome.cores = (double) (clock () - before) / CLOCKS_PER_SEC / seconds;
+  g_usleep ((gulong) TRIAL_S * G_USEC_PER_SEC);
+  outcome.cores = (double) (clock () - before) / CLOCKS_PER_SEC / TRIAL_S;
   outcome.megabytes_each = (resident_megabytes () - megabytes) / count;
 
   for (guint i = 0; i < count; i++) {
@@ -112,14 +128,19 @@ run_streams (const Audio *music, guint count, guint seconds)
   return outcome;
 }
 
-static Outcome
-report (const Audio *music, guint count, guint seconds)
+static void
+find_most_streams (const Audio *music, const Load *load, guint most)
 {
-  Outcome outcome = run_streams (music, count, seconds);
+  for (guint count = load->step; count <= most; count += load->step) {
+    Outcome trial = run_streams (music, load, count);
 
-  table_row ("%u | %u | %" G_GUINT64_FORMAT " | %" G_GUINT64_FORMAT " | %.2f | %.0f", count,
-      seconds, outcome.buffers, outcome.late, outcome.cores, outcome.stall_ms);
-  return outcome;
+    table_row ("%s | %u | %" G_GUINT64_FORMAT " | %" G_GUINT64_FORMAT " | %.2f | %.0f | %.2f",
+        load->name, count, trial.buffers, trial.late, trial.cores, trial.stall_ms,
+        trial.megabytes_each);
+    /* A few late buffers may be one stall of the whole machine; many mean that it is full. */
+    if (trial.late > trial.buffers / 100)
+      break;
+  }
 }
 
 void
@@ -133,20 +154,9 @@ bench_live (void)
   files.rlim_cur = files.rlim_max;
   setrlimit (RLIMIT_NOFILE, &files);
 
-  table_begin ("Live upmix5 streams",
-      "Streams | Seconds | Buffers | Late | Cores busy | Longest stall (ms)");
-  Outcome stated = report (music, STATED_STREAMS, STATED_S);
-  guint fits = stated.late == 0 ? STATED_STREAMS : 0;
-  guint most = (guint) MIN (MOST_STREAMS, files.rlim_cur / 5);
-  for (guint count = 2 * STATED_STREAMS; count <= most; count += STATED_STREAMS) {
-    Outcome trial = report (music, count, TRIAL_S);
-
-    if (trial.late == 0)
-      fits = count;
-    /* A few late buffers may be one stall of the whole machine; many mean that it is full. */
-    if (trial.late > trial.buffers / 100)
-      break;
-  }
-  printf ("\nMost streams with no late buffer: %u. Resident memory per pipeline: %.2f MB.\n", fits,
-      stated.megabytes_each);
+  table_begin ("Live autoupmix streams",
+      "Settings | Streams | Buffers | Late | Cores busy | Longest stall (ms) | Added memory each "
+      "(MB)");
+  for (size_t i = 0; i < G_N_ELEMENTS (loads); i++)
+    find_most_streams (music, &loads[i], (guint) MIN (MOST_STREAMS, files.rlim_cur / 5));
 }

@@ -12,9 +12,13 @@ static const struct {
 } sections[] = {
   { "m2sfilter", bench_m2sfilter, TRUE },
   { "upmix5", bench_upmix5, TRUE },
+  { "mixes", bench_mixes, TRUE },
   { "spatialenhance", bench_spatialenhance, TRUE },
   { "psdecode", bench_psdecode, TRUE },
+  { "voice", bench_voice, TRUE },
+  { "binaural", bench_binaural, TRUE },
   { "speed", bench_speed, TRUE },
+  { "convert", bench_convert, TRUE },
   { "live", bench_live, FALSE },
   { "endurance", bench_endurance, FALSE },
 };

@@ -1,15 +1,24 @@
 bench_sources = files(
+  'binaural.c',
+  'convert.c',
   'cost.c',
   'endurance.c',
   'live.c',
   'm2sfilter.c',
   'main.c',
+  'mixes.c',
   'modes.c',
+  'pieces.c',
   'psdecode.c',
   'spatialenhance.c',
   'speed.c',
   'stalls.c',
   'upmix5.c',
+  'voice.c',
 )
 
-executable('bench', bench_sources, dependencies: element_test_dep)
+command_path = is_disabler(soundstage) ? '' : soundstage.full_path()
+
+executable('bench', bench_sources,
+  c_args: '-DCOMMAND_PATH="@0@"'.format(command_path),
+  dependencies: element_test_dep)

@@ -7,6 +7,11 @@
 #define AUDIO_S 120
 #define NEURAL_AUDIO_S 30
 
+/* A shared machine has slow minutes, so each figure is the median of rounds far apart. */
+enum {
+  ROUNDS = 3
+};
+
 typedef struct {
   const char *name, *filter;
   double (*cost_ms) (const char *filter, const Audio *audio);
@@ -19,29 +24,64 @@ static const PeerFilter peers[] = {
       cost_in_gstreamer_ms },
 };
 
+static double
+mode_cost_ms (const BenchMode *mode, const Audio *whole)
+{
+  g_autoptr (Audio) in = audio_slice (
+      whole, 0, mode->neural ? (size_t) NEURAL_AUDIO_S * whole->rate_hz : whole->frames);
+  g_autofree char *launch = mode->out_caps
+      ? g_strdup_printf ("%s ! %s", mode->element, mode->out_caps)
+      : g_strdup (mode->element);
+
+  if (mode->prepare)
+    mode->prepare (AUDIO_S);
+  return cost_in_gstreamer_ms (launch, in);
+}
+
+typedef struct {
+  const BenchMode *mode;
+  double ms[ROUNDS];
+} Row;
+
+static int
+compare_doubles (const void *a, const void *b)
+{
+  return (*(const double *) a > *(const double *) b) - (*(const double *) a < *(const double *) b);
+}
+
+static double
+median (double *values)
+{
+  qsort (values, ROUNDS, sizeof *values, compare_doubles);
+  return values[ROUNDS / 2];
+}
+
 void
 bench_speed (void)
 {
   g_autoptr (Audio) stereo = recording_music (0, AUDIO_S);
   g_autoptr (Audio) mono = audio_downmix (stereo, 0.5, 0.5);
-  double peer_ms[G_N_ELEMENTS (peers)] = { 0 };
+  g_autoptr (GArray) table = g_array_new (FALSE, FALSE, sizeof (Row));
+  double peer_ms[G_N_ELEMENTS (peers)][ROUNDS] = { { 0 } };
+
+  for (const BenchMode *mode = bench_next_mode (NULL); mode; mode = bench_next_mode (mode))
+    g_array_append_vals (table, &(Row){ .mode = mode }, 1);
+  for (int round = 0; round < ROUNDS; round++)
+    for (guint i = 0; i < table->len; i++) {
+      Row *row = &g_array_index (table, Row, i);
+      const PeerFilter *peer = &peers[row->mode->peer];
+
+      if (peer_ms[row->mode->peer][round] == 0)
+        peer_ms[row->mode->peer][round] = peer->cost_ms (peer->filter, stereo);
+      row->ms[round] = mode_cost_ms (row->mode, row->mode->in_channels == 1 ? mono : stereo);
+    }
 
   table_begin ("Speed", "Mode | CPU (ms per s) | Peer | Peer's CPU | Times as fast");
-  for (const BenchMode *mode = bench_next_mode (NULL); mode; mode = bench_next_mode (mode)) {
-    const Audio *whole = mode->in_channels == 1 ? mono : stereo;
-    g_autoptr (Audio) in = audio_slice (
-        whole, 0, mode->neural ? (size_t) NEURAL_AUDIO_S * whole->rate_hz : whole->frames);
-    g_autofree char *launch = mode->out_caps
-        ? g_strdup_printf ("%s ! %s", mode->element, mode->out_caps)
-        : g_strdup (mode->element);
-    const PeerFilter *peer = &peers[mode->peer];
+  for (guint i = 0; i < table->len; i++) {
+    Row *row = &g_array_index (table, Row, i);
+    double ms = median (row->ms), theirs = median (peer_ms[row->mode->peer]);
 
-    if (mode->prepare)
-      mode->prepare (AUDIO_S);
-    if (peer_ms[mode->peer] == 0)
-      peer_ms[mode->peer] = peer->cost_ms (peer->filter, stereo);
-    double ms = cost_in_gstreamer_ms (launch, in);
-    table_row ("%s | %.2f | %s | %.2f | %.2f", mode->name, ms, peer->name, peer_ms[mode->peer],
-        peer_ms[mode->peer] / ms);
+    table_row ("%s | %.2f | %s | %.2f | %.2f", row->mode->name, ms, peers[row->mode->peer].name,
+        theirs, theirs / ms);
   }
 }

@@ -1,7 +1,11 @@
 /* The quality of upmix5 beside FFmpeg's surround filter. */
 #include "tests/bench/bench.h"
+#include "tests/bench/pieces.h"
 #include "tests/support/recordings.h"
 #include "tests/support/upmix-figures.h"
+#include "tests/support/upmix-scenes.h"
+
+#define PASSIVE_MATRIX "pan=5.0|FL=FL|FR=FR|FC=0.707*FL+0.707*FR|BL=0.5*FL-0.5*FR|BR=0.5*FR-0.5*FL"
 
 static const struct {
   const char *name, *description;
@@ -11,10 +15,15 @@ static const struct {
   { "`upmix5 filterbank=fb3`", "upmix5 filterbank=fb3" },
   { "`upmix5`, the paper's settings", "upmix5 full-band=false decorrelate=false" },
   { "`upmix5 engine=spectral`", "upmix5 engine=spectral" },
+  { "the same, from MP3", FROM_MP3 "upmix5 engine=spectral" },
+  { "the same, `separation=coherence`", "upmix5 engine=spectral separation=coherence" },
   { "the same, the paper's settings",
       "upmix5 engine=spectral separation=level window=45 decorrelate=false" },
   { "the same, with its random filters",
       "upmix5 engine=spectral separation=filters window=45 decorrelate=false" },
+  /* A source on one side alone would pass for mono with a dead channel. */
+  { "`autoupmix assume=stereo`", "autoupmix assume=stereo" },
+  { "a passive matrix", PASSIVE_MATRIX },
   { "FFmpeg `surround`", FFMPEG_SURROUND },
   { "the same, `allx=4:ally=1`", FFMPEG_TUNED_SURROUND },
 };
@@ -39,19 +48,27 @@ db_cell (double db)
 }
 
 static void
+print_placement (const char *name, const char *description)
+{
+  table_row ("%s | %.1f | %.1f | %.1f | %.1f | %s", name,
+      upmix_misplaced_percent (description, UPMIX_BAND, UPMIX_SCENES),
+      upmix_misplaced_percent (description, UPMIX_FILM, UPMIX_SCENES),
+      upmix_misplaced_percent (description, UPMIX_FILM_UNTURNED, UPMIX_SCENES),
+      MIN (upmix_lone_surround_percent (description, REAR_LEFT),
+          upmix_lone_surround_percent (description, REAR_RIGHT)),
+      db_cell (upmix_late_voice_db (description)).text);
+}
+
+static void
 print_separation (const char *name, const char *description)
 {
-  double mean = 0, least = INFINITY, most = -INFINITY;
+  Tally two_sources = { 0 };
 
-  for (unsigned piece = 0; piece < MUSIC_PIECES; piece++) {
-    double db = upmix_two_sources_db (description, piece);
-    mean += db / MUSIC_PIECES;
-    least = MIN (least, db);
-    most = MAX (most, db);
-  }
-  table_row ("%s | %s | %s | %.1f | %.1f (%.1f to %.1f)", name,
-      db_cell (upmix_center_db (description)).text, db_cell (upmix_hard_pan_db (description)).text,
-      upmix_dialogue_leak_db (description), mean, least, most);
+  for (unsigned piece = 0; piece < MUSIC_PIECES; piece++)
+    tally_add (&two_sources, upmix_two_sources_db (description, piece));
+  table_row ("%s | %s | %s | %.1f | %s", name, db_cell (upmix_center_db (description)).text,
+      db_cell (upmix_hard_pan_db (description)).text, upmix_dialogue_leak_db (description),
+      tally_text (&two_sources, 1).text);
 }
 
 static void
@@ -82,6 +99,9 @@ print_table (const char *title, const char *columns, void (*print) (const char *
 void
 bench_upmix5 (void)
 {
+  print_table ("Upmix: placement",
+      "Upmixer | Band (%) | Film (%) | Film, no turn (%) | Lone surround (%) | Late voice (dB)",
+      print_placement);
   print_table ("Upmix: separation",
       "Upmixer | Centre (dB) | Hard pan (dB) | Dialogue leak (dB) | Two sources (dB)",
       print_separation);

@@ -71,6 +71,23 @@ test_true_peak (void)
   assert_figure (".true_peak_db", -6.02, 0.3);
 }
 
+/* Old sound cards and DSD lie outside the rates that the meters run at. */
+static void
+test_any_rate (void)
+{
+  static const unsigned rates_hz[] = { 5512, 705600 };
+
+  for (size_t i = 0; i < G_N_ELEMENTS (rates_hz); i++) {
+    g_autoptr (Audio) tone = audio_tone (rates_hz[i], 2, rates_hz[i], 1000, gain_of_db (-23));
+    g_autofree char *format = g_strdup_printf ("[%u,%u,true]", rates_hz[i], rates_hz[i]);
+
+    analyze (tone);
+    assert_json ("[.rate_hz, .frames, all(.bands[]; .low_hz < .high_hz)]", format);
+    assert_figure (".speakers[1].rms_db", -26.01, 0.01);
+    assert_figure (".bands[] | select(.low_hz < 1000 and .high_hz > 1000).rms_db", -26.01, 0.1);
+  }
+}
+
 static void
 test_loudness_as_ffmpeg (void)
 {
@@ -145,11 +162,10 @@ test_surround_is_folded (void)
   assert_figure (".speakers[3].peak_db", -12.04, 0.01);
 }
 
-/* GStreamer gives a mask of 0 for the first, and no mask for the second. */
 static void
 test_surround_without_positions (void)
 {
-  static const char *const paths[] = { "surround.mov", "surround.w64" };
+  static const char *const paths[] = { "surround.mkv", "surround.nut" };
 
   for (size_t i = 0; i < G_N_ELEMENTS (paths); i++) {
     shell_run (FFMPEG_COMMAND " -i surround.wav -c copy %s", paths[i]);
@@ -170,7 +186,7 @@ test_disguises (void)
     { 1, 1, "\"same\"" },
     { 1, 0, "\"left-only\"" },
     { 0, 1, "\"right-only\"" },
-    { 1, 0.98, "null" },
+    { 1, 0.98, "\"same\"" },
   };
   g_autoptr (Audio) speech = ffmpeg_read ("mono.wav", NULL);
 
@@ -180,17 +196,61 @@ test_disguises (void)
     analyze (stereo);
     assert_json (".disguised_mono", cases[i].verdict);
   }
+  assert_figure (".mono_lean_db", -20 * log10 (0.98), 0.02);
+  analyze_file ("stereo.wav");
+  assert_json ("[.disguised_mono, .mono_lean_db, .padded_stereo]", "[null,null,false]");
 }
 
 /* The first part is so short that it may be decoded before the command sees any of it. */
 static void
 test_format_changes (void)
 {
-  shell_run (FFMPEG_COMMAND " -i stereo.wav -t 0.05 a.ogg -ar 24000 -ac 1 -t 1 b.ogg");
+  shell_run (FFMPEG_COMMAND " -i stereo.wav -t 0.05 -page_duration 10000 a.ogg -ar 24000 -ac 1 -t "
+                            "1 -page_duration 10000 b.ogg");
   shell_run ("cat a.ogg b.ogg > chained.ogg");
   analyze_file ("chained.ogg");
   assert_json ("[.channels, .rate_hz]", "[2,48000]");
   assert_figure (".duration_s", 1.05, 0.01);
+
+  shell_run (FFMPEG_COMMAND " -i stereo.wav a.ac3 && " FFMPEG_COMMAND " -i surround.wav b.ac3");
+  shell_run ("cat a.ac3 b.ac3 > widening.ac3");
+  analyze_file ("widening.ac3");
+  assert_figure (".speakers[3].rms_db", -15.05 - 3.01, 0.2);
+}
+
+/* By BS.1770, 997 Hz at -20 dBFS in one front speaker is -23.01 LUFS. */
+static void
+test_every_speaker_is_metered (void)
+{
+  static const struct {
+    const char *channels, *speakers, *name;
+    double weight;
+  } cases[] = {
+    { "0|0|0|0|0|0|0|0|0|0|0|$tone", "FL+FR+FC+LFE+BL+BR+SL+SR+TFL+TFR+TBL+TBR", "TRR", 1 },
+    { "0|0|0|0|$tone|0|0|0", "FL+FR+FC+LFE+BL+BR+TFL+TFR", "RL", 1.41 },
+    { "0|0|0|0|$tone|0|0", "6.1", "RC", 1 },
+    { "0|0|$tone|0|0|0", "FL+FR+TC+TFL+TFC+TFR", "TC", 1 },
+  };
+
+  for (size_t i = 0; i < G_N_ELEMENTS (cases); i++) {
+    shell_run ("tone='0.1*sin(2*PI*997*t)'; " FFMPEG_COMMAND
+               " -f lavfi -i \"aevalsrc=%s:c=%s:s=48000:d=1\" one.wav",
+        cases[i].channels, cases[i].speakers);
+    analyze_file ("one.wav");
+    assert_prints (cases[i].name, "jq -r '.speakers[] | select(.peak_db).name' report.json");
+    assert_figure (".loudness_lufs", -23.01 + decibels (cases[i].weight), 0.1001);
+  }
+}
+
+static void
+test_overs_of_a_lossy_file (void)
+{
+  shell_run (FFMPEG_COMMAND " -i stereo.wav -af volume=30dB,aformat=s16 -b:a 96k loud.mp3");
+  g_autoptr (Audio) decoded = ffmpeg_read ("loud.mp3", NULL);
+
+  analyze_file ("loud.mp3");
+  g_assert_cmpfloat (measure_peak (decoded), >, 1.1);
+  assert_figure (".peak_db", 20 * log10 (measure_peak (decoded)), 0.01);
 }
 
 static void
@@ -235,9 +295,10 @@ static double
 peak_memory_kb (int seconds)
 {
   shell_run (FFMPEG_COMMAND " -f lavfi -i anoisesrc=r=8000:d=%d long.wav", seconds);
-  /* The sanitizer would hold on to freed memory. */
+  /* The sanitizer would hold on to freed memory, and to the stack of each allocation. */
   return shell_number (
-      "ASAN_OPTIONS=$ASAN_OPTIONS:quarantine_size_mb=0"
+      "ASAN_OPTIONS=$ASAN_OPTIONS:quarantine_size_mb=0:thread_local_quarantine_size_kb=0:"
+      "malloc_context_size=0"
       " command time -f %%M soundstage analyze long.wav 2>&1 > /dev/null | tail -1");
 }
 
@@ -310,6 +371,7 @@ main (int argc, char **argv)
   media_write_usual (2);
   g_test_add_func ("/analyze/tone", test_tone);
   g_test_add_func ("/analyze/true-peak", test_true_peak);
+  g_test_add_func ("/analyze/any-rate", test_any_rate);
   g_test_add_func ("/analyze/loudness-as-ffmpeg", test_loudness_as_ffmpeg);
   g_test_add_func ("/analyze/known-mix", test_known_mix);
   g_test_add_func ("/analyze/delay", test_delay);
@@ -327,5 +389,7 @@ main (int argc, char **argv)
   g_test_add_func ("/analyze/plot", test_plot);
   g_test_add_func ("/analyze/plot-of-any-input", test_plot_of_any_input);
 #endif
+  g_test_add_func ("/analyze/every-speaker-is-metered", test_every_speaker_is_metered);
+  g_test_add_func ("/analyze/overs-of-a-lossy-file", test_overs_of_a_lossy_file);
   return g_test_run ();
 }

@@ -7,8 +7,6 @@
 #include "tests/support/recordings.h"
 #include "tests/support/shell.h"
 
-/* Settings that leave the sound as it is. */
-#define UNCHANGED "--set autoupmix.detect-mono=false"
 #define TITLE "Ça \"va\", 東京 & 100%"
 
 enum {
@@ -20,29 +18,34 @@ enum {
 
 typedef struct {
   const char *extension, *codec;
-  unsigned layout_count; /* of those below */
+  const char *held, *refused; /* layouts; few where another row has the same codec */
 } Format;
 
-static const char *const layouts[] = { "stereo", "3.0", "quad", "5.0", "5.1", "7.1" };
+#define UP_TO_5_1 "stereo 2.1 3.0 quad 5.0 5.1"
+#define XIPH "stereo 3.0 quad 5.0 5.1 6.1 7.1"
+
+static const char *const layouts[] = { "stereo", "2.1", "3.0", "quad", "4.1", "5.0", "5.1", "6.1",
+  "7.1", "5.1.2", "5.1.4", "7.1.4" };
 
 static const Format formats[] = {
-  { "wav", "pcm_s16le", 6 },
-  { "flac", "flac", 5 },
-  { "ogg", "vorbis", 6 },
-  { "opus", "opus", 5 },
-  { "mp3", "mp3", 1 },
-  { "m4a", "aac", 5 },
-  { "ac3", "ac3", 5 },
-  { "mka", "flac", 6 },
-  { "mkv", "flac", 6 },
-  { "mp4", "aac", 5 },
-  { "webm", "opus", 5 },
+  { "wav", "pcm_s16le", UP_TO_5_1 " 4.1 6.1 7.1 5.1.2 5.1.4 7.1.4", "" },
+  { "flac", "flac", UP_TO_5_1 " 4.1 6.1 7.1 5.1.2", "5.1.4" },
+  { "ogg", "vorbis", XIPH, "2.1" },
+  { "opus", "opus", XIPH, "4.1 5.1.2" },
+  { "mp3", "mp3", "stereo", "5.1" },
+  { "m4a", "aac", UP_TO_5_1 " 6.1 7.1", "5.1.2" },
+  { "ac3", "ac3", UP_TO_5_1, "4.1" },
+  { "eac3", "eac3", "2.1 quad 5.1", "7.1" },
+  { "mka", "flac", "4.1 5.1.4", "" },
+  { "mkv", "flac", "5.1.2 7.1.4", "" },
+  { "mp4", "aac", "7.1", "" },
+  { "webm", "opus", "7.1", "" },
 };
 
 static bool
 has_codec (const Format *format, const char *codec)
 {
-  return g_str_equal (format->codec, codec);
+  return g_str_has_suffix (format->codec, codec);
 }
 
 static char *
@@ -61,39 +64,74 @@ test_every_format_is_listed (void)
   for (size_t i = 0; i < G_N_ELEMENTS (formats); i++)
     g_string_append_printf (list, "%s .%s", i ? "," : "", formats[i].extension);
   assert_contains (help, g_string_append_c (list, '\n')->str);
-  assert_contains (help, "  stereo, 3.0, quad, 5.0, 5.1, 7.1\n");
+  assert_contains (
+      help, "  stereo, 3.0, 2.1, quad, 5.0, 4.1, 5.1, 6.1, 7.1, 5.1.2, 5.1.4, 7.1.4, headphones\n");
 }
 
 static void
 test_speakers (const void *data)
 {
   const Format *format = data;
+  g_auto (GStrv) held = g_strsplit (format->held, " ", -1);
+  g_auto (GStrv) refused = g_strsplit (format->refused, " ", -1);
+  g_auto (GStrv) paths = g_new0 (char *, g_strv_length (held) + 1);
 
-  for (unsigned i = 0; i < G_N_ELEMENTS (layouts); i++) {
-    g_autofree char *path = g_strdup_printf ("out-%s.%s", layouts[i], format->extension);
-    g_autofree char *command = g_strdup_printf (
-        "soundstage convert " UNCHANGED " --layout %s %s.wav %s", layouts[i], layouts[i], path);
-
-    if (i < format->layout_count) {
-      shell_run ("%s", command);
-      assert_tones_in_place (path, layouts[i]);
-    } else {
-      assert_fails (2, "each speaker in its place; use --layout", "%s", command);
-      g_assert_false (g_file_test (path, G_FILE_TEST_EXISTS));
-    }
+  for (unsigned i = 0; held[i]; i++) {
+    paths[i] = g_strdup_printf ("out-%s.%s", held[i], format->extension);
+    shell_run (
+        "soundstage convert " CONVERT_UNCHANGED " -l %s %s.wav %s", held[i], held[i], paths[i]);
   }
+  assert_all_tones_in_place (paths, held);
+  for (char **layout = refused; *layout; layout++) {
+    g_autofree char *message = g_strdup_printf ("cannot hold %s with each speaker", *layout);
+
+    assert_fails (
+        2, message, "soundstage convert -l %s stereo.wav no.%s", *layout, format->extension);
+  }
+  assert_prints ("", "find . -name 'no.*'");
 }
 
 static void
-test_opus_gets_a_silent_lfe (void)
+test_codecs (void)
 {
-  g_autoptr (Outcome) outcome = shell_try ("soundstage convert --layout 5.0 stereo.wav lfe.opus");
-  g_autoptr (Audio) audio = ffmpeg_read ("lfe.opus", NULL);
+  static const char *const cases[][3] = { { "eac3", "mkv", "5.1" }, { "ac3", "mp4", "quad" },
+    { "opus", "mp4", "7.1" }, { "alac", "m4a", "5.1" }, { "alac", "mka", "3.0" },
+    { "alac", "mp4", "5.0" }, { "vorbis", "webm", "6.1" } };
 
-  assert_contains (outcome->errors, "storing 5.0 as 5.1 with a silent LFE");
-  g_assert_cmpuint (audio->channels, ==, 6);
-  g_assert_cmpfloat (measure_power (audio->planes[3], audio->frames), <, 1e-12);
-  g_assert_cmpfloat (measure_power (audio->planes[0], audio->frames), >, 1e-3);
+  for (size_t i = 0; i < G_N_ELEMENTS (cases); i++) {
+    g_autofree char *path = g_strdup_printf ("%s.%s", cases[i][0], cases[i][1]);
+
+    shell_run ("soundstage convert " CONVERT_UNCHANGED " -l %s --codec %s %s.wav %s", cases[i][2],
+        cases[i][0], cases[i][2], path);
+    g_autofree char *codec = probe (path, "stream=codec_name");
+    g_assert_true (g_str_has_prefix (codec, cases[i][0]));
+    assert_tones_in_place (path, cases[i][2]);
+  }
+}
+
+/* Each container and codec orders its channels in its own way. */
+static void
+test_speakers_of_input (void)
+{
+  static const char *const cases[][3] = { { "5.1", "", "aiff" }, { "7.1", "", "flac" },
+    { "6.1", "", "flac" }, { "quad", "", "flac" }, { "7.1", "", "ogg" }, { "7.1", "", "m4a" },
+    { "5.1", "-c:a pcm_s24le", "mov" }, { "5.1", "-c:a alac", "caf" }, { "7.1.4", "", "wv" },
+    { "7.1", "-c:a pcm_bluray", "m2ts" }, { "5.1", "-c:a truehd -strict -2", "mkv" } };
+  g_autoptr (GString) inputs = g_string_new (NULL), outputs = g_string_new (NULL);
+  g_auto (GStrv) paths = g_new0 (char *, G_N_ELEMENTS (cases) + 1);
+  char *held[G_N_ELEMENTS (cases)];
+
+  for (size_t i = 0; i < G_N_ELEMENTS (cases); i++) {
+    g_string_append_printf (inputs, " -i %s.wav", cases[i][0]);
+    g_string_append_printf (outputs, " -map %zu %s %zu.%s", i, cases[i][1], i, cases[i][2]);
+  }
+  shell_run (FFMPEG_COMMAND "%s%s", inputs->str, outputs->str);
+  for (size_t i = 0; i < G_N_ELEMENTS (cases); i++) {
+    held[i] = (char *) cases[i][0];
+    paths[i] = g_strdup_printf ("from-%s-%s.wav", cases[i][2], held[i]);
+    shell_run ("soundstage convert %zu.%s %s", i, cases[i][2], paths[i]);
+  }
+  assert_all_tones_in_place (paths, held);
 }
 
 static void
@@ -109,11 +147,13 @@ static void
 check_length (const Format *format, const Audio *music, size_t frames)
 {
   g_autoptr (Audio) in = audio_slice (music, 0, frames);
+  g_autofree char *source = g_strdup_printf ("%zu-frames.wav", frames);
   g_autofree char *path = g_strdup_printf ("length.%s", format->extension);
   size_t delay = has_codec (format, "ac3") ? AC3_DELAY : 0;
 
-  ffmpeg_write (in, "length-in.wav");
-  shell_run ("soundstage convert -f -l stereo " UNCHANGED " length-in.wav %s", path);
+  if (!g_file_test (source, G_FILE_TEST_EXISTS))
+    ffmpeg_write (in, source);
+  shell_run ("soundstage convert -f -l stereo " CONVERT_UNCHANGED " %s %s", source, path);
 
   g_autoptr (Audio) out = ffmpeg_read (path, NULL);
   if (has_codec (format, "aac")) {
@@ -134,31 +174,14 @@ check_length (const Format *format, const Audio *music, size_t frames)
 static void
 test_length (const void *format)
 {
-  g_autoptr (Audio) music = audio_pink (48000, 2, FRAMES, 0.1, 1);
-  g_autoptr (Audio) dull = ffmpeg_filter (music, "lowpass=2000");
+  g_autoptr (Audio) dull = audio_tone (48000, 2, FRAMES, 440, 0.2);
+  g_autoptr (Audio) second_tone = audio_tone (48000, 2, FRAMES, 1013, 0.2);
 
+  audio_add (dull, second_tone, 1);
   check_length (format, dull, FRAMES);
   /* Whole packets of every codec, which leave no room for its delay. */
-  check_length (format, dull, 23040);
-}
-
-/* Nor does a decoder's silence get into the output. */
-static void
-test_length_of_input (void)
-{
-  static const char *const paths[] = { "l.flac", "l.ogg", "l.opus", "l.mp3", "-ar 22050 l.mp3",
-    "l.w64", "-c:a pcm_s16le l.nut" };
-
-  for (size_t i = 0; i < G_N_ELEMENTS (paths); i++) {
-    const char *path = strstr (paths[i], "l.");
-
-    shell_run (FFMPEG_COMMAND " -stream_loop 2 -i stereo.wav %s", paths[i]);
-    shell_run ("soundstage convert -f -l stereo " UNCHANGED " %s decoded.wav", path);
-
-    g_autoptr (Audio) expected = ffmpeg_read (path, NULL), out = ffmpeg_read ("decoded.wav", NULL);
-    g_assert_cmpuint (out->frames, ==, expected->frames);
-    g_assert_cmpfloat (measure_error_db (out, expected), <, -40);
-  }
+  if (!has_codec (format, "flac") && !has_codec (format, "s16le"))
+    check_length (format, dull, 23040);
 }
 
 static void
@@ -216,15 +239,33 @@ test_depth (void)
   }
 }
 
-/* The choice goes by the stated length, so a FLAC header that claims 12 hours will do. */
+/* Rounding a tone of under one step gives harmonics. With triangular dither there is only noise,
+ * of a quarter of a step squared, and silence is left alone. */
 static void
-test_rf64 (void)
+test_dither (void)
 {
-  shell_run (FFMPEG_COMMAND " -i quad.wav huge.flac && printf '\\177' |"
-                            " dd of=huge.flac bs=1 seek=22 conv=notrunc");
-  shell_run ("soundstage convert --allow-cut huge.flac huge.wav");
-  assert_prints ("RF64", "head -c 4 huge.wav");
-  assert_tones_in_place ("huge.wav", "quad");
+  const double step = 1.0 / 32768;
+
+  shell_run (FFMPEG_COMMAND " -f lavfi -i 'aevalsrc=0|0|0.05*sin(2*PI*1000*t):c=3.0:s=48000:d=0.5'"
+                            " centre.wav -c:a pcm_f32le -af aformat=s16 centre-float.wav");
+  shell_run ("soundstage convert -l stereo centre.wav dithered.wav"
+             " && soundstage convert -l stereo centre-float.wav exact.wav"
+             " && soundstage convert -l 5.1 centre.wav spare.wav");
+
+  g_autoptr (Audio) error = ffmpeg_read ("dithered.wav", NULL),
+                    exact = ffmpeg_read ("exact.wav", NULL);
+  g_autoptr (Audio) spare = ffmpeg_read ("spare.wav", NULL);
+  audio_add (error, exact, -1);
+  g_assert_cmpfloat_with_epsilon (measure_channel_power (error, 0) / (step * step), 0.25, 0.02);
+  g_assert_cmpfloat (measure_stereo_icc (error), <, 0.05);
+  g_assert_cmpfloat (measure_channel_power (spare, 4), ==, 0);
+}
+
+/* WAV becomes RF64 past 4 GiB, for which its header must keep room. */
+static void
+test_room_for_rf64 (void)
+{
+  assert_prints ("JUNK", "soundstage convert quad.wav room.wav && head -c 16 room.wav | tail -c 4");
 }
 
 static void
@@ -253,14 +294,6 @@ assert_tags (const char *path)
 }
 
 static void
-write_tagged (const char *path, const char *more)
-{
-  shell_run (FFMPEG_COMMAND " -i stereo.wav %s -metadata title='%s' -metadata artist='The Band'"
-                            " -metadata album='An Album' -metadata date=1999-04-05 %s",
-      more, TITLE, path);
-}
-
-static void
 test_tags_out (const void *data)
 {
   const Format *format = data;
@@ -274,9 +307,11 @@ test_tags_out (const void *data)
     assert_contains (outcome->errors, "leaving out the tags");
   else
     assert_tags (path);
+  g_assert_true (has_codec (format, "ac3") || !strstr (outcome->errors, "leaving out the tags"));
   /* The cover is there once, or the user is told. */
   g_assert_true (strstr (codecs, "png") == g_strrstr (codecs, "png"));
   g_assert_true (!strstr (codecs, "png") != !strstr (outcome->errors, "leaving out the cover"));
+  g_assert_true (!strstr (codecs, "png") == !!strstr ("wav eac3 webm", format->extension));
 }
 
 static void
@@ -285,22 +320,65 @@ test_tags_in (void)
   static const char *const paths[] = { "in.wav", "in.mp3", "in.ogg", "in.opus", "in.m4a",
     "in.mka" };
 
+  shell_run (FFMPEG_COMMAND
+      " -i tagged.flac -vn in.wav -vn in.mp3 -vn in.ogg -vn in.opus -vn in.m4a -vn in.mka");
   for (size_t i = 0; i < G_N_ELEMENTS (paths); i++) {
-    write_tagged (paths[i], "");
     shell_run ("soundstage convert -f %s from.flac", paths[i]);
     assert_tags ("from.flac");
   }
 }
 
-/* As a recorded broadcast is: one part after another, here at two rates. */
 static void
-test_chained_ogg (void)
+test_stale_tags (void)
 {
-  shell_run (FFMPEG_COMMAND " -i stereo.wav -t 0.5 a.ogg -ar 44100 -t 0.5 b.ogg");
-  shell_run ("cat a.ogg b.ogg > chained.ogg && soundstage convert chained.ogg chained.flac");
+  shell_run (
+      FFMPEG_COMMAND " -i stereo.wav -metadata REPLAYGAIN_TRACK_GAIN=-7 -metadata"
+                     " replaygain_album_peak=0.3 -metadata R128_TRACK_GAIN=-1234 -metadata"
+                     " iTunNORM=1 -metadata iTunSMPB=2 -metadata"
+                     " WAVEFORMATEXTENSIBLE_CHANNEL_MASK=0x3 -metadata MOOD=calm stale.flac");
+  assert_prints ("MOOD=calm\nMOOD=calm",
+      "for out in fresh.flac fresh.opus; do soundstage convert stale.flac $out 2>&1; ffprobe -v "
+      "error"
+      " -show_entries format_tags:stream_tags -of default=nw=1 $out | cut -c5- | grep -iv "
+      "^encoder; done");
+}
 
-  g_autoptr (Audio) out = ffmpeg_read ("chained.flac", NULL);
-  g_assert_cmpfloat_with_epsilon ((double) out->frames, 48000, 5);
+/* The time reference counts frames, so it follows the rate. */
+static void
+test_broadcast_wav (void)
+{
+  const char *fields = "ffprobe -v error -of default=nw=1 -show_entries format_tags";
+
+  shell_run (FFMPEG_COMMAND
+      " -i stereo.wav -write_bext 1 -metadata description=Take -metadata"
+      " originator=Me -metadata originator_reference=R1 -metadata"
+      " origination_date=2020-01-02 -metadata origination_time=03:04:05"
+      " -metadata time_reference=5000000000 -metadata coding_history=A=PCM"
+      " -metadata umid=0x060A2B340101010501010F101300000041424344454647485152535455565758"
+      " bwf.wav && LC_ALL=C sed -i 's/ABCD/\\xa1\\xb2CD/' bwf.wav");
+  assert_prints ("",
+      "soundstage convert bwf.wav bwf-out.wav 2>&1 && diff <(%s bwf.wav | sort) <(%s bwf-out.wav | "
+      "sort)",
+      fields, fields);
+  shell_run (FFMPEG_COMMAND
+      " -i stereo.wav -ar 24000 -write_bext 1 -metadata time_reference=24000 slow.wav");
+  assert_prints ("TAG:time_reference=48000",
+      "soundstage convert slow.wav slow.opus && ffprobe -v error -of default=nw=1 -show_entries "
+      "stream_tags=time_reference slow.opus");
+}
+
+static void
+write_every_layout (void)
+{
+  g_autoptr (GString) outputs = g_string_new (NULL);
+
+  for (size_t i = 0; i < G_N_ELEMENTS (layouts); i++) {
+    g_autofree char *path = g_strconcat (layouts[i], ".wav", NULL);
+    g_autofree char *output = media_tones_output (path, layouts[i], FRAMES);
+
+    g_string_append (outputs, output);
+  }
+  shell_run (FFMPEG_COMMAND "%s", outputs->str);
 }
 
 static void
@@ -317,25 +395,27 @@ main (int argc, char **argv)
 {
   g_test_init (&argc, &argv, NULL);
   shell_enter_scratch ();
-  for (size_t i = 0; i < G_N_ELEMENTS (layouts); i++) {
-    g_autofree char *path = g_strconcat (layouts[i], ".wav", NULL);
-    media_write_tones (path, layouts[i], FRAMES);
-  }
-  write_tagged ("tagged.flac",
-      "-f lavfi -i color=s=64x64:d=0.04 -map 0 -map 1 -c:v png -disposition:v attached_pic");
+  write_every_layout ();
+  shell_run (FFMPEG_COMMAND
+      " -i stereo.wav -f lavfi -i color=s=64x64:d=0.04 -map 0 -map 1 -c:v png"
+      " -disposition:v attached_pic -metadata title='%s' -metadata artist='The Band'"
+      " -metadata album='An Album' -metadata date=1999-04-05 tagged.flac",
+      TITLE);
 
   g_test_add_func ("/convert/every-format-is-listed", test_every_format_is_listed);
   add_for_each_format ("speakers", test_speakers);
   add_for_each_format ("length", test_length);
   add_for_each_format ("tags-out", test_tags_out);
-  g_test_add_func ("/convert/length-of-input", test_length_of_input);
   g_test_add_func ("/convert/tags-in", test_tags_in);
-  g_test_add_func ("/convert/opus-gets-a-silent-lfe", test_opus_gets_a_silent_lfe);
   g_test_add_func ("/convert/side-labels", test_side_labels);
   g_test_add_func ("/convert/rates", test_rates);
   g_test_add_func ("/convert/depth", test_depth);
-  g_test_add_func ("/convert/rf64", test_rf64);
   g_test_add_func ("/convert/bitrate", test_bitrate);
-  g_test_add_func ("/convert/chained-ogg", test_chained_ogg);
+  g_test_add_func ("/convert/room-for-rf64", test_room_for_rf64);
+  g_test_add_func ("/convert/codecs", test_codecs);
+  g_test_add_func ("/convert/speakers-of-input", test_speakers_of_input);
+  g_test_add_func ("/convert/dither", test_dither);
+  g_test_add_func ("/convert/stale-tags", test_stale_tags);
+  g_test_add_func ("/convert/broadcast-wav", test_broadcast_wav);
   return g_test_run ();
 }

@@ -1,3 +1,7 @@
+if is_disabler(soundstage)
+  subdir_done()
+endif
+
 cli_test_env = environment(element_test_variables)
 cli_test_env.prepend('PATH', meson.project_build_root() / 'gst' / 'cli')
 
@@ -6,6 +10,7 @@ foreach stem : [
   'convert-chain',
   'convert-failures',
   'convert-formats',
+  'convert-time',
   'convert-video',
   'manual',
   'ps-verbs',

@@ -100,7 +100,6 @@ test_train_skips_with_reasons (void)
   shell_run ("soundstage train nearest -n 500 mixed/album alone.gguf && cmp mixed.gguf alone.gguf");
 }
 
-/* A demuxer that fails as it starts may lose its message to decodebin. */
 static void
 test_train_survives_damaged_files (void)
 {
@@ -169,7 +168,6 @@ figure (const char *row, const char *stage, const char *name)
   return shell_number ("jq -e '.rows.\"%s\".%s.%s' scores.json", row, stage, name);
 }
 
-/* Three tracks of the test split. docs/evaluation.md has the figures of all 28. */
 static void
 test_evaluate (void)
 {
@@ -191,6 +189,76 @@ test_evaluate (void)
       figure ("nearest", "parameters", "min_error"), <, figure ("nearest", "parameters", "error"));
   g_assert_cmpfloat (figure ("nearest", "parameters", "frechet"), <,
       figure ("decorr", "parameters", "frechet") / 2);
+}
+
+static void
+assert_image_like_real_ones (const char *generator)
+{
+  double steadiness = figure (generator, "rendered", "steadiness");
+  double real_steadiness = figure ("stereo", "rendered", "steadiness");
+
+  g_assert_cmpfloat (figure (generator, "rendered", "frechet"), <=,
+      0.8 * figure ("freeverb", "rendered", "frechet"));
+  g_assert_cmpfloat (steadiness, >=, real_steadiness / 2);
+  g_assert_cmpfloat (steadiness, <=, real_steadiness + 0.25);
+  g_assert_cmpfloat (fabs (figure (generator, "rendered", "lean_db")), <, 1);
+  g_assert_cmpfloat (figure (generator, "rendered", "bass_side_db"), <,
+      figure ("stereo", "rendered", "bass_side_db") + 1);
+}
+
+/* Half a minute of each album track of singularity-music. */
+static void
+need_album (void)
+{
+  g_autofree char *track = recording_music_path (0);
+
+  if (g_file_test ("album", G_FILE_TEST_IS_DIR))
+    return;
+  shell_run ("mkdir album && for track in \"$(dirname '%s')\"/*.ogg; do " FFMPEG_COMMAND
+             " -ss 45 -t 31 -i \"$track\" -ar 44100 -c:a pcm_f32le "
+             "\"album/${track##*/}.wav\" || exit; done",
+      track);
+}
+
+/* No model of psdecode has learned from that package. */
+static void
+test_shipped_generators (void)
+{
+  need_album ();
+  shell_run ("soundstage evaluate --json -g nearest,regression,autoregressive,masked album "
+             "> scores.json");
+
+  assert_prints ("1", "jq .seed scores.json");
+  assert_image_like_real_ones ("nearest");
+  assert_image_like_real_ones ("autoregressive");
+  assert_image_like_real_ones ("masked");
+  g_assert_cmpfloat (figure ("regression", "rendered", "error"), <, 1);
+  g_assert_cmpfloat (
+      figure ("regression", "rendered", "frechet"), <, figure ("median", "rendered", "frechet"));
+}
+
+/* It has learned from most of these tracks, so this shows only that it is whole. The fixed offset
+ * is fitted to these very frames, and within one album that is hard to beat. */
+static void
+test_shipped_dnn (void)
+{
+  enum {
+    MID,
+    FIXED_OFFSET,
+    PREDICTED,
+    RENDERED,
+    COLUMNS
+  };
+  double lsd_db[COLUMNS];
+
+  need_album ();
+  shell_run ("soundstage lsd album | grep 'Level and shape' > row.txt");
+  for (int i = 0; i < COLUMNS; i++)
+    lsd_db[i] = shell_number ("cut -d '|' -f %d row.txt | xargs", i + 3);
+  for (int i = PREDICTED; i <= RENDERED; i++) {
+    g_assert_cmpfloat (lsd_db[i], <, 0.6 * lsd_db[MID]);
+    g_assert_cmpfloat (lsd_db[i], <, lsd_db[FIXED_OFFSET] + 0.75);
+  }
 }
 
 /* Every band has IID 6.02 dB and IC 1, so mono is wrong by 0.15 * 6.02 in half of the numbers. */
@@ -219,6 +287,8 @@ main (int argc, char **argv)
   g_test_add_func ("/ps-verbs/splits", test_splits);
   g_test_add_func ("/ps-verbs/usage", test_usage);
   g_test_add_func ("/ps-verbs/evaluate", test_evaluate);
+  g_test_add_func ("/ps-verbs/shipped-generators", test_shipped_generators);
+  g_test_add_func ("/ps-verbs/shipped-dnn", test_shipped_dnn);
   g_test_add_func ("/ps-verbs/evaluate-table", test_evaluate_table);
   return g_test_run ();
 }

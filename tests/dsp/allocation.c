@@ -4,11 +4,14 @@
 #include <stdlib.h>
 
 #include "dsp/auto/auto.h"
+#include "dsp/binaural/binaural.h"
 #include "dsp/enhance/enhance.h"
+#include "dsp/layouts.h"
 #include "dsp/m2s/m2s.h"
 #include "dsp/ps/decoder.h"
 #include "dsp/stream/stream.h"
 #include "dsp/upmix/upmix.h"
+#include "dsp/voice/lift.h"
 #include "tests/support/audio.h"
 
 static volatile size_t allocations;
@@ -98,6 +101,13 @@ assert_no_allocation (const StageAlgorithm *algorithm, StageLayout in, StageLayo
 }
 
 static void
+test_lift (void)
+{
+  assert_no_allocation (&stage_voice_lift_algorithm, LAYOUT_7_1, LAYOUT_7_1,
+      &(StageVoiceLiftSettings){ 0 }, &(StageVoiceLiftSettings){ 6 });
+}
+
+static void
 test_m2s (gconstpointer method)
 {
   StageM2sSettings settings = stage_m2s_defaults;
@@ -105,6 +115,7 @@ test_m2s (gconstpointer method)
   StageM2sSettings changed = settings;
   changed.spread = (StageM2sSpread){ 1, 100, 3000 };
   changed.focus = STAGE_M2S_FOCUS_TONALITY;
+  changed.voice_gain_db = 6;
   assert_no_allocation (&stage_m2s_algorithm, STAGE_MONO, STAGE_STEREO, &settings, &changed);
 }
 
@@ -128,6 +139,9 @@ test_upmix (gconstpointer engine)
   changed.lfe = STAGE_UPMIX_LFE_REDIRECT;
   changed.rear_delay_ms = STAGE_UPMIX_MAX_REAR_DELAY_MS;
   assert_no_allocation (&stage_upmix_algorithm, STAGE_STEREO, LAYOUT_7_1, &settings, &changed);
+  settings.downmix = changed.downmix = STAGE_UPMIX_DOWNMIX_EXACT;
+  assert_no_allocation (
+      &stage_upmix_algorithm, STAGE_STEREO, stage_layout_of_mask (0x33c3f), &settings, &changed);
 }
 
 static void
@@ -137,11 +151,30 @@ test_enhance (void)
       &(StageEnhanceSettings){ .amount = 1, .bass_mono_hz = 200 });
 }
 
+/* Padded 5.1 goes down every route: `source` sends its front pair down the mono route too. */
 static void
-test_auto (void)
+test_auto (gconstpointer input_mask)
 {
-  assert_no_allocation (
-      &stage_auto_algorithm, STAGE_STEREO, LAYOUT_7_1, &stage_auto_defaults, &stage_auto_defaults);
+  uint64_t mask = GPOINTER_TO_UINT (input_mask);
+  StageAutoSettings settings = stage_auto_defaults ();
+
+  settings.fill = true;
+  settings.assume = STAGE_CONTENT_PADDED;
+  StageAutoSettings changed = settings;
+  changed.source = STAGE_SOURCE_DIFFERENCE;
+  changed.m2s.spread.width = 1;
+  changed.upmix.center = 1;
+  changed.upmix.voice_gain_db = 6;
+  changed.upmix.matrix = STAGE_UPMIX_MATRIX_ON;
+  assert_no_allocation (&stage_auto_algorithm, mask ? stage_layout_of_mask (mask) : STAGE_MONO,
+      stage_layout_of_mask (stage_layout_named ("7.1.4")->mask), &settings, &changed);
+}
+
+static void
+test_binaural (void)
+{
+  assert_no_allocation (&stage_binaural_algorithm, LAYOUT_7_1, STAGE_STEREO,
+      &stage_binaural_defaults, &(StageBinauralSettings){ .room = 1, .yaw_deg = 47 });
 }
 
 int
@@ -159,7 +192,11 @@ main (int argc, char **argv)
       "/allocation/upmix/filterbank", GINT_TO_POINTER (STAGE_UPMIX_FILTERBANK), test_upmix);
   g_test_add_data_func (
       "/allocation/upmix/spectral", GINT_TO_POINTER (STAGE_UPMIX_SPECTRAL), test_upmix);
+  g_test_add_func ("/allocation/lift", test_lift);
   g_test_add_func ("/allocation/enhance", test_enhance);
-  g_test_add_func ("/allocation/auto", test_auto);
+  g_test_add_data_func ("/allocation/auto/mono", GUINT_TO_POINTER (0), test_auto);
+  g_test_add_data_func ("/allocation/auto/5.1", GUINT_TO_POINTER (0x3f), test_auto);
+  if (stage_binaural_available ())
+    g_test_add_func ("/allocation/binaural", test_binaural);
   return g_test_run ();
 }

@@ -1,10 +1,8 @@
 /* The shared blocks, against closed forms. */
-#include <string.h>
-
 #include "dsp/blocks/biquad.h"
-#include "dsp/blocks/limiter.h"
 #include "dsp/blocks/random.h"
 #include "dsp/blocks/stft.h"
+#include "dsp/processor.h"
 #include "tests/support/measure.h"
 
 enum {
@@ -93,80 +91,6 @@ test_random_sequence (void)
   g_assert_cmpuint (stage_random_next (&random), ==, 3203168211198807973u);
 }
 
-/* The result is aligned with the input, and shorter by the latency. */
-static Audio *
-limit (const Audio *in, StageLimitMode mode)
-{
-  StageLimiter *limiter = stage_limiter_new (in->rate_hz, in->channels);
-  size_t latency = stage_limiter_latency_frames (limiter);
-  g_autoptr (Audio) out = audio_new (in->rate_hz, in->channels, in->frames);
-
-  stage_limiter_configure (limiter, true, mode);
-  for (size_t at = 0; at < in->frames; at += CHUNK) {
-    float *const *fresh = stage_limiter_input (limiter, CHUNK);
-    for (unsigned c = 0; c < in->channels; c++)
-      memcpy (fresh[c], in->planes[c] + at, CHUNK * sizeof (float));
-    const float *const *limited = stage_limiter_process (limiter, CHUNK);
-    for (unsigned c = 0; c < in->channels; c++)
-      memcpy (out->planes[c] + at, limited[c], CHUNK * sizeof (float));
-  }
-  stage_limiter_free (limiter);
-  return audio_slice (out, latency, in->frames - latency);
-}
-
-static void
-test_limiter_keeps_tones_clean (void)
-{
-  static const double tones_hz[] = { 20, 60, 997, 9000 };
-
-  for (size_t t = 0; t < G_N_ELEMENTS (tones_hz); t++) {
-    g_autoptr (Audio) in = audio_tone (RATE, 1, 128 * CHUNK, tones_hz[t], 2);
-    g_autoptr (Audio) out = limit (in, STAGE_LIMIT_ALL);
-    double rest;
-    double power =
-        measure_tone_power (out->planes[0] + RATE / 10, RATE / 2, tones_hz[t] / RATE, &rest);
-
-    g_assert_cmpfloat (measure_peak (out), <=, 1);
-    g_assert_cmpfloat_with_epsilon (power, 0.5, 0.01);
-    g_assert_cmpfloat (decibels (rest / power), <, -80);
-  }
-}
-
-static void
-test_limiter_lets_go (void)
-{
-  g_autoptr (Audio) in = audio_white (RATE, 1, 160 * CHUNK, 0.1, 1);
-  in->planes[0][1000] = STAGE_MAX_SAMPLE;
-  g_autoptr (Audio) out = limit (in, STAGE_LIMIT_ALL);
-  const size_t released = 1000 + 7 * RATE / 10;
-
-  g_assert_cmpfloat_with_epsilon (out->planes[0][1000], 1, 1e-6);
-  g_assert_cmpmem (out->planes[0], 900 * sizeof (float), in->planes[0], 900 * sizeof (float));
-  g_assert_cmpmem (out->planes[0] + released, 1000 * sizeof (float), in->planes[0] + released,
-      1000 * sizeof (float));
-}
-
-static void
-test_side_limiter_keeps_the_sum (void)
-{
-  for (unsigned seed = 0; seed < 12; seed++) {
-    g_autoptr (Audio) in =
-        audio_white (STAGE_MIN_RATE_HZ << (seed % 6), 2, 40 * CHUNK, 0.1 + 0.05 * seed, seed);
-
-    for (size_t i = 0; i < in->frames; i++) {
-      float mid = CLAMP (in->planes[0][i], -1, 1), side = 3 * in->planes[1][i];
-      in->planes[0][i] = mid + side;
-      in->planes[1][i] = mid - side;
-    }
-    g_autoptr (Audio) out = limit (in, STAGE_LIMIT_SIDE);
-    g_autoptr (Audio) aligned = audio_slice (in, 0, out->frames);
-    g_autoptr (Audio) before = audio_downmix (aligned, 0.5, 0.5);
-    g_autoptr (Audio) after = audio_downmix (out, 0.5, 0.5);
-    g_assert_cmpfloat (measure_peak (out), <=, 1);
-    g_assert_cmpfloat (measure_error_db (after, before), <, -120);
-  }
-}
-
 int
 main (int argc, char **argv)
 {
@@ -175,8 +99,5 @@ main (int argc, char **argv)
   g_test_add_func ("/blocks/stft-gives-the-signal-back", test_stft_gives_the_signal_back);
   g_test_add_func ("/blocks/biquad-at-its-cutoff", test_biquad_at_its_cutoff);
   g_test_add_func ("/blocks/random-sequence", test_random_sequence);
-  g_test_add_func ("/blocks/limiter-keeps-tones-clean", test_limiter_keeps_tones_clean);
-  g_test_add_func ("/blocks/limiter-lets-go", test_limiter_lets_go);
-  g_test_add_func ("/blocks/side-limiter-keeps-the-sum", test_side_limiter_keeps_the_sum);
   return g_test_run ();
 }

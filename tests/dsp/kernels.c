@@ -96,8 +96,8 @@ test_spectrum (gconstpointer isa)
     HALF = COUNT / 2
   };
   const StageSpectrumKernels *kernels = STAGE_KERNELS_FOR (stage_spectrum_kernels, twin_isa (isa));
-  float signal[COUNT], packed[COUNT + 2], again[COUNT], cosine[HALF + 1], sine[HALF + 1];
-  float re[HALF], im[HALF], plain_re[HALF + 1], plain_im[HALF + 1];
+  float signal[COUNT], packed[COUNT + 2], again[COUNT + 2], cosine[HALF + 1], sine[HALF + 1];
+  float re[HALF + 1], im[HALF + 1], plain_re[HALF + 1], plain_im[HALF + 1];
 
   twin_fill (signal, COUNT, -1, 1, 5);
   for (int k = 0; k <= HALF; k++) {
@@ -111,10 +111,10 @@ test_spectrum (gconstpointer isa)
     sine[k] = (float) sin (G_PI * k / HALF);
   }
   kernels->untangle (re, im, packed, cosine, sine, HALF);
-  twin_assert_close (re, plain_re, HALF, 1e-5);
-  twin_assert_close (im, plain_im, HALF, 1e-5);
+  twin_assert_close (re, plain_re, HALF + 1, 1e-5);
+  twin_assert_close (im, plain_im, HALF + 1, 1e-5);
   kernels->tangle (again, plain_re, plain_im, cosine, sine, 0.5f, HALF);
-  twin_assert_close (again, packed, COUNT, 1e-5);
+  twin_assert_close (again, packed, COUNT + 2, 1e-5);
 }
 
 static void
@@ -131,9 +131,10 @@ test_conversions (gconstpointer isa)
     g_assert_cmpint (shorts[i], ==, CLAMP (lrint (in[i] * 32768.0), G_MININT16, G_MAXINT16));
     g_assert_cmpfloat (out[i], ==, shorts[i] / 32768.0);
   }
-  kernels->gate (out, in, 0.5f, COUNT);
+  memcpy (in + 5, (float[]){ 1e-19f, -1e-19f, 1e-21f, -1e-21f }, 4 * sizeof (float));
+  kernels->gate (out, in, COUNT);
   for (int i = 0; i < COUNT; i++)
-    g_assert_cmpfloat (out[i], ==, fabsf (in[i]) < 0.5f ? 0 : in[i]);
+    g_assert_cmpfloat (out[i], ==, i == 7 || i == 8 ? 0 : in[i]);
 
   memcpy (in + 20, (float[]){ NAN, INFINITY, -INFINITY, 1e38f }, 4 * sizeof (float));
   kernels->sanitize (out, in, 1, COUNT);
@@ -154,8 +155,12 @@ test_interleaving (gconstpointer isa)
     kernels->deinterleave (planes, in, channels, COUNT);
     for (unsigned s = 0; s < channels * COUNT; s++)
       g_assert_cmpfloat (planes[s % channels][s / channels], ==, in[s]);
+    planes[channels - 1][1] = 1e-21f;
+    in[2 * channels - 1] = 0;
+    out[channels * COUNT] = 7;
     kernels->interleave (out, (const float *const *) planes, channels, COUNT);
     twin_assert_close (out, in, channels * COUNT, 0);
+    g_assert_true (out[channels * COUNT] == 7 || channels == 3);
   }
 }
 
@@ -174,19 +179,80 @@ test_limit (gconstpointer isa)
     float gain = 1 - 0.5f * (i + 1) / BLOCK;
     peak = MAX (peak, MAX (fabsf (left[i]), fabsf (right[i])));
     mid_peak = MAX (mid_peak, fabsf (mid));
-    allowed = MIN (allowed, (STAGE_SIDE_CEILING - fabsf (mid)) / fabsf (side));
+    allowed = MIN (allowed, (0.9f - fabsf (mid)) / fabsf (side));
     plain_left[i] = CLAMP ((mid + gain * side) * gain, -0.7f, 0.7f);
     plain_right[i] = CLAMP ((mid - gain * side) * gain, -0.7f, 0.7f);
   }
-  g_assert_cmpfloat (kernels->block_peaks (&found, planes, 2, 1), ==, peak);
-  g_assert_cmpfloat (found, ==, peak);
+  g_assert_cmpfloat (kernels->planes_peak (planes, 2, 0, BLOCK), ==, peak);
+  g_assert_cmpfloat (kernels->peak (left, BLOCK), ==, peak);
   g_assert_cmpfloat (allowed, <, 1);
-  g_assert_cmpfloat_with_epsilon (kernels->side_allowance (left, right, &found), allowed, 1e-6);
+  g_assert_cmpfloat_with_epsilon (
+      kernels->side_allowance (left, right, BLOCK, 0.9f, &found), allowed, 1e-6);
   g_assert_cmpfloat (found, ==, mid_peak);
   kernels->ramp_side (left, right, 1, 0.5f);
   kernels->ramp (planes, 2, 0, 1, 0.5f, 0.7f);
   twin_assert_close (left, plain_left, BLOCK, 1e-6);
   twin_assert_close (right, plain_right, BLOCK, 1e-6);
+}
+
+static void
+test_interpolate (gconstpointer isa)
+{
+  enum {
+    POINTS = (1 + 2 * STAGE_PHASE_PAIRS) * BLOCK
+  };
+  StageInterpolator filters = { .tap_pairs = STAGE_MAX_TAP_PAIRS };
+  float signal[COUNT], points[POINTS], plain[POINTS] = { 0 };
+  const float *block = signal + STAGE_MAX_TAP_PAIRS;
+
+  twin_fill (signal, COUNT, -1, 1, 9);
+  for (int k = 0; k < STAGE_MAX_TAP_PAIRS; k++) {
+    twin_fill (&filters.weights[k].halfway, 1, -1, 1, 100 + k);
+    twin_fill (filters.weights[k].of_sum, STAGE_PHASE_PAIRS, -1, 1, 200 + k);
+    twin_fill (filters.weights[k].of_difference, STAGE_PHASE_PAIRS, -1, 1, 300 + k);
+    for (int i = 0; i < BLOCK; i++) {
+      float before = block[i - k], after = block[i + 1 + k];
+      plain[i] += filters.weights[k].halfway * (before + after);
+      for (int p = 0; p < STAGE_PHASE_PAIRS; p++) {
+        float near = filters.weights[k].of_sum[p] + filters.weights[k].of_difference[p];
+        float far = filters.weights[k].of_sum[p] - filters.weights[k].of_difference[p];
+        plain[(2 * p + 1) * BLOCK + i] += near * before + far * after;
+        plain[(2 * p + 2) * BLOCK + i] += far * before + near * after;
+      }
+    }
+  }
+  STAGE_KERNELS_FOR (stage_limit_kernels, twin_isa (isa))->interpolate (points, block, &filters);
+  twin_assert_close (points, plain, POINTS, 1e-5);
+}
+
+static void
+test_spill (gconstpointer isa)
+{
+  const StageLimitKernels *kernels = STAGE_KERNELS_FOR (stage_limit_kernels, twin_isa (isa));
+  float in[3][BLOCK], plain[3][BLOCK], *fronts[] = { in[0], in[1], in[2] };
+  float peak = 0, own = 0, shared = 0, found_own, found_shared;
+
+  for (int c = 0; c < 3; c++)
+    twin_fill (in[c], BLOCK, -1, 1, 10 + c);
+  for (int i = 0; i < BLOCK; i++) {
+    float way = (i + 1.0f) / BLOCK, overall = 1 - 0.2f * way, center = in[2][i];
+    for (int c = 0; c < 2; c++) {
+      peak = MAX (peak, fabsf (in[c][i] + 0.3f * center));
+      shared += in[c][i] * center;
+      plain[c][i] = CLAMP (overall * in[c][i] + 0.3f * way * center, -0.7f, 0.7f);
+    }
+    own += center * center;
+    plain[2][i] = CLAMP ((overall - 0.1f - 0.3f * way) * center, -0.7f, 0.7f);
+  }
+  g_assert_cmpfloat_with_epsilon (
+      kernels->fed_peak ((const float *const *) fronts, BLOCK, 0.3f), peak, 1e-6);
+  kernels->center_products ((const float *const *) fronts, &found_own, &found_shared);
+  g_assert_cmpfloat_with_epsilon (found_own, own, 1e-5);
+  g_assert_cmpfloat_with_epsilon (found_shared, shared, 1e-5);
+  kernels->ramp_spill (
+      fronts, 0, (StageSpillGains){ 1, 0.1f, 0 }, (StageSpillGains){ 0.8f, 0.4f, 0.3f }, 0.7f);
+  for (int c = 0; c < 3; c++)
+    twin_assert_close (in[c], plain[c], BLOCK, 1e-6);
 }
 
 int
@@ -200,5 +266,7 @@ main (int argc, char **argv)
   twin_add ("/kernels/conversions", test_conversions);
   twin_add ("/kernels/interleaving", test_interleaving);
   twin_add ("/kernels/limit", test_limit);
+  twin_add ("/kernels/interpolate", test_interpolate);
+  twin_add ("/kernels/spill", test_spill);
   return g_test_run ();
 }

@@ -2,39 +2,16 @@
 #include <complex.h>
 
 #include "dsp/m2s/kernels.h"
+#include "dsp/m2s/m2s.h"
 #include "dsp/m2s/pattern.h"
 #include "tests/support/twin.h"
 
 enum {
   BINS = 80,
   MARGIN = STAGE_M2S_MARGIN_BINS,
-  PARTITIONS = 5,
 };
 
 #define KERNELS(data) STAGE_KERNELS_FOR (stage_m2s_kernels, twin_isa (data))
-
-static void
-test_sum_products (gconstpointer data)
-{
-  const size_t first = 3;
-  float ring[PARTITIONS][2][BINS], filter[PARTITIONS][2][BINS], out[2][BINS], expected[2][BINS];
-
-  twin_fill ((float *) ring, sizeof ring / sizeof (float), -1, 1, 1);
-  twin_fill ((float *) filter, sizeof filter / sizeof (float), -1, 1, 2);
-  for (size_t k = 0; k < BINS; k++) {
-    float complex sum = 0;
-    for (size_t p = 0; p < PARTITIONS; p++) {
-      size_t slot = (first + p) % PARTITIONS;
-      sum += (ring[slot][0][k] + I * ring[slot][1][k]) * (filter[p][0][k] + I * filter[p][1][k]);
-    }
-    expected[0][k] = crealf (sum);
-    expected[1][k] = cimagf (sum);
-  }
-  KERNELS (data)->sum_products (
-      out[0], out[1], (float *) ring, first, (float *) filter, PARTITIONS, BINS);
-  twin_assert_close (out[0], expected[0], BINS, 1e-5);
-  twin_assert_close (out[1], expected[1], BINS, 1e-5);
-}
 
 static void
 test_power (gconstpointer data)
@@ -171,7 +148,6 @@ int
 main (int argc, char **argv)
 {
   g_test_init (&argc, &argv, NULL);
-  twin_add ("/m2s/sum-products", test_sum_products);
   twin_add ("/m2s/power", test_power);
   twin_add ("/m2s/average", test_average);
   twin_add ("/m2s/tonalness", test_tonalness);

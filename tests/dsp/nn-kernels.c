@@ -1,5 +1,5 @@
 /* Each build of the inference kernels against a plain twin. */
-#include "dsp/nn/kernels.h"
+#include "dsp/nn/dense.h"
 #include "tests/support/twin.h"
 
 enum {
@@ -96,6 +96,56 @@ test_weights (gconstpointer data)
   }
 }
 
+/* Row 0 is parallel to column 0, which gives the largest sum that there can be. Row 1 is silent. */
+static void
+check_integer_dense (const StageIntegerKernels *kernels, size_t inputs, size_t outputs, size_t rows)
+{
+  g_autofree float *in = g_new0 (float, MAX_ROWS *inputs);
+  g_autofree float *weights = g_new (float, outputs *inputs);
+  g_autofree int16_t *steps = g_new (int16_t, outputs * inputs);
+  g_autofree float *out = g_new (float, outputs *rows);
+  g_autofree float *scale = g_new (float, outputs);
+  g_autofree float *bias = g_new (float, outputs);
+
+  twin_fill (weights, outputs * inputs, -1, 1, 1);
+  twin_fill (in + 2 * inputs, (MAX_ROWS - 2) * inputs, -1, 1, 2);
+  twin_fill (bias, outputs, -1, 1, 3);
+  memcpy (in, weights, inputs * sizeof (float));
+  for (size_t o = 0; o < outputs; o++) {
+    const float *column = weights + o * inputs;
+    double squares = 0;
+
+    for (size_t i = 0; i < inputs; i++)
+      squares += column[i] * column[i];
+    scale[o] = (float) (sqrt (squares) / STAGE_INTEGER_LENGTH);
+    for (size_t i = 0; i < inputs; i++)
+      steps[(i / 2 * outputs + o) * 2 + i % 2] = (int16_t) lrintf (column[i] / scale[o]);
+  }
+
+  StageTensor tensor = { STAGE_TENSOR_I16, 2 * outputs, inputs / 2, steps };
+  kernels->dense (out, in, rows, &tensor, scale, bias);
+  for (size_t cell = 0; cell < rows * outputs; cell++) {
+    size_t r = cell / outputs, o = cell % outputs;
+    double expected = bias[o];
+
+    for (size_t i = 0; i < inputs; i++)
+      expected += (double) in[r * inputs + i] * weights[o * inputs + i];
+    /* Rounding both sides gives a deviation of 0.41 steps of either, times the other's length. */
+    g_assert_cmpfloat_with_epsilon (out[cell], expected, (double) inputs / STAGE_INTEGER_LENGTH);
+  }
+}
+
+static void
+test_integer_dense (gconstpointer data)
+{
+  const StageIntegerKernels *kernels = STAGE_KERNELS_FOR (stage_integer_kernels, twin_isa (data));
+
+  for (size_t rows = 1; rows <= MAX_ROWS; rows++)
+    check_integer_dense (
+        kernels, STAGE_INTEGER_MIN_INPUTS + 2 * (rows - 1), rows % 3 ? 96 : 128, rows);
+  check_integer_dense (kernels, STAGE_INTEGER_MAX_INPUTS, 32, 9);
+}
+
 static void
 test_activations (gconstpointer data)
 {
@@ -186,6 +236,7 @@ main (int argc, char **argv)
   g_test_init (&argc, &argv, NULL);
   g_test_add_func ("/nn/halves", test_halves);
   twin_add ("/nn/weights", test_weights);
+  twin_add ("/nn/integer-dense", test_integer_dense);
   twin_add ("/nn/activations", test_activations);
   twin_add ("/nn/softmax", test_softmax);
   twin_add ("/nn/attend", test_attend);

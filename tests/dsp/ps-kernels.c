@@ -92,6 +92,48 @@ test_key_distances (gconstpointer isa)
   }
 }
 
+static void
+test_split_voice (gconstpointer isa)
+{
+  enum {
+    COUNT = 32
+  };
+  const StagePsVoiceGains gains = { .whole = 2, .spread = 0.3f, .unsure_spread = 0.5f };
+  float before[4][COUNT], after[6][COUNT], shares[COUNT];
+
+  twin_fill ((float *) before, sizeof before / sizeof (float), -1, 1, 1);
+  twin_fill (shares, COUNT, 0, 1, 2);
+  memcpy (after, before, sizeof before);
+  STAGE_KERNELS_FOR (stage_ps_kernels, twin_isa (isa))
+      ->split_voice ((StageSpectrum){ after[4], after[5] }, (StageSpectrum){ after[0], after[1] },
+          (StageSpectrum){ after[2], after[3] }, shares, gains, COUNT);
+  for (int i = 0; i < COUNT; i++) {
+    double m = shares[i], spread = (1 - m) * (1 - m / 2) + 0.3 * m;
+
+    for (int part = 0; part < 4; part++)
+      g_assert_cmpfloat_with_epsilon (after[part][i], before[part][i] * spread, 1e-6);
+    for (int part = 0; part < 2; part++)
+      g_assert_cmpfloat_with_epsilon (
+          after[part][i] + after[4 + part][i], before[part][i] * (1 + m), 1e-6);
+  }
+}
+
+static void
+test_peak_logits (gconstpointer isa)
+{
+  const StagePsKernels *kernels = STAGE_KERNELS_FOR (stage_ps_kernels, twin_isa (isa));
+  float free_logits[32], logits[32];
+  const StagePsPeak peak = { free_logits, 19, 4.5f, 2 };
+
+  twin_fill (free_logits, G_N_ELEMENTS (free_logits), -1, 1, 1);
+  kernels->peak_logits (logits, &peak, 1.5f, false);
+  kernels->peak_logits (logits, &peak, -0.5f, true);
+  for (int i = 0; i < peak.steps; i++)
+    g_assert_cmpfloat_with_epsilon (logits[i], free_logits[i] - 2 * fabs (i - 4.5), 1e-4);
+  for (size_t i = peak.steps; i < G_N_ELEMENTS (logits); i++)
+    g_assert_cmpfloat (logits[i], <, -1e29);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -99,5 +141,7 @@ main (int argc, char **argv)
   twin_add ("/ps-kernels/band-dots", test_band_dots);
   twin_add ("/ps-kernels/band-mix", test_band_mix);
   twin_add ("/ps-kernels/key-distances", test_key_distances);
+  twin_add ("/ps-kernels/split-voice", test_split_voice);
+  twin_add ("/ps-kernels/peak-logits", test_peak_logits);
   return g_test_run ();
 }

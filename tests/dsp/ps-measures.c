@@ -113,6 +113,21 @@ test_steadiness (void)
   stage_ps_score_clear (&score);
 }
 
+/* Uncorrelated sides have half of their power in the side signal, and centred ones none. */
+static void
+test_bass_counts_by_its_share (void)
+{
+  const StagePsParameters diffuse = { 0 }, centred = stage_ps_centred ();
+  StagePsScore score;
+
+  stage_ps_score_init (&score);
+  stage_ps_score_add (&score, 0, &diffuse, &diffuse, 1);
+  stage_ps_score_add_bass (&score, &diffuse, (float[STAGE_PS_BANDS]){ [2] = 10, [20] = 30 });
+  stage_ps_score_add_bass (&score, &centred, (float[STAGE_PS_BANDS]){ [2] = 1 });
+  g_assert_cmpfloat_with_epsilon (stage_ps_score_figures (&score, &score).bass_side_db, -10, 1e-5);
+  stage_ps_score_clear (&score);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -121,5 +136,6 @@ main (int argc, char **argv)
   g_test_add_func ("/ps-measures/regression", test_regression);
   g_test_add_func ("/ps-measures/errors", test_errors);
   g_test_add_func ("/ps-measures/steadiness", test_steadiness);
+  g_test_add_func ("/ps-measures/bass", test_bass_counts_by_its_share);
   return g_test_run ();
 }

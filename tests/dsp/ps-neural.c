@@ -3,9 +3,11 @@
 #include <string.h>
 
 #include "dsp/blocks/random.h"
-#include "dsp/nn/gguf.h"
+#include "dsp/nn/models.h"
 #include "dsp/ps/generator.h"
 #include "dsp/ps/neural/examples.h"
+#include "dsp/ps/neural/network.h"
+#include "dsp/ps/neural/stylist.h"
 #include "tests/support/audio.h"
 #include "tests/support/scratch.h"
 
@@ -72,9 +74,9 @@ test_examples (void)
 }
 
 static char *
-stored_model (StagePsGeneratorId id)
+stored_model (StagePsGeneratorId id, int version)
 {
-  g_autofree char *name = g_strdup_printf ("ps-%s-v1.gguf", stage_ps_generator_name (id));
+  g_autofree char *name = g_strdup_printf ("ps-%s-v%d.gguf", stage_ps_generator_name (id), version);
   return g_test_build_filename (G_TEST_DIST, "data", name, NULL);
 }
 
@@ -118,7 +120,7 @@ static void
 test_masked_lookahead (void)
 {
   static const unsigned steps[] = { 1, 2, 3, 7, STAGE_PS_MAX_STEPS };
-  g_autofree char *path = stored_model (STAGE_PS_MASKED);
+  g_autofree char *path = stored_model (STAGE_PS_MASKED, 2);
   g_autoptr (StagePsGenerator) generator = open_model (STAGE_PS_MASKED, path, NULL);
   StagePsParameters images[FRAMES], centred = stage_ps_centred ();
   StagePsSettings settings = stage_ps_defaults;
@@ -137,7 +139,7 @@ static void
 test_settings_act_live (gconstpointer data)
 {
   StagePsGeneratorId id = GPOINTER_TO_UINT (data);
-  g_autofree char *path = stored_model (id);
+  g_autofree char *path = stored_model (id, 2);
   g_autoptr (StagePsGenerator) generator = open_model (id, path, NULL);
   StagePsParameters unchanged[FRAMES], images[FRAMES];
   const StagePsSettings first = { .seed = 1, .temperature = 1, .guidance = 0, .steps = 3 };
@@ -159,9 +161,9 @@ test_settings_act_live (gconstpointer data)
 
 /* A copy of the stored model, with one tensor's bytes set to a pattern. */
 static char *
-spoil (StagePsGeneratorId id, const char *tensor_name, uint8_t pattern)
+spoil (StagePsGeneratorId id, int version, const char *tensor_name, uint8_t pattern)
 {
-  g_autofree char *stored = stored_model (id);
+  g_autofree char *stored = stored_model (id, version);
   char *path = scratch_path ("spoilt.gguf"), *data;
   size_t size;
 
@@ -176,25 +178,98 @@ spoil (StagePsGeneratorId id, const char *tensor_name, uint8_t pattern)
 }
 
 static void
-test_bad_weights (gconstpointer data)
+check_bad_tensor (StagePsGeneratorId id, int version, const char *tensor)
 {
   const uint8_t not_a_number = 0xff, huge = 0x7b;
-  StagePsGeneratorId id = GPOINTER_TO_UINT (data);
-  const char *tensors[] = { "audio_in.weight", "audio_in.bias", "transformer.blocks.0.distance",
-    id == STAGE_PS_REGRESSION ? "image_in.bias" : "head_in.bias",
-    id == STAGE_PS_REGRESSION ? "image_out.weight" : "head_out.weight",
-    id == STAGE_PS_REGRESSION ? "image_out.bias" : "styles" };
   StagePsParameters images[FRAMES];
+  g_autoptr (GError) error = NULL;
+  g_autofree char *broken = spoil (id, version, tensor, not_a_number);
 
-  for (size_t i = 0; i < G_N_ELEMENTS (tensors); i++) {
-    g_autoptr (GError) error = NULL;
-    g_autofree char *broken = spoil (id, tensors[i], not_a_number);
-    g_assert_null (open_model (id, broken, &error));
-    g_assert_true (strstr (error->message, broken) && strstr (error->message, "not finite"));
+  g_assert_null (open_model (id, broken, &error));
+  g_assert_true (strstr (error->message, broken) && strstr (error->message, "not finite"));
 
-    g_autofree char *absurd = spoil (id, tensors[i], huge);
-    g_autoptr (StagePsGenerator) generator = open_model (id, absurd, NULL);
-    generate (generator, images);
+  g_autofree char *absurd = spoil (id, version, tensor, huge);
+  g_autoptr (StagePsGenerator) generator = open_model (id, absurd, NULL);
+  generate (generator, images);
+}
+
+static void
+test_bad_weights (gconstpointer data)
+{
+  StagePsGeneratorId id = GPOINTER_TO_UINT (data);
+  bool regression = id == STAGE_PS_REGRESSION;
+  const char *first[] = { "audio_in.weight", "audio_in.bias", "transformer.blocks.0.distance",
+    regression ? "image_in.bias" : "head_in.bias",
+    regression ? "image_out.weight" : "head_out.weight", regression ? "image_out.bias" : "styles" };
+  const char *second[] = { "audio_in.bias", "audio_in.scale", "style_key.weight",
+    "style_table.weight" };
+
+  for (size_t i = 0; i < G_N_ELEMENTS (first); i++)
+    check_bad_tensor (id, 1, first[i]);
+  for (size_t i = 0; i < (regression ? 1 : G_N_ELEMENTS (second)); i++)
+    check_bad_tensor (id, 2, second[i]);
+}
+
+/* For sound whose bands fall by `slope` each, in nepers. */
+static StagePsStyle
+style_for (const char *path, unsigned seed, double slope)
+{
+  g_autoptr (StageGguf) file = stage_model_open (path, "ps-masked", STAGE_PS_MODEL_VERSION, NULL);
+  StageRandom random = stage_random_seeded (1);
+  StagePsStylist stylist = { 0 };
+  StagePsFeatures features = { 0 };
+
+  g_assert_true (stage_ps_stylist_load (&stylist, file, NULL));
+  stage_ps_stylist_seed (&stylist, seed);
+  for (int t = 0; t < 200; t++) {
+    float power[STAGE_PS_BANDS], heard[STAGE_PS_FEATURES];
+
+    for (int b = 0; b < STAGE_PS_BANDS; b++)
+      power[b] = (float) exp (0.3 * stage_random_gaussian (&random) - slope * b);
+    stage_ps_features_update (&features, power);
+    stage_ps_features_read (&features, heard);
+    stage_ps_stylist_hear (&stylist, heard, power);
+  }
+
+  StagePsStyle style = stage_ps_stylist_choose (&stylist);
+  stage_ps_stylist_clear (&stylist);
+  return style;
+}
+
+/* The root mean square, in which 1 is about 6 dB. */
+static double
+panning_difference (StagePsStyle a, StagePsStyle b)
+{
+  double sum = 0;
+
+  for (int band = 0; band < STAGE_PS_BANDS; band++)
+    sum += pow (a.iid[band] - b.iid[band], 2);
+  return sqrt (sum / STAGE_PS_BANDS);
+}
+
+static void
+test_style_follows_music_and_seed (void)
+{
+  StagePsStyle dark = style_for (NULL, 1, 0.4);
+
+  g_assert_cmpfloat (panning_difference (dark, (StagePsStyle){ 0 }), >, 0.15);
+  g_assert_cmpfloat (panning_difference (dark, style_for (NULL, 1, 0.401)), <, 0.03);
+  g_assert_cmpfloat (panning_difference (dark, style_for (NULL, 1, 0)), >, 0.15);
+  g_assert_cmpfloat (panning_difference (dark, style_for (NULL, 2, 0.4)), >, 0.15);
+}
+
+static void
+test_first_version_keeps_its_styles (void)
+{
+  g_autofree char *path = stored_model (STAGE_PS_MASKED, 1);
+  g_autoptr (StageGguf) file = stage_gguf_open (path, "ps-masked", 1, NULL);
+  const StageTensor *styles = stage_gguf_find_tensor (file, "styles", 0, 0, NULL);
+
+  for (unsigned seed = 1; seed <= 3; seed++) {
+    StagePsStyle style = style_for (path, seed, 0.1 * seed), stored;
+
+    stage_tensor_read_row (styles, seed - 1, (float *) &stored);
+    g_assert_cmpmem (&style, sizeof style, &stored, sizeof stored);
   }
 }
 
@@ -206,6 +281,8 @@ main (int argc, char **argv)
   g_test_add_func ("/ps-neural/features/scales", test_feature_scales);
   g_test_add_func ("/ps-neural/features/examples", test_examples);
   g_test_add_func ("/ps-neural/masked/lookahead", test_masked_lookahead);
+  g_test_add_func ("/ps-neural/style/music-and-seed", test_style_follows_music_and_seed);
+  g_test_add_func ("/ps-neural/style/first-version", test_first_version_keeps_its_styles);
   for (StagePsGeneratorId id = STAGE_PS_REGRESSION; id <= STAGE_PS_MASKED; id++) {
     g_autofree char *weights =
         g_strdup_printf ("/ps-neural/%s/bad-weights", stage_ps_generator_name (id));

@@ -11,7 +11,6 @@
 enum {
   BLOCK = STAGE_BLOCK_FRAMES,
   BANDS = STAGE_BANK_MAX_BANDS,
-  SLOTS = STAGE_BANK_SLOTS,
 };
 
 typedef struct {
@@ -20,39 +19,50 @@ typedef struct {
   StageBandTrack track;
   StageBands bands;
   StageBandGains gains;
+  float in[2][STAGE_CHUNK_FRAMES], centers[STAGE_CHUNK_BLOCKS];
 } Work;
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (Work, stage_free)
 
 static Work *
-work_new (StageUpmixFilterbank filterbank, unsigned rate_hz)
+work_new (StageBankPlan plan, unsigned rate_hz)
 {
   Work *work = STAGE_NEW (Work, 1);
-  stage_bank_design (&work->bank, stage_bank_plan (filterbank), rate_hz);
+  stage_bank_design (&work->bank, plan, rate_hz);
   return work;
+}
+
+static void
+split (StageIsa isa, Work *work, const Audio *in, size_t at, size_t blocks)
+{
+  for (int c = 0; c < 2; c++)
+    memcpy (work->in[c], in->planes[c] + at, blocks * BLOCK * sizeof (float));
+  STAGE_KERNELS_FOR (stage_bank_kernels, isa)
+      ->split (&work->bank, &work->state, (const float *[]){ work->in[0], work->in[1] },
+          &work->bands, blocks);
 }
 
 /* Channel 2 * band + side of the result. Calls take 1, 2, 3, ... blocks. */
 static Audio *
-split_all (StageIsa isa, StageUpmixFilterbank filterbank, const Audio *in)
+split_all (StageIsa isa, StageBankPlan plan, const Audio *in)
 {
-  g_autoptr (Work) work = work_new (filterbank, in->rate_hz);
+  g_autoptr (Work) work = work_new (plan, in->rate_hz);
   Audio *out = audio_new (in->rate_hz, 2 * work->bank.bands, in->frames);
 
   for (size_t at = 0, blocks = 0; at < in->frames; at += blocks * BLOCK) {
     blocks = MIN (blocks % STAGE_CHUNK_BLOCKS + 1, (in->frames - at) / BLOCK);
-    STAGE_KERNELS_FOR (stage_bank_kernels, isa)
-        ->split (&work->bank, &work->state,
-            (const float *[]){ in->planes[0] + at, in->planes[1] + at }, &work->bands, blocks);
+    split (isa, work, in, at, blocks);
     for (size_t b = 0; b < blocks; b++)
       for (unsigned c = 0; c < out->channels; c++) {
-        const float *samples = work->bands.samples[b][c / 2][c % 2];
+        float *samples = out->planes[c] + at + b * BLOCK;
         float energy = 0;
 
-        memcpy (out->planes[c] + at + b * BLOCK, samples, BLOCK * sizeof (float));
-        for (int i = 0; i < BLOCK; i++)
+        for (int i = 0; i < BLOCK; i++) {
+          float right = work->bands.samples[c / 2][STAGE_BAND_RIGHT][i][b];
+          samples[i] = c % 2 ? right : work->bands.samples[c / 2][STAGE_BAND_SUM][i][b] - right;
           energy += samples[i] * samples[i];
-        twin_assert_close (&work->bands.energies[b][c / 2][c % 2], &energy, 1, 1e-5);
+        }
+        twin_assert_close (&work->bands.energies[c / 2][c % 2][b], &energy, 1, 1e-5);
       }
   }
   return out;
@@ -104,7 +114,9 @@ static void
 test_split_is_the_tree (gconstpointer data)
 {
   /* Per crossover: its Low side, its High side, or the compensating section. */
+  static const char *const two[] = { "LL", "HL", ".H" };
   static const char *const three[] = { "LL.", "HL.", ".HL", ".HH" };
+  static const char *const four[] = { "LLL.", "HLL.", ".HL.", "..HL", "..HH" };
   static const char *const five[] = { "LLL..", "HLL..", ".HL..", "..HLL", "..HHL", "..H.H" };
   static const struct {
     StageUpmixFilterbank filterbank;
@@ -115,11 +127,19 @@ test_split_is_the_tree (gconstpointer data)
     { STAGE_UPMIX_FB1, 16000, 3, three, { 220, 1000, 4000 } },
     { STAGE_UPMIX_FB2, 48000, 3, five, { 220, 500, 1000, 2000, 5000 } },
     { STAGE_UPMIX_FB3, 384000, 5, five, { 220, 500, 1000, 2000, 5000 } },
+    { STAGE_UPMIX_FB3, 8000, 5, four, { 220, 500, 1000, 2000 } },
+    { STAGE_UPMIX_FB1, 8000, 3, two, { 220, 1000 } },
+    { STAGE_UPMIX_FB1, 44100, 1, three, { 220, 1000, 4000 } },
+    { STAGE_UPMIX_FB2, 96000, 1, five, { 220, 500, 1000, 2000, 5000 } },
   };
 
   for (size_t n = 0; n < G_N_ELEMENTS (cases); n++) {
     g_autoptr (Audio) in = audio_white (cases[n].rate_hz, 2, TWIN_FRAMES, 0.3, n);
-    g_autoptr (Audio) out = split_all (twin_isa (data), cases[n].filterbank, in);
+    StageBankPlan plan = stage_bank_plan (cases[n].filterbank);
+
+    if (cases[n].order == 1)
+      plan.order = 1;
+    g_autoptr (Audio) out = split_all (twin_isa (data), plan, in);
     g_autofree Signal *signal = g_new (Signal, 1);
     double cutoffs[5];
     float expected[TWIN_FRAMES];
@@ -175,7 +195,7 @@ test_doubly_complementary (void)
       double worst_ms = 0;
 
       in->planes[0][0] = 1;
-      g_autoptr (Audio) impulses = split_all (stage_isa (), bank, in);
+      g_autoptr (Audio) impulses = split_all (stage_isa (), stage_bank_plan (bank), in);
       for (int step = 0; step <= 30; step++) {
         Reconstruction at =
             reconstruction_at (impulses, 10 * pow (rates_hz[r] / 20.0, step / 30.0));
@@ -211,30 +231,32 @@ static void
 test_steer (gconstpointer data)
 {
   const float weight = 0.3f;
-  g_autoptr (Work) work = work_new (STAGE_UPMIX_FB2, 48000);
-  double powers[SLOTS][2] = { { 0 } };
-  float last[SLOTS][STAGE_GAINS] = { { 0 } };
+  g_autoptr (Work) work = work_new (stage_bank_plan (STAGE_UPMIX_FB2), 48000);
+  double powers[BANDS][2] = { { 0 } };
+  float last[BANDS][STAGE_GAINS] = { { 0 } };
 
   for (size_t blocks = 1; blocks <= STAGE_CHUNK_BLOCKS; blocks++) {
-    float center = (float) (blocks % 5) / 4;
-
-    twin_fill ((float *) work->bands.energies, 2 * blocks * SLOTS, 0, 1, blocks);
+    for (size_t b = 0; b < blocks; b++)
+      work->centers[b] = (float) ((blocks + b) % 5) / 4;
+    twin_fill (
+        (float *) work->bands.energies, sizeof work->bands.energies / sizeof (float), 0, 1, blocks);
     STAGE_KERNELS_FOR (stage_bank_kernels, twin_isa (data))
-        ->steer (&work->track, &work->bands, weight, center, &work->gains, blocks);
-    for (size_t i = 0; i < blocks * SLOTS; i++) {
-      const float *energy = work->bands.energies[i / SLOTS][i % SLOTS];
-      double *power = powers[i % SLOTS];
+        ->steer (&work->track, &work->bands, BANDS, weight, work->centers, &work->gains, blocks);
+    for (size_t i = 0; i < blocks * BANDS; i++) {
+      size_t b = i / BANDS, band = i % BANDS;
+      float energy[] = { work->bands.energies[band][0][b], work->bands.energies[band][1][b] };
+      double *power = powers[band];
       float gains[STAGE_GAINS];
 
       for (int c = 0; c < 2; c++)
         power[c] = (1 - weight) * power[c] + weight * energy[c];
-      twin_pan (power[0], power[1], center, gains);
+      twin_pan (power[0], power[1], work->centers[b], gains);
       double onset = weight * (energy[0] + energy[1]) / (power[0] + power[1]);
       for (int g = 0; g < STAGE_GAINS; g++) {
-        float rise = (float) ((gains[g] - last[i % SLOTS][g]) * (1 - onset * onset));
-        twin_assert_close (&work->gains.end[g][i], &gains[g], 1, 1e-5);
-        twin_assert_close (&work->gains.rise[g][i], &rise, 1, 1e-5);
-        last[i % SLOTS][g] = gains[g];
+        float rise = (float) ((gains[g] - last[band][g]) * (1 - onset * onset));
+        twin_assert_close (&work->gains.end[g][band][b], &gains[g], 1, 1e-5);
+        twin_assert_close (&work->gains.rise[g][band][b], &rise, 1, 1e-5);
+        last[band][g] = gains[g];
       }
     }
   }
@@ -247,13 +269,13 @@ twin_join (const Work *work, unsigned bands, size_t frame, float share, float st
 
   memset (stems, 0, STAGE_STEMS * sizeof (float));
   for (unsigned band = 0; band < bands; band++) {
-    float left = work->bands.samples[block][band][0][i];
-    float right = work->bands.samples[block][band][1][i];
+    float right = work->bands.samples[band][STAGE_BAND_RIGHT][i][block];
+    float left = work->bands.samples[band][STAGE_BAND_SUM][i][block] - right;
     float gains[STAGE_GAINS];
 
     for (int g = 0; g < STAGE_GAINS; g++)
-      gains[g] = work->gains.end[g][block * SLOTS + band] -
-          work->gains.rise[g][block * SLOTS + band] * (float) (BLOCK - 1 - i) / BLOCK;
+      gains[g] = work->gains.end[g][band][block] -
+          work->gains.rise[g][band][block] * (float) (BLOCK - 1 - i) / BLOCK;
     float ambience =
         share * (gains[STAGE_GAIN_AMBIENCE] * left - (1 - gains[STAGE_GAIN_AMBIENCE]) * right);
     stems[STAGE_STEM_LEFT] += gains[STAGE_GAIN_LEFT] * (left + right) + ambience;
@@ -267,7 +289,7 @@ twin_join (const Work *work, unsigned bands, size_t frame, float share, float st
 static void
 test_join (gconstpointer data)
 {
-  g_autoptr (Work) work = work_new (STAGE_UPMIX_FB2, 48000);
+  g_autoptr (Work) work = work_new (stage_bank_plan (STAGE_UPMIX_FB2), 48000);
   g_autoptr (Audio) stems = audio_new (48000, STAGE_STEMS, STAGE_CHUNK_FRAMES);
 
   twin_fill ((float *) &work->bands, sizeof work->bands / sizeof (float), -1, 1, 1);
@@ -304,19 +326,17 @@ position_error (StageUpmixFilterbank filterbank, double position, double ratio_d
   g_autoptr (Audio) source = audio_white (RATE_HZ, 1, frames, 0.1, 1);
   g_autoptr (Audio) ambience = audio_white (RATE_HZ, 2, frames, 0.1 / G_SQRT2, 2);
   g_autoptr (Audio) in = audio_pan (source, (1 - position) / norm, (1 + position) / norm);
-  g_autoptr (Work) work = work_new (filterbank, RATE_HZ);
+  g_autoptr (Work) work = work_new (stage_bank_plan (filterbank), RATE_HZ);
   float weight = (float) stage_average_weight ((double) BLOCK / RATE_HZ, STAGE_BANK_AVERAGE_S);
 
   audio_add (in, ambience, gain_of_db (ratio_db));
   for (size_t chunk = 0; chunk < CHUNKS; chunk++) {
-    size_t at = chunk * STAGE_CHUNK_FRAMES;
-    kernels->split (&work->bank, &work->state,
-        (const float *[]){ in->planes[0] + at, in->planes[1] + at }, &work->bands,
-        STAGE_CHUNK_BLOCKS);
-    kernels->steer (&work->track, &work->bands, weight, 1, &work->gains, STAGE_CHUNK_BLOCKS);
+    split (stage_isa (), work, in, chunk * STAGE_CHUNK_FRAMES, STAGE_CHUNK_BLOCKS);
+    kernels->steer (&work->track, &work->bands, work->bank.bands, weight, work->centers,
+        &work->gains, STAGE_CHUNK_BLOCKS);
     for (unsigned band = 1; chunk >= SETTLING_CHUNKS && band + 1 < work->bank.bands; band++) {
       /* This gain is g_R / (g_L + g_R). */
-      double error = 2 * work->gains.end[STAGE_GAIN_AMBIENCE][band] - 1 - position;
+      double error = 2 * work->gains.end[STAGE_GAIN_AMBIENCE][band][0] - 1 - position;
       sum += error;
       squares += error * error;
       count++;

@@ -250,14 +250,53 @@ test_by_coherence (gconstpointer data)
   for (size_t i = 0; i < G_N_ELEMENTS (steerings); i++) {
     KERNELS (data)->by_coherence (work->in, averages, steerings[i], work->stems, BINS);
     for (int k = 0; k < BINS; k++) {
-      int reach = MIN (k / 128, 4);
+      int reach = MIN (k / 128, 4), middle = k < 256 ? k : k / 4 * 4 + 2;
       Covariance c = { 0 };
 
-      for (int near = k - 5 * reach; near <= k + 5 * reach; near += 5)
+      for (int near = middle - 5 * reach; near <= middle + 5 * reach; near += 5)
         c = (Covariance){ c.left + averages.left[near], c.right + averages.right[near],
           c.cross + averages.cross[near] };
       Matrix matrix = twin_by_coherence (c, 2 * reach + 1, steerings[i]);
       assert_stems (work, k, &matrix, 2e-4);
+    }
+  }
+}
+
+static double complex
+stem_at (const Work *work, int stem, int k)
+{
+  return work->samples[2 + stem][0][k] + I * work->samples[2 + stem][1][k];
+}
+
+static void
+test_steer_voice (gconstpointer data)
+{
+  static const StageVoiceSteering settings[] = { { 1, 1 }, { 0, 2 }, { 0.5f, 0.1f } };
+  g_autofree Work *work = work_new ();
+  float speech[BINS];
+
+  twin_fill (speech, BINS, 0, 1, 8);
+  for (size_t i = 0; i < G_N_ELEMENTS (settings); i++) {
+    twin_fill ((float *) work->samples, sizeof work->samples / sizeof (float), -1, 1, i);
+    g_autofree Work *before = g_memdup2 (work, sizeof *work);
+    KERNELS (data)->steer_voice (speech, settings[i], work->stems, BINS);
+
+    for (int k = 0; k < BINS; k++) {
+      double complex l = stem_at (before, STAGE_STEM_LEFT, k);
+      double complex r = stem_at (before, STAGE_STEM_RIGHT, k), mid = (l + r) / G_SQRT2;
+      double complex center = stem_at (before, STAGE_STEM_CENTER, k);
+      double complex moved = settings[i].anchor * speech[k] * mid;
+      double make_up =
+          hypot (cabs (mid), cabs (center)) / hypot (cabs (mid - moved), cabs (center + moved));
+      double gain = MIN (make_up, G_SQRT2) * (1 + (settings[i].gain - 1) * speech[k]);
+      const double complex expected[] = {
+        [STAGE_STEM_LEFT] = gain * (mid - moved) / G_SQRT2 + (l - r) / 2,
+        [STAGE_STEM_RIGHT] = gain * (mid - moved) / G_SQRT2 - (l - r) / 2,
+        [STAGE_STEM_CENTER] = gain * (center + moved),
+      };
+
+      for (int s = 0; s <= STAGE_STEM_CENTER; s++)
+        g_assert_cmpfloat (cabs (stem_at (work, s, k) - expected[s]), <, 1e-5);
     }
   }
 }
@@ -278,7 +317,7 @@ test_onsets (void)
     for (int c = 0; c < 2; c++)
       for (size_t i = step_at; i < in->frames; i++)
         in->planes[c][i] *= 10;
-    stage_onsets_init (&onsets, rates_hz[r], size);
+    stage_onsets_init (&onsets, rates_hz[r], size, r % 2);
     for (size_t at = 0; at + size <= in->frames; at += hop) {
       const float *window[] = { in->planes[0] + at, in->planes[1] + at };
       /* The start of the noise is an onset too. */
@@ -293,6 +332,32 @@ test_onsets (void)
   }
 }
 
+/* Two steps of 20 dB, 15 ms apart. */
+static void
+test_stronger_onset (void)
+{
+  enum {
+    SIZE = 4096,
+    FIRST = 6 * SIZE - 1500,
+    SECOND = FIRST + 720
+  };
+  g_autoptr (Audio) in = audio_white (48000, 2, (size_t) 6 * SIZE, 0.001, 1);
+
+  for (int c = 0; c < 2; c++)
+    for (size_t i = FIRST; i < in->frames; i++)
+      in->planes[c][i] *= i < SECOND ? 10 : 100;
+  for (int yields = 0; yields < 2; yields++) {
+    StageOnsets onsets;
+
+    stage_onsets_init (&onsets, 48000, SIZE, yields);
+    for (size_t at = 0; at + SIZE <= in->frames; at += SIZE / 4)
+      stage_onsets_advance (
+          &onsets, (const float *[]){ in->planes[0] + at, in->planes[1] + at }, SIZE / 4);
+    g_assert_cmpfloat_with_epsilon (
+        (double) (in->frames - onsets.age_frames), yields ? SECOND : FIRST, 48);
+  }
+}
+
 int
 main (int argc, char **argv)
 {
@@ -302,6 +367,8 @@ main (int argc, char **argv)
   twin_add ("/upmix/spectral/by-level", test_by_level);
   twin_add ("/upmix/spectral/by-filters", test_by_filters);
   twin_add ("/upmix/spectral/by-coherence", test_by_coherence);
+  twin_add ("/upmix/spectral/steer-voice", test_steer_voice);
   g_test_add_func ("/upmix/spectral/onsets", test_onsets);
+  g_test_add_func ("/upmix/spectral/stronger-onset", test_stronger_onset);
   return g_test_run ();
 }

@@ -1,22 +1,26 @@
 /* Runs every gst-launch line of the README, the manual and the element headers, and the soundstage
- * commands there that need only the usual files. Each page has a folder of its own. */
+ * commands there that need only the usual files. Each page has a folder of its own. A launch line
+ * must also do what it says: its properties hold, and its output has the channels that it names. */
 #include <glob.h>
 #include <string.h>
 #include <unistd.h>
 
+#include "tests/examples/launch-claims.h"
 #include "tests/support/media.h"
+#include "tests/support/rig.h"
 #include "tests/support/shell.h"
 
 #define USUAL_FILE "\\b((mono|stereo|surround)\\.wav|movie\\.mkv)\\b"
 #define COMMAND "^\\s*(gst-launch-1\\.0 |soundstage (convert|analyze|encode) .*" USUAL_FILE ")"
 /* The name followed by a pipeline, as against a mention of the program. */
 #define LAUNCH_LINE "gst-launch-1\\.0 .*( ! |playbin)"
+#define SINK_LOG "sinks.log"
 
 enum {
   MOST_SECONDS = 120
 };
 
-static guint launch_lines_run;
+static guint launch_lines_run, channel_claims_checked;
 
 static void
 replace (char **text, const char *pattern, const char *replacement)
@@ -40,6 +44,58 @@ read_lines (const char *path)
   return g_strsplit (text, "\n", -1);
 }
 
+/* The pipeline's words, as the shell hands them to gst-launch. */
+static GStrv
+pipeline_words (const char *command)
+{
+  g_autofree char *arguments = g_strdup (command);
+
+  replace (&arguments, "^gst-launch-1\\.0( -\\S+)*| \\| .*", "");
+  g_autofree char *lines = shell_text ("cd page && printf '%%s\\n' %s", arguments);
+  return g_strsplit (lines, "\n", -1);
+}
+
+/* As FFmpeg reads the last file written, or else as the sink logs its caps. With playbin3,
+ * `gst-launch -v` now and then leaves them out. */
+static unsigned
+channels_written (GStrv words)
+{
+  const char *file = NULL;
+
+  for (gboolean in_sink = FALSE; *words; words++) {
+    in_sink = g_str_has_suffix (*words, "filesink") || (in_sink && !g_str_equal (*words, "!"));
+    if (in_sink && g_str_has_prefix (*words, "location="))
+      file = *words + strlen ("location=");
+  }
+  if (file)
+    return (unsigned) shell_number (
+        "ffprobe -v error -select_streams a:0 -show_entries"
+        " stream=channels -of default=nw=1:nk=1 \"page/$(printf '%s' 0)\" | tail -1",
+        file);
+
+  return (unsigned) shell_number (
+      "grep -aoP 'received event.* caps event.*audio/x-raw.*channels\\W+int\\W+\\K\\d+'"
+      " page/" SINK_LOG " | tail -1");
+}
+
+static void
+check_claims (const char *command)
+{
+  g_auto (GStrv) words = pipeline_words (command);
+  g_autofree char *lost = launch_find_lost_property ((const char *const *) words);
+  unsigned claimed = launch_claimed_channels ((const char *const *) words);
+
+  launch_lines_run++;
+  if (lost)
+    g_test_fail_printf ("%s: %s has no effect", command, lost);
+  if (claimed == 0)
+    return;
+  channel_claims_checked++;
+  unsigned written = channels_written (words);
+  if (written != claimed)
+    g_test_fail_printf ("%s: gives %u channels, not %u", command, written, claimed);
+}
+
 static void
 run_without_devices (const char *line)
 {
@@ -54,10 +110,14 @@ run_without_devices (const char *line)
   g_test_message ("%s", command);
 
   g_autoptr (Outcome) outcome =
-      shell_try ("cd page && LC_ALL=C timeout %d %s", MOST_SECONDS, command);
+      shell_try ("cd page && LC_ALL=C GST_DEBUG=basesink:5 GST_DEBUG_NO_COLOR=1"
+                 " GST_DEBUG_FILE=" SINK_LOG " timeout %d %s",
+          MOST_SECONDS, command);
   if (outcome->status != 0 || strstr (outcome->errors, "WARNING") ||
       strstr (outcome->errors, "CRITICAL"))
     g_test_fail_printf ("%s: ended with %d: %s", line, outcome->status, outcome->errors);
+  else if (g_str_has_prefix (command, "gst-launch"))
+    check_claims (command);
 }
 
 static void
@@ -73,7 +133,6 @@ test_page (const void *path)
       in_block = g_str_equal (*line, "```sh");
     } else if (in_block && g_regex_match_simple (COMMAND, *line, 0, 0)) {
       run_without_devices (*line);
-      launch_lines_run += g_str_has_prefix (*line, "gst-launch");
     } else if (g_regex_match_simple (LAUNCH_LINE, *line, 0, 0)) {
       g_test_fail_printf ("to be run, it must start a line of a ```sh block: %s", *line);
     }
@@ -85,6 +144,17 @@ static void
 test_some_were_found (void)
 {
   g_assert_cmpuint (launch_lines_run, >=, 5);
+  g_assert_cmpuint (channel_claims_checked, >=, 5);
+}
+
+/* The trap that docs/presets.md describes. If GStreamer mends it, that page can be simpler. */
+static void
+test_preset_comes_last (void)
+{
+  g_autofree char *lost = launch_find_lost_property (
+      (const char *[]){ "upmix5", "@preset=film", "center-gain=2.5", NULL });
+
+  g_assert_cmpstr (lost, ==, "center-gain=2.5");
 }
 
 static void
@@ -105,11 +175,12 @@ add_pages (const char *root, const char *pattern)
 int
 main (int argc, char **argv)
 {
-  g_test_init (&argc, &argv, NULL);
+  rig_init_tests (&argc, &argv);
   g_autofree char *root = g_test_build_filename (G_TEST_DIST, "..", NULL);
 
   add_pages (root, "{README.md,docs/*.md,gst/*.c}");
   g_test_add_func ("/launch-lines/total/some-were-found", test_some_were_found);
+  g_test_add_func ("/launch-lines/total/preset-comes-last", test_preset_comes_last);
   shell_enter_scratch ();
   media_write_usual (0.6);
   return g_test_run ();

@@ -12,9 +12,12 @@ foreach program : example_programs
   example_tests += {program.name(): [program]}
 endforeach
 
+extra_sources = {'launch-lines': ['launch-claims.c']}
+
 foreach name, programs : example_tests
   test('examples-' + name,
-    executable('examples-' + name, name + '.c', dependencies: element_test_dep),
+    executable('examples-' + name, name + '.c', extra_sources.get(name, []),
+      dependencies: element_test_dep),
     env: example_test_env, depends: [soundstage, plugin] + programs,
     protocol: 'tap', suite: 'examples', timeout: 1800)
 endforeach

@@ -48,10 +48,41 @@ test_ctrl_c_restores_the_terminal (void)
   g_autoptr (Terminal) terminal = terminal_start ("player --layout 5.1 long*.wav");
 
   terminal_expect (terminal, "playing");
-  press (terminal, UP "p", "preset film  bypass off\033");
+  press (terminal, UP "p", "preset film  bypass off  6 channels");
   terminal_type (terminal, "\003");
   g_assert_cmpint (terminal_wait (terminal), ==, 0);
   g_assert_true (terminal_is_cooked (terminal));
+}
+
+static void
+test_layouts (void)
+{
+  static const char *const layouts[][2] = { { "2.1", " 3 channels" }, { "quad", " 4 channels" },
+    { "6.1", " 7 channels" }, { "7.1.4", " 12 channels" } };
+
+  for (size_t i = 0; i < G_N_ELEMENTS (layouts); i++) {
+    g_autofree char *command = g_strdup_printf ("player --layout %s long*.wav", layouts[i][0]);
+    g_autoptr (Terminal) terminal = terminal_start (command);
+
+    terminal_expect (terminal, layouts[i][1]);
+    terminal_type (terminal, "q");
+    g_assert_cmpint (terminal_wait (terminal), ==, 0);
+  }
+}
+
+/* Surround comes out on two channels, and a preset leaves the layout alone. */
+static void
+test_headphones (void)
+{
+  g_autoptr (Terminal) terminal = terminal_start ("player --layout headphones film.wav");
+
+  terminal_expect (terminal, "yaw 0  2 channels");
+  press (terminal, "lll", "yaw 45");
+  press (terminal, "rrrr", "yaw -15");
+  press (terminal, "p", "preset film  bypass off  yaw -15  2 channels");
+  press (terminal, RIGHT, "0:(?!0[0-4])..  playing  preset film  bypass off  yaw -15  2 channels");
+  terminal_type (terminal, "q");
+  g_assert_cmpint (terminal_wait (terminal), ==, 0);
 }
 
 static void
@@ -64,7 +95,8 @@ static void
 test_failures (void)
 {
   assert_fails (1, "not found", "LC_ALL=C player missing.wav");
-  assert_fails (1, "there is no layout '6.1'", "player --layout 6.1 mono.wav");
+  assert_fails (
+      1, "there is no layout '9.1'; choose from: auto headphones", "player --layout 9.1 mono.wav");
   assert_fails (1, "expected one file", "player");
 }
 
@@ -75,8 +107,11 @@ main (int argc, char **argv)
   shell_enter_scratch ();
   media_write_usual (0.5);
   shell_run (FFMPEG_COMMAND " -stream_loop 199 -i mono.wav 'long \"one\" ! 100%%.wav'");
+  shell_run (FFMPEG_COMMAND " -stream_loop 199 -i surround.wav -ar 16000 film.wav");
   g_test_add_func ("/player/keys", test_keys);
   g_test_add_func ("/player/ctrl-c-restores-the-terminal", test_ctrl_c_restores_the_terminal);
+  g_test_add_func ("/player/layouts", test_layouts);
+  g_test_add_func ("/player/headphones", test_headphones);
   g_test_add_func ("/player/plays-to-the-end", test_plays_to_the_end);
   g_test_add_func ("/player/failures", test_failures);
   return g_test_run ();

@@ -9,6 +9,9 @@
 #include "dsp/m2s/m2s.h"
 #include "dsp/nn/gguf.h"
 #include "dsp/ps/generator.h"
+#include "dsp/upmix/learned/network.h"
+#include "dsp/voice/features.h"
+#include "dsp/voice/network.h"
 
 #define MAX_FRAMES 16
 
@@ -67,6 +70,49 @@ run_dnn (const char *path)
 }
 
 static void
+run_voice (const char *path)
+{
+  float patches[STAGE_VOICE_BANDS * STAGE_VOICE_PATCH_SIZE];
+  g_autoptr (GError) error = NULL;
+  StageVoiceNetwork *network = stage_voice_network_new (path, &error);
+
+  g_assert_true (!network != !error);
+  if (!network)
+    return;
+  for (size_t i = 0; i < G_N_ELEMENTS (patches); i++)
+    patches[i] = sinf ((float) (i * i));
+  for (int step = 0; step < 2; step++) {
+    const float *shares = stage_voice_network_step (network, patches);
+    for (size_t cell = 0; cell < STAGE_VOICE_CELLS; cell++)
+      g_assert_true (shares[cell] >= 0 && shares[cell] <= 1);
+  }
+  stage_voice_network_free (network);
+}
+
+static void
+run_steering (const char *path)
+{
+  const StageSteeringKernels *kernels = STAGE_KERNELS (stage_steering_kernels);
+  const StageBandCovariances seen = { { { 1, 2 }, { 1, 1 }, { 0.5f, -1 } } };
+  g_autoptr (GError) error = NULL;
+  StageSteeringBands bands;
+  StageBandMatrices matrices;
+
+  stage_steering_bands_init (&bands, STAGE_MIN_RATE_HZ, 64);
+  StageSteeringNetwork *network = stage_steering_network_new (path, &bands, 0.002, &error);
+  g_assert_true (!network != !error);
+  for (int step = 0; network && step < 2; step++) {
+    kernels->solve ((const StageBandPlane *) stage_steering_network_run (network, &seen, step),
+        &seen, (StageSteering){ 1, 0.6f }, step, &matrices);
+    for (int plane = 0; plane < 2 * STAGE_ALL_STEMS; plane++)
+      for (int band = 0; band < STAGE_STEERING_BANDS; band++)
+        g_assert_true (isfinite (matrices.gains[plane / 2][plane % 2][band]));
+  }
+  stage_steering_network_free (network);
+  stage_steering_bands_clear (&bands);
+}
+
+static void
 run_loaders (const uint8_t *data, size_t size)
 {
   int descriptor = memfd_create ("fuzz", 0);
@@ -77,6 +123,8 @@ run_loaders (const uint8_t *data, size_t size)
     if (id != STAGE_PS_DECORR)
       run_generator (id, path);
   run_dnn (path);
+  run_steering (path);
+  run_voice (path);
   close (descriptor);
 }
 

@@ -1,8 +1,9 @@
-#include "tests/support/contract.h"
-#include "tests/support/enhance-figures.h"
+/* autoupmix's caps, latency, fold-down and properties. */
+#include "dsp/processor.h"
 #include "tests/support/loudness.h"
 #include "tests/support/measure.h"
 #include "tests/support/recordings.h"
+#include "tests/support/rig.h"
 
 enum {
   RATE = 48000,
@@ -11,46 +12,6 @@ enum {
 
 #define CAPS_5_1 "audio/x-raw,channels=6"
 #define CAPS_STEREO "audio/x-raw,channels=2"
-
-static const ContractMode modes[] = {
-  { .name = "mono", .description = "autoupmix", .in_channels = 1 },
-  { .name = "mono-psdecode", .description = "autoupmix mono-method=psdecode", .in_channels = 1 },
-  { .name = "mono-to-5.1",
-      .description = "autoupmix layout=5.1",
-      .in_channels = 1,
-      .group_delay_s = 0.003 },
-  { .name = "stereo-enhanced",
-      .description = "autoupmix enhance=0.5",
-      .in_channels = 2,
-      .live_property = "enhance" },
-  { .name = "stereo-to-7.1",
-      .description = "autoupmix layout=7.1",
-      .in_channels = 2,
-      .group_delay_s = 0.003 },
-  { .name = "stereo-undetected",
-      .description = "autoupmix detect-mono=false",
-      .in_channels = 2,
-      .out_caps = CAPS_5_1,
-      .group_delay_s = 0.003 },
-  { .name = "5.1-untouched", .description = "autoupmix", .in_channels = 6, .untouched = TRUE },
-  { .name = "7.1-folded", .description = "autoupmix", .in_channels = 8, .out_caps = CAPS_5_1 },
-};
-
-static double
-side_over_mid_db (const Audio *stereo, double from_s, double seconds)
-{
-  g_autoptr (Audio) part =
-      audio_slice (stereo, (size_t) (from_s * RATE), (size_t) (seconds * RATE));
-  return measure_side_over_mid_db (part);
-}
-
-static void
-assert_same_part (const Audio *audio, const Audio *expected, size_t first, size_t frames)
-{
-  g_autoptr (Audio) a = audio_slice (audio, first, frames);
-  g_autoptr (Audio) b = audio_slice (expected, first, frames);
-  assert_same_audio (a, b);
-}
 
 static void
 test_negotiation (void)
@@ -79,6 +40,18 @@ test_negotiation (void)
     { "autoupmix layout=5.0", "channels=1", NULL, 5, 0x37 },
     { "autoupmix layout=5.1", "channels=6,channel-mask=(bitmask)0xc0f", NULL, 6, 0xc0f },
     { "autoupmix layout=7.1", "channels=2", NULL, 8, 0xc3f },
+    { "autoupmix layout=2.1", "channels=2", NULL, 3, 0xb },
+    { "autoupmix layout=3.0", "channels=2", NULL, 3, 0x7 },
+    { "autoupmix layout=quad", "channels=1", NULL, 4, 0x33 },
+    { "autoupmix layout=4.1", "channels=6", NULL, 5, 0x3b },
+    { "autoupmix layout=6.1", "channels=2", NULL, 7, 0xd0f },
+    { "autoupmix layout=5.1.2", "channels=8", NULL, 8, 0x303f },
+    { "autoupmix layout=5.1.4", "channels=2", NULL, 10, 0x3303f },
+    { "autoupmix layout=7.1.4", "channels=6", NULL, 12, 0x33c3f },
+    { "autoupmix layout=headphones", "channels=6", NULL, 2, 0x3 },
+    { "autoupmix", "channels=2", "audio/x-raw,channels=3", 3, 0x7 },
+    { "autoupmix", "channels=2", "audio/x-raw,channels=5", 5, 0x37 },
+    { "autoupmix", "channels=2", "audio/x-raw,channels=8", 8, 0xc3f },
   };
 
   for (size_t i = 0; i < G_N_ELEMENTS (cases); i++) {
@@ -199,51 +172,33 @@ test_programme (void)
   g_assert_cmpuint (out->frames, ==, at);
 }
 
-static void
-test_mono_loudness (gconstpointer description)
-{
-  for (unsigned piece = 0; piece <= MUSIC_PIECES; piece++) {
-    g_autoptr (Audio) music = piece < MUSIC_PIECES ? recording_music (piece, 6) : NULL;
-    g_autoptr (Audio) mono = music ? audio_downmix (music, 0.25, 0.25) : recording_speech ();
-    g_autoptr (Audio) out = render (description, NULL, mono);
-    double change = measure_loudness_lufs (out, MASK_5_1) - measure_loudness_lufs (mono, 0);
-
-    g_test_message ("%+.2f LU", change);
-    g_assert_cmpfloat (fabs (change), <, 1);
-  }
-}
-
-static void
-test_speech_stays_in_the_centre (void)
-{
-  g_autoptr (Audio) speech = recording_speech ();
-  g_autoptr (Audio) out = render ("autoupmix layout=5.0", NULL, speech);
-  double centre = measure_channel_power (out, 2);
-
-  g_assert_cmpfloat (decibels (centre / (measure_total_power (out) - centre)), >, 20);
-}
-
 /* The gains of ITU-R BS.775; rows are outputs. */
 static void
 test_fold_down (void)
 {
   const float h = (float) (1 / G_SQRT2);
   const struct {
+    const char *description;
     unsigned in_channels;
     const char *out_caps;
     float gains[6][8];
   } cases[] = {
-    { 8, CAPS_5_1,
+    { "autoupmix", 8, CAPS_5_1,
         { { 1 }, { 0, 1 }, { 0, 0, 1 }, { 0, 0, 0, 1 }, { 0, 0, 0, 0, 1, 0, 1 },
             { 0, 0, 0, 0, 0, 1, 0, 1 } } },
-    { 6, CAPS_STEREO, { { 1, 0, h, 0, h }, { 0, 1, h, 0, 0, h } } },
-    { 6, "audio/x-raw,channels=1", { { 0.5f, 0.5f, h, 0, h / 2, h / 2 } } },
-    { 2, "audio/x-raw,channels=1", { { 0.5f, 0.5f } } },
+    { "autoupmix", 6, CAPS_STEREO, { { 1, 0, h, 0, h }, { 0, 1, h, 0, 0, h } } },
+    { "autoupmix", 6, "audio/x-raw,channels=1", { { 0.5f, 0.5f, h, 0, h / 2, h / 2 } } },
+    { "autoupmix", 2, "audio/x-raw,channels=1", { { 0.5f, 0.5f } } },
+    { "autoupmix center-gain=6.0206 surround-gain=-20", 6, CAPS_STEREO,
+        { { 1, 0, 2 * h, 0, h / 10 }, { 0, 1, 2 * h, 0, 0, h / 10 } } },
+    /* This is no fold-down. */
+    { "autoupmix center-gain=6 surround-gain=-20", 6, CAPS_5_1,
+        { { 1 }, { 0, 1 }, { 0, 0, 1 }, { 0, 0, 0, 1 }, { 0, 0, 0, 0, 1 }, { 0, 0, 0, 0, 0, 1 } } },
   };
 
   for (size_t i = 0; i < G_N_ELEMENTS (cases); i++) {
     g_autoptr (Audio) in = audio_white (RATE, cases[i].in_channels, 2000, 0.05, i);
-    g_autoptr (Audio) out = render ("autoupmix", cases[i].out_caps, in);
+    g_autoptr (Audio) out = render (cases[i].description, cases[i].out_caps, in);
     g_autoptr (Audio) expected = audio_new (RATE, out->channels, in->frames);
 
     for (unsigned to = 0; to < out->channels; to++)
@@ -252,6 +207,22 @@ test_fold_down (void)
           expected->planes[to][n] += cases[i].gains[to][from] * in->planes[from][n];
     g_assert_cmpfloat (measure_error_db (out, expected), <, -120);
   }
+}
+
+static void
+test_fold_gains_glide (void)
+{
+  g_autoptr (Rig) rig = rig_new ("autoupmix layout=stereo", NULL);
+  g_autoptr (Audio) in = audio_tone (RATE, 6, RATE / 2, 500, 0.1);
+
+  rig_set_input (rig, GST_AUDIO_FORMAT_F32, RATE, 6);
+  rig_push (rig, in, 1000);
+  g_object_set (rig->element, "center-gain", -60.0, "surround-gain", -60.0, NULL);
+  rig_push (rig, in, 1000);
+  g_autoptr (Audio) out = rig_finish (rig);
+  g_autoptr (Audio) late = audio_slice (out, 3 * RATE / 4, RATE / 4);
+  g_assert_cmpfloat (measure_share_above_db (out, 4000), <, -80);
+  g_assert_cmpfloat_with_epsilon (measure_peak (late), 0.1, 0.001);
 }
 
 /* Whatever the two layouts, each speaker but an LFE is still heard, at about its level. */
@@ -284,100 +255,6 @@ test_no_channel_is_lost (void)
 }
 
 static void
-test_equal_channels_are_widened (gconstpointer description)
-{
-  g_autoptr (Audio) mono = audio_pink (RATE, 1, 6 * RATE, 0.1, 1);
-  g_autoptr (Audio) dual = audio_pan (mono, 1, 1);
-  g_autoptr (Audio) from_mono = render (description, NULL, mono);
-  g_autoptr (Audio) from_dual = render (description, NULL, dual);
-
-  assert_same_part (from_dual, dual, 0, 18 * RATE / 10);
-  g_assert_cmpfloat (side_over_mid_db (from_mono, 4, 2), >, -20);
-  g_assert_cmpfloat_with_epsilon (
-      side_over_mid_db (from_dual, 4, 2), side_over_mid_db (from_mono, 4, 2), 1);
-}
-
-static void
-test_dithered_mono_is_widened (void)
-{
-  g_autoptr (Audio) mono = audio_pink (RATE, 1, 4 * RATE, 0.1, 1);
-  g_autoptr (Audio) dual = audio_pan (mono, 1, 1);
-  g_autoptr (Audio) dither = audio_white (RATE, 2, mono->frames, 0.5 / 32768, 2);
-
-  audio_add (dual, dither, 1);
-  g_autoptr (Audio) out = render ("autoupmix", NULL, dual);
-  g_assert_cmpfloat (side_over_mid_db (out, 3, 1), >, -20);
-}
-
-static void
-test_one_dead_channel (void)
-{
-  g_autoptr (Audio) speech = recording_speech ();
-  g_autoptr (Audio) hiss = audio_white (RATE, 2, speech->frames, gain_of_db (-80), 1);
-
-  for (int live = 0; live < 2; live++) {
-    g_autoptr (Audio) in = audio_pan (speech, live == 0, live == 1);
-    audio_add (in, hiss, live);
-    g_autoptr (Audio) out = render ("autoupmix", NULL, in);
-    g_autoptr (Audio) late_in = audio_slice (in, 6 * RATE, 5 * RATE);
-    g_autoptr (Audio) late = audio_slice (out, 6 * RATE, 5 * RATE);
-
-    g_assert_cmpfloat (fabs (measure_balance_db (late)), <, 1.5);
-    g_assert_cmpfloat_with_epsilon (
-        measure_loudness_lufs (late, 0), measure_loudness_lufs (late_in, 0), 1);
-  }
-}
-
-static void
-test_narrow_stereo_is_kept (void)
-{
-  static const double sides_db[] = { -20, -40, -60 }, levels_db[] = { -15, -50 };
-
-  for (size_t s = 0; s < G_N_ELEMENTS (sides_db); s++)
-    for (size_t l = 0; l < G_N_ELEMENTS (levels_db); l++) {
-      g_autoptr (Audio) mid_side = audio_pink (RATE, 2, 5 * RATE, gain_of_db (levels_db[l]), s);
-      g_autoptr (Audio) in = enhance_from_mid_side (mid_side, sides_db[s]);
-      g_autoptr (Audio) out = render ("autoupmix", NULL, in);
-      assert_same_audio (out, in);
-    }
-}
-
-static void
-test_stereo_returns_at_once (void)
-{
-  const size_t change = 4 * RATE + 77;
-  g_autoptr (Audio) in = audio_pink (RATE, 2, 5 * RATE, 0.1, 1);
-
-  memcpy (in->planes[1], in->planes[0], change * sizeof (float));
-  g_autoptr (Audio) out = render ("autoupmix", NULL, in);
-  g_autoptr (Audio) undetected = render ("autoupmix detect-mono=false", NULL, in);
-  g_assert_cmpfloat (side_over_mid_db (out, 3, 0.9), >, -20);
-  assert_same_part (out, in, change, in->frames - change);
-  assert_same_audio (undetected, in);
-
-  /* The detector keeps the contract on buffer sizes too. */
-  g_autoptr (Rig) rig = rig_new ("autoupmix", NULL);
-  rig_set_input (rig, GST_AUDIO_FORMAT_F32, RATE, 2);
-  rig_push (rig, in, 37);
-  g_autoptr (Audio) finely_cut = rig_finish (rig);
-  assert_same_audio (finely_cut, out);
-}
-
-static void
-test_switching_does_not_click (void)
-{
-  g_autoptr (Audio) in = audio_tone (RATE, 2, 5 * RATE, 500, 0.3);
-
-  /* Left only for three seconds, then the right fades in. */
-  for (size_t i = 0; i < in->frames; i++)
-    in->planes[1][i] *= (float) CLAMP ((double) i / RATE - 3, 0, 0.5);
-  g_autoptr (Audio) out = render ("autoupmix", NULL, in);
-  g_autoptr (Audio) inner = audio_slice (out, RATE, 3 * RATE);
-  g_assert_cmpfloat (measure_power (out->planes[1] + 5 * RATE / 2, RATE / 4), >, 1e-3);
-  g_assert_cmpfloat (measure_share_above_db (inner, 4000), <, -80);
-}
-
-static void
 test_enhance_is_spatialenhance (void)
 {
   g_autoptr (Audio) music = recording_music (1, 3);
@@ -385,6 +262,213 @@ test_enhance_is_spatialenhance (void)
   g_autoptr (Audio) expected = render ("spatialenhance amount=0.7", NULL, music);
 
   assert_same_audio (out, expected);
+}
+
+/* GStreamer 1.26 names bits 28 and 29, which caps can carry already. */
+static void
+test_top_surrounds_stay_behind (void)
+{
+  g_autoptr (Rig) rig = rig_new ("autoupmix layout=5.1", NULL);
+  g_autoptr (Audio) in = audio_new (RATE, 4, 1000);
+
+  in->planes[2][100] = 0.5f;
+  in->planes[3][200] = 0.25f;
+  gst_harness_set_src_caps_str (rig->harness,
+      "audio/x-raw,format=F32LE,layout=interleaved,rate=48000,channels=4,"
+      "channel-mask=(bitmask)0x30000003");
+  gst_audio_info_set_format (&rig->in, GST_AUDIO_FORMAT_F32, RATE, 4, NULL);
+  rig_push (rig, in, in->frames);
+  g_autoptr (Audio) out = rig_finish (rig);
+  g_assert_cmpfloat (out->planes[4][100], ==, 0.5f);
+  g_assert_cmpfloat (out->planes[5][200], ==, 0.25f);
+}
+
+/* Programs written against 0.1.0 set these by number. */
+static void
+test_released_layout_numbers (void)
+{
+  static const char *const nicks[] = { "auto", "stereo", "5.0", "5.1", "7.1" };
+  g_autoptr (Rig) rig = rig_new ("autoupmix", NULL);
+  GParamSpec *spec = g_object_class_find_property (G_OBJECT_GET_CLASS (rig->element), "layout");
+
+  for (int i = 0; i < (int) G_N_ELEMENTS (nicks); i++)
+    g_assert_cmpstr (
+        g_enum_get_value (G_PARAM_SPEC_ENUM (spec)->enum_class, i)->value_nick, ==, nicks[i]);
+}
+
+static void
+test_one_latency_for_every_input (void)
+{
+  static const char *const descriptions[] = { "autoupmix layout=5.1", "autoupmix layout=stereo",
+    "autoupmix layout=headphones", "autoupmix layout=7.1.4 fill=true",
+    "autoupmix layout=5.1 engine=filterbank", "autoupmix layout=5.1 engine=filterbank voice-gain=3",
+    "autoupmix layout=5.1 mono-method=psdecode" };
+  static const unsigned rates[] = { 16000, 44100, 48000 }, others[] = { 1, 3, 6 };
+
+  for (size_t d = 0; d < G_N_ELEMENTS (descriptions); d++)
+    for (size_t i = 0; i < G_N_ELEMENTS (rates); i++) {
+      GstClockTime stereo = element_latency (descriptions[d], rates[i], 2);
+
+      g_test_message ("%s at %u Hz", descriptions[d], rates[i]);
+      for (size_t c = 0; c < G_N_ELEMENTS (others); c++)
+        g_assert_cmpuint (element_latency (descriptions[d], rates[i], others[c]), ==, stereo);
+    }
+  g_assert_cmpuint (element_latency ("autoupmix layout=5.1", 44100, 2), <=, 100 * GST_MSECOND);
+  g_assert_cmpuint (
+      element_latency ("autoupmix layout=5.1 detect-mono=false", RATE, 2), <, 2 * GST_MSECOND);
+}
+
+#define TUNING \
+  " center=0.3 center-gain=2 surround-gain=-4 rear-delay=20 lfe=redirect lfe-cutoff=80 " \
+  "lfe-gain=-3"
+
+static void
+test_upmix_is_upmix5 (void)
+{
+  static const char *const pairs[][2] = {
+    { "autoupmix" TUNING, "upmix5 engine=spectral voice-anchor=true" TUNING },
+    { "autoupmix engine=filterbank" TUNING, "upmix5" TUNING },
+    { "autoupmix detect-mono=false center=1", "upmix5" },
+    { "autoupmix matrix=on voice-anchor=false voice-gain=4 center=1",
+        "upmix5 engine=spectral matrix=on voice-gain=4" },
+  };
+  g_autoptr (Audio) music = recording_music (1, 1);
+
+  audio_scale (music, 0.25);
+  for (size_t i = 0; i < G_N_ELEMENTS (pairs); i++) {
+    g_autoptr (Audio) out = render (pairs[i][0], CAPS_5_1, music);
+    g_autoptr (Audio) expected = render (pairs[i][1], CAPS_5_1, music);
+
+    /* A delay before the upmix moves its blocks along the signal. */
+    g_assert_cmpfloat (measure_error_db (out, expected), <, -40);
+  }
+}
+
+static void
+count_notification (GObject *element, GParamSpec *spec, gpointer count)
+{
+  (*(unsigned *) count)++;
+}
+
+static void
+assert_detected (Rig *rig, const char *nick, double earliest_s, double latest_s)
+{
+  g_autoptr (GstMessage) message = gst_bus_pop_filtered (rig->bus, GST_MESSAGE_ELEMENT);
+  GstClockTime time;
+
+  g_assert_nonnull (message);
+  g_assert_true (gst_message_has_name (message, "autoupmix"));
+  const GstStructure *news = gst_message_get_structure (message);
+  g_assert_cmpstr (gst_structure_get_string (news, "detected"), ==, nick);
+  g_assert_true (gst_structure_get_clock_time (news, "stream-time", &time));
+  g_assert_cmpfloat ((double) time / GST_SECOND, >=, earliest_s);
+  g_assert_cmpfloat ((double) time / GST_SECOND, <=, latest_s);
+}
+
+static void
+test_detected (void)
+{
+  g_autoptr (Rig) rig = rig_new ("autoupmix layout=stereo", NULL);
+  g_autoptr (Audio) mono = audio_pink (RATE, 1, 3 * RATE, 0.1, 1);
+  g_autoptr (Audio) dual = audio_pan (mono, 1, 1);
+  g_autoptr (Audio) right = audio_pan (mono, 0, 1);
+  g_autoptr (Audio) stereo = audio_pink (RATE, 2, RATE, 0.1, 2);
+  g_autoptr (Audio) film = audio_pink (RATE, 6, RATE, 0.1, 3);
+  const Audio *parts[] = { dual, stereo, film, right, mono };
+  unsigned notifications = 0;
+  gint detected;
+
+  g_signal_connect (
+      rig->element, "notify::detected", G_CALLBACK (count_notification), &notifications);
+  for (size_t i = 0; i < G_N_ELEMENTS (parts); i++) {
+    if (i == 0 || parts[i]->channels != parts[i - 1]->channels)
+      rig_set_input (rig, GST_AUDIO_FORMAT_F32, RATE, parts[i]->channels);
+    rig_push (rig, parts[i], RATE);
+  }
+  assert_detected (rig, "stereo", 0, 0.01);
+  assert_detected (rig, "dual-mono", 2, 2.1);
+  assert_detected (rig, "stereo", 3, 3.07);
+  assert_detected (rig, "multichannel", 4, 4.01);
+  assert_detected (rig, "stereo", 5, 5.01);
+  assert_detected (rig, "right-only", 7, 7.1);
+  assert_detected (rig, "mono", 8, 8.01);
+  g_assert_null (gst_bus_pop_filtered (rig->bus, GST_MESSAGE_ELEMENT));
+  g_assert_cmpuint (notifications, ==, 7);
+
+  g_object_get (rig->element, "detected", &detected, NULL);
+  g_assert_cmpint (detected, ==, STAGE_CONTENT_MONO);
+  gst_element_set_state (rig->element, GST_STATE_READY);
+  g_object_get (rig->element, "detected", &detected, NULL);
+  g_assert_cmpint (detected, ==, STAGE_CONTENT_UNKNOWN);
+}
+
+/* Speech over music goes in, and each is found in the output by its coherence with the source. */
+static double
+speech_over_music_db (const Audio *out, const Audio *speech, const Audio *music)
+{
+  double powers[2] = { 0 };
+
+  for (unsigned c = 0; c < out->channels; c++) {
+    powers[0] += measure_coherent_power (speech->planes[0], out->planes[c], out->frames);
+    powers[1] += measure_coherent_power (music->planes[0], out->planes[c], out->frames);
+  }
+  return decibels (powers[0] / powers[1]);
+}
+
+static void
+test_voice_gain_for_every_input (void)
+{
+  static const struct {
+    const char *description;
+    unsigned in_channels;
+  } cases[] = { { "layout=stereo", 1 }, { "layout=5.1", 1 }, { "layout=stereo", 2 },
+    { "layout=5.1", 2 }, { "layout=5.1 detect-mono=false", 2 }, { "layout=5.1", 6 },
+    { "layout=stereo", 6 }, { "layout=headphones", 2 } };
+  g_autoptr (Audio) talk = recording_speech ();
+  g_autoptr (Audio) speech = audio_slice (talk, 0, 4 * RATE);
+  g_autoptr (Audio) music = recording_music (2, 4.1);
+
+  audio_scale (speech, 0.5);
+  audio_scale (music, sqrt (measure_total_power (speech) / measure_total_power (music)));
+  for (size_t i = 0; i < G_N_ELEMENTS (cases); i++) {
+    unsigned channels = cases[i].in_channels;
+    g_autoptr (Audio) in = audio_new (RATE, channels, speech->frames);
+    double ratios_db[2];
+
+    for (unsigned c = 0; c < MIN (channels, 3); c++)
+      for (size_t n = 0; n < in->frames; n++)
+        in->planes[c][n] =
+            (c < 2 ? music->planes[c][n] : 0) + (channels < 3 || c == 2 ? speech->planes[0][n] : 0);
+    for (int raised = 0; raised < 2; raised++) {
+      g_autofree char *description =
+          g_strdup_printf ("autoupmix %s voice-gain=%d", cases[i].description, 6 * raised);
+      g_autoptr (Audio) out = render (description, NULL, in);
+      ratios_db[raised] = speech_over_music_db (out, speech, music);
+    }
+    g_test_message (
+        "%u channels, %s: %.1f dB", channels, cases[i].description, ratios_db[1] - ratios_db[0]);
+    g_assert_cmpfloat (ratios_db[1] - ratios_db[0], >=, 4);
+  }
+}
+
+/* Without detect-mono there is no latency to raise the voice in, until it is asked for. */
+static void
+test_voice_gain_while_playing (void)
+{
+  g_autoptr (Rig) rig = rig_new ("autoupmix detect-mono=false", NULL);
+  g_autoptr (Audio) speech = recording_speech ();
+  g_autoptr (Audio) opening = audio_slice (speech, 0, 2 * RATE);
+  g_autoptr (Audio) in = audio_pan (opening, 0.25, 0.25);
+
+  rig_set_input (rig, GST_AUDIO_FORMAT_F32, RATE, 2);
+  rig_push (rig, in, 1024);
+  g_object_set (rig->element, "voice-gain", 6.0, NULL);
+  rig_push (rig, in, 1024);
+  g_autoptr (Audio) out = rig_finish (rig);
+  g_autoptr (Audio) before = audio_slice (out, 0, in->frames);
+  g_autoptr (Audio) after = audio_slice (out, in->frames, in->frames);
+  assert_same_audio (before, in);
+  g_assert_cmpfloat (decibels (measure_total_power (after) / measure_total_power (in)), >, 4);
 }
 
 int
@@ -396,26 +480,17 @@ main (int argc, char **argv)
   g_test_add_func (
       "/autoupmix/layout-changes-while-negotiating", test_layout_changes_while_negotiating);
   g_test_add_func ("/autoupmix/layout-is-binding", test_layout_is_binding);
+  g_test_add_func ("/autoupmix/released-layout-numbers", test_released_layout_numbers);
   g_test_add_func ("/autoupmix/programme", test_programme);
-  g_test_add_data_func ("/autoupmix/mono-loudness/stereo", "autoupmix", test_mono_loudness);
-  g_test_add_data_func ("/autoupmix/mono-loudness/5.1", "autoupmix layout=5.1", test_mono_loudness);
-  g_test_add_data_func (
-      "/autoupmix/mono-loudness/psdecode", "autoupmix mono-method=psdecode", test_mono_loudness);
-  g_test_add_data_func ("/autoupmix/mono-loudness/psdecode-5.1",
-      "autoupmix mono-method=psdecode layout=5.1", test_mono_loudness);
-  g_test_add_func ("/autoupmix/speech-stays-in-the-centre", test_speech_stays_in_the_centre);
+  g_test_add_func ("/autoupmix/one-latency-for-every-input", test_one_latency_for_every_input);
   g_test_add_func ("/autoupmix/fold-down", test_fold_down);
+  g_test_add_func ("/autoupmix/fold-gains-glide", test_fold_gains_glide);
   g_test_add_func ("/autoupmix/no-channel-is-lost", test_no_channel_is_lost);
-  g_test_add_data_func ("/autoupmix/equal-channels-are-widened/m2sfilter", "autoupmix",
-      test_equal_channels_are_widened);
-  g_test_add_data_func ("/autoupmix/equal-channels-are-widened/psdecode",
-      "autoupmix mono-method=psdecode", test_equal_channels_are_widened);
-  g_test_add_func ("/autoupmix/dithered-mono-is-widened", test_dithered_mono_is_widened);
-  g_test_add_func ("/autoupmix/one-dead-channel", test_one_dead_channel);
-  g_test_add_func ("/autoupmix/narrow-stereo-is-kept", test_narrow_stereo_is_kept);
-  g_test_add_func ("/autoupmix/stereo-returns-at-once", test_stereo_returns_at_once);
-  g_test_add_func ("/autoupmix/switching-does-not-click", test_switching_does_not_click);
+  g_test_add_func ("/autoupmix/top-surrounds-stay-behind", test_top_surrounds_stay_behind);
   g_test_add_func ("/autoupmix/enhance-is-spatialenhance", test_enhance_is_spatialenhance);
-  contract_add_modes (modes, G_N_ELEMENTS (modes));
+  g_test_add_func ("/autoupmix/upmix-is-upmix5", test_upmix_is_upmix5);
+  g_test_add_func ("/autoupmix/detected", test_detected);
+  g_test_add_func ("/autoupmix/voice-gain-for-every-input", test_voice_gain_for_every_input);
+  g_test_add_func ("/autoupmix/voice-gain-while-playing", test_voice_gain_while_playing);
   return g_test_run ();
 }

@@ -15,6 +15,7 @@ static const ContractMode modes[] = {
   { "spectral", "m2sfilter", 1, .live_property = "width" },
   { "tonality", "m2sfilter focus=tonality", 1, .live_property = "low-cutoff" },
   { "no-focus", "m2sfilter focus=none filter-length=300", 1, .live_property = "high-cutoff" },
+  { "voice", "m2sfilter focus=voice", 1, .live_property = "width", .heavy = TRUE },
   { "fir", "m2sfilter method=fir", 1, .live_property = "width" },
   { "dnn", "m2sfilter method=dnn", 1, .live_property = "width", .heavy = TRUE },
 };
@@ -59,7 +60,7 @@ test_downmix_for_any_setting (void)
     g_autoptr (Audio) in = clipped_noise (rates_hz[trial % G_N_ELEMENTS (rates_hz)], 20000, trial);
     gboolean sum = trial % 5 == 0;
     const char *method = pick (&random, "spectral", "fir", "dnn");
-    const char *focus = pick (&random, "none", "energy", "tonality");
+    const char *focus = trial % 4 == 1 ? "voice" : pick (&random, "none", "energy", "tonality");
     const char *width = pick (&random, "0.1", "0.5", "1");
     const char *low = pick (&random, "0", "300", "30000");
     const char *high = pick (&random, "100", "16000", "192000");
@@ -303,6 +304,7 @@ main (int argc, char **argv)
     { "low-cutoff", "low-cutoff 1500 method=fir width=1" },
     { "high-cutoff", "high-cutoff 700 focus=none width=1" },
     { "focus", "focus energy focus=none width=1" },
+    { "voice", "focus voice focus=energy width=1" },
     { "dnn-width", "width 1 method=dnn width=0" },
     { "dnn-cutoff", "low-cutoff 1500 method=dnn width=1" },
     { "level", "level sum method=fir" },

@@ -1,5 +1,13 @@
 foreach stem : [
   'autoupmix',
+  'autoupmix-contract',
+  'autoupmix-mono',
+  'autoupmix-surround',
+  'binaural',
+  'binaural-contract',
+  'binaural-files',
+  'ceiling',
+  'live',
   'm2sfilter',
   'm2sfilter-dnn',
   'pipelines',
@@ -11,9 +19,14 @@ foreach stem : [
   'spatialenhance',
   'spatialenhance-control',
   'stress',
+  'upmix-fill',
   'upmix5',
   'upmix5-contract',
+  'upmix5-downmix',
+  'upmix5-layouts',
   'upmix5-quality',
+  'upmix5-steering',
+  'voice',
 ]
   name = 'gst-' + stem
   test(name, executable(name, stem + '.c', dependencies: element_test_dep),

@@ -10,13 +10,19 @@ typedef struct {
 } Case;
 
 static char *
-write_track (const char *name, unsigned rate_hz, unsigned channels, size_t frames)
+write_audio (const char *name, const Audio *audio)
 {
   g_autofree char *path = scratch_path (name);
-  g_autoptr (Audio) noise = audio_pink (rate_hz, channels, frames, 0.05, channels);
 
-  ffmpeg_write (noise, path);
+  ffmpeg_write (audio, path);
   return gst_filename_to_uri (path, NULL);
+}
+
+static char *
+write_track (const char *name, unsigned rate_hz, unsigned channels, size_t frames)
+{
+  g_autoptr (Audio) noise = audio_pink (rate_hz, channels, frames, 0.05, channels);
+  return write_audio (name, noise);
 }
 
 static GstElement *
@@ -96,6 +102,46 @@ queue_next_track (GstElement *player, gpointer data)
     g_object_set (player, "uri", uri, NULL);
 }
 
+/* Plays the queue to its end, and returns all that reached the sink. */
+static GPtrArray *
+play_list (const Case *test, GQueue *uris)
+{
+  g_autofree char *first = g_queue_pop_head (uris);
+  GPtrArray *log;
+  g_autoptr (GstElement) player = player_new (test, first, &log);
+
+  g_signal_connect (player, "about-to-finish", G_CALLBACK (queue_next_track), uris);
+  play_to_end (player);
+  gst_element_set_state (player, GST_STATE_NULL);
+  return log;
+}
+
+static Audio *
+play_cut (const Case *test, const Audio *album, const size_t *ends, size_t count)
+{
+  GQueue uris = G_QUEUE_INIT;
+
+  for (size_t i = 0, start = 0; i < count; start = ends[i++]) {
+    g_autofree char *name = g_strdup_printf ("cut-%zu.flac", i);
+    g_autoptr (Audio) track = audio_slice (album, start, ends[i] - start);
+    g_queue_push_tail (&uris, write_audio (name, track));
+  }
+  g_autoptr (GPtrArray) log = play_list (test, &uris);
+  return pad_log_audio (log);
+}
+
+static void
+test_join (gconstpointer data)
+{
+  const Case *test = data;
+  static const size_t ends[] = { 48013, 72000, 110001 };
+  g_autoptr (Audio) album = audio_pink (48000, test->in_channels, ends[2], 0.05, 1);
+  g_autoptr (Audio) whole = play_cut (test, album, &ends[2], 1);
+  g_autoptr (Audio) joined = play_cut (test, album, ends, G_N_ELEMENTS (ends));
+
+  assert_same_audio (joined, whole);
+}
+
 static void
 test_gapless (gconstpointer data)
 {
@@ -114,12 +160,7 @@ test_gapless (gconstpointer data)
   for (size_t i = 0; i < G_N_ELEMENTS (tracks); i++)
     g_queue_push_tail (&uris,
         write_track (tracks[i].name, tracks[i].rate_hz, tracks[i].channels, tracks[i].frames));
-  g_autofree char *first = g_queue_pop_head (&uris);
-  g_autoptr (GPtrArray) log = NULL;
-  g_autoptr (GstElement) player = player_new (data, first, &log);
-  g_signal_connect (player, "about-to-finish", G_CALLBACK (queue_next_track), &uris);
-  play_to_end (player);
-  gst_element_set_state (player, GST_STATE_NULL);
+  g_autoptr (GPtrArray) log = play_list (data, &uris);
 
   /* Each track's frames come out whole, at its own rate, in 5.1, with no hole in running time. */
   GstAudioInfo info = { 0 };
@@ -170,8 +211,8 @@ main (int argc, char **argv)
     { "playbin3", "autoupmix layout=5.1", 2 },
   };
   static const Case playlists[] = {
-    { "playbin", "autoupmix layout=5.1", 0 },
-    { "playbin3", "autoupmix layout=5.1", 0 },
+    { "playbin", "autoupmix layout=5.1", 2 },
+    { "playbin3", "autoupmix layout=5.1", 2 },
   };
 
   rig_init_tests (&argc, &argv);
@@ -183,6 +224,8 @@ main (int argc, char **argv)
   for (size_t i = 0; i < G_N_ELEMENTS (playlists); i++) {
     g_autofree char *path = g_strdup_printf ("/%s/gapless", playlists[i].player);
     g_test_add_data_func (path, &playlists[i], test_gapless);
+    g_autofree char *join_path = g_strdup_printf ("/%s/join", playlists[i].player);
+    g_test_add_data_func (join_path, &playlists[i], test_join);
   }
   return g_test_run ();
 }

@@ -1,4 +1,5 @@
 /* The shipped presets, and those that users save. */
+#include "dsp/binaural/binaural.h"
 #include "tests/support/measure.h"
 #include "tests/support/rig.h"
 #include "tests/support/scratch.h"
@@ -15,6 +16,8 @@ static const Subject subjects[] = {
   { "upmix5", 2 },
   { "autoupmix", 2 },
 };
+
+static const Subject binaural = { "binaural", 2 }; /* not in 0.1.0 */
 
 /* GStreamer skips a line that it cannot use, with no error. */
 static void
@@ -125,6 +128,8 @@ main (int argc, char **argv)
     g_test_add_data_func (shipped, &subjects[i], test_shipped);
     g_test_add_data_func (saved, &subjects[i], test_saved_by_0_1_0);
   }
+  if (stage_binaural_available ())
+    g_test_add_data_func ("/presets/shipped/binaural", &binaural, test_shipped);
   g_test_add_func ("/presets/save-and-load", test_save_and_load);
   return g_test_run ();
 }

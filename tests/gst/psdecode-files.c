@@ -93,12 +93,14 @@ test_shipped_index (void)
 {
   g_auto (StagePsIndex) index = { 0 };
   g_autoptr (GError) error = NULL;
+  g_autofree char *path =
+      g_test_build_filename (G_TEST_DIST, "../dsp/models/ps-nearest.gguf", NULL);
   g_autofree char *bytes = NULL;
   gsize size;
 
   stage_ps_index_open (&index, NULL, &error);
   g_assert_no_error (error);
-  g_assert_true (g_file_get_contents (stage_gguf_name (index.file), &bytes, &size, NULL));
+  g_assert_true (g_file_get_contents (path, &bytes, &size, NULL));
   g_assert_cmpuint (size, <=, 8000000);
 
   g_autoptr (Audio) music = ps_held_out_music (0, 20, RATE_HZ);

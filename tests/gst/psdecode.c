@@ -1,4 +1,7 @@
 /* psdecode's generators decorr, nearest and file, through the real element. */
+#include "dsp/ps/decoder.h"
+#include "dsp/ps/index-builder.h"
+#include "dsp/stream/stream.h"
 #include "tests/support/contract.h"
 #include "tests/support/loudness.h"
 #include "tests/support/m2s-figures.h"
@@ -201,6 +204,7 @@ test_mono_compatible (void)
     "psdecode mono-compatible=true",
     "psdecode mono-compatible=true width=2 smoothing=0",
     "psdecode mono-compatible=true generator=decorr",
+    "psdecode mono-compatible=true generator=masked voice-anchor=true",
   };
   g_autoptr (Audio) mono = held_out_mono (1);
 
@@ -211,6 +215,94 @@ test_mono_compatible (void)
     g_assert_cmpfloat (m2s_downmix_error_db (mono, out, 0.5), <, -100);
     g_assert_cmpfloat (measure_peak (out), <=, 1);
     g_assert_cmpfloat (m2s_band_side_db (out, 300, 8000), >, -12);
+  }
+}
+
+/* An index of one sound, 6 dB to the left. */
+static void
+test_paper_method_adds_nothing (void)
+{
+  g_autoptr (StagePsIndexBuilder) builder = stage_ps_index_builder_new (1);
+  g_autoptr (Audio) noise = audio_pink (RATE_HZ, 1, 4 * (size_t) RATE_HZ, 0.1, 1);
+  g_autofree char *path = scratch_path ("left.gguf");
+  StagePsParameters left = stage_ps_centred ();
+
+  for (int b = 0; b < STAGE_PS_BANDS; b++)
+    left.iid_db[b] = 6;
+  stage_ps_index_builder_add (builder, &(StagePsKey){ 0 }, &left);
+  g_autoptr (StageGgufWriter) index = stage_ps_index_builder_finish (builder, NULL);
+  g_assert_true (stage_gguf_writer_save (index, path, NULL));
+
+  g_autoptr (Rig) rig = rig_new ("psdecode refine=false", NULL);
+  g_object_set (rig->element, "model", path, NULL);
+  g_autoptr (Audio) out = rig_render (rig, noise);
+  g_assert_cmpfloat_with_epsilon (balance_db (out, 0, 1), 6, 0.05);
+  g_assert_cmpfloat_with_epsilon (balance_db (out, 3, 4), 6, 0.05);
+}
+
+static double
+side_db (const char *description, const Audio *mono)
+{
+  g_autoptr (Audio) out = render (description, NULL, mono);
+  return m2s_band_side_db (out, 20, 20000);
+}
+
+static void
+test_voice_anchor (void)
+{
+  static const char *const generators[] = { "decorr", "nearest", "regression", "autoregressive",
+    "masked" };
+  g_autoptr (Audio) speech = recording_speech ();
+  g_autoptr (Audio) mono = held_out_mono (0);
+
+  for (size_t i = 0; i < G_N_ELEMENTS (generators); i++) {
+    g_autofree char *anchored =
+        g_strconcat ("psdecode voice-anchor=true generator=", generators[i], NULL);
+    double db = side_db (anchored, speech);
+
+    g_test_message ("%s: %.1f dB", generators[i], db);
+    g_assert_cmpfloat (db, <=, -20);
+  }
+  g_assert_cmpfloat (side_db ("psdecode", speech), >, -12);
+  g_assert_cmpfloat_with_epsilon (
+      side_db ("psdecode voice-anchor=true", mono), side_db ("psdecode", mono), 2);
+}
+
+static Audio *
+downmix_with_voice_gain (const Audio *mono, bool anchor, double gain_db)
+{
+  StagePsSettings settings = stage_ps_defaults;
+  StageFormat format = { mono->rate_hz, STAGE_MONO, STAGE_STEREO };
+
+  settings.mono_compatible = true;
+  settings.voice_anchor = anchor;
+  settings.voice_gain_db = gain_db;
+  g_autoptr (StageStream) stream =
+      stage_stream_new (&stage_ps_algorithm, &format, STAGE_PCM_F32, &settings, NULL);
+  g_autofree float *stereo = g_new (float, 2 * mono->frames);
+  Audio *mid = audio_new (mono->rate_hz, 1, mono->frames);
+
+  stage_stream_render (stream, mono->planes[0], mono->frames, stereo);
+  for (size_t i = 0; i < mono->frames; i++)
+    mid->planes[0][i] = (stereo[2 * i] + stereo[2 * i + 1]) / 2;
+  return mid;
+}
+
+static void
+test_voice_gain (void)
+{
+  static const struct {
+    double gain_db, least_db, most_db;
+  } cases[] = { { 6, 5, 6.05 }, { 0, -0.001, 0.001 }, { -100, -100, -15 } };
+  g_autoptr (Audio) speech = recording_speech ();
+
+  audio_scale (speech, 0.25);
+  for (size_t i = 0; i < 2 * G_N_ELEMENTS (cases); i++) {
+    g_autoptr (Audio) mid = downmix_with_voice_gain (speech, i % 2, cases[i / 2].gain_db);
+    double rise_db = decibels (measure_total_power (mid) / measure_total_power (speech));
+
+    g_assert_cmpfloat (rise_db, >=, cases[i / 2].least_db);
+    g_assert_cmpfloat (rise_db, <=, cases[i / 2].most_db);
   }
 }
 
@@ -236,6 +328,7 @@ give_parameters (GstElement *element)
 static const ContractMode modes[] = {
   { "decorr", "psdecode generator=decorr", 1, .live_property = "width" },
   { "nearest", "psdecode", 1, .live_property = "width" },
+  { "voice-anchor", "psdecode voice-anchor=true", 1, .live_property = "width", .heavy = TRUE },
   { "file", "psdecode generator=file", 1, .live_property = "width", .follows_time = TRUE,
       .prepare = give_parameters },
 };
@@ -254,6 +347,9 @@ main (int argc, char **argv)
   g_test_add_func ("/psdecode/rate-hardly-matters", test_rate_hardly_matters);
   g_test_add_func ("/psdecode/loudness-and-balance", test_loudness_and_balance);
   g_test_add_func ("/psdecode/mono-compatible", test_mono_compatible);
+  g_test_add_func ("/psdecode/paper-method-adds-nothing", test_paper_method_adds_nothing);
+  g_test_add_func ("/psdecode/voice-stays-in-the-middle", test_voice_anchor);
+  g_test_add_func ("/psdecode/voice-gain", test_voice_gain);
 
   int status = g_test_run ();
   for (unsigned piece = 0; piece < HELD_OUT_PIECES; piece++)

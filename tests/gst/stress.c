@@ -1,4 +1,5 @@
 /* Every element under random buffers, events and settings, from one thread and from several. */
+#include "dsp/binaural/binaural.h"
 #include "tests/support/measure.h"
 #include "tests/support/rig.h"
 
@@ -20,6 +21,7 @@ static const Subject subjects[] = {
   { "spatialenhance", 1, 2 },
   { "upmix5", 2, 2 },
   { "autoupmix", 1, 8 },
+  { "binaural", 1, 8 },
 };
 
 static const GstAudioFormat formats[] = {
@@ -51,7 +53,7 @@ change_property (GstElement *element, GRand *random)
       g_object_class_list_properties (G_OBJECT_GET_CLASS (element), &count);
   GParamSpec *spec = specs[g_rand_int_range (random, 0, (gint) count)];
 
-  if (spec->owner_type != G_OBJECT_TYPE (element))
+  if (spec->owner_type != G_OBJECT_TYPE (element) || !(spec->flags & G_PARAM_WRITABLE))
     return;
   if (G_IS_PARAM_SPEC_DOUBLE (spec)) {
     g_object_set (element, spec->name,
@@ -69,7 +71,8 @@ change_property (GstElement *element, GRand *random)
     GEnumClass *values = G_PARAM_SPEC_ENUM (spec)->enum_class;
     GEnumValue *value = &values->values[g_rand_int_range (random, 0, (gint) values->n_values)];
     /* That generator rightly refuses to run without a parameter file. */
-    if (!g_str_equal (value->value_nick, "file"))
+    if (!g_str_equal (value->value_nick, "file") &&
+        (stage_binaural_available () || !g_str_equal (value->value_nick, "headphones")))
       g_object_set (element, spec->name, value->value, NULL);
   }
 }
@@ -257,19 +260,34 @@ count_buffer (GstPad *pad, GstPadProbeInfo *info, gpointer count)
   return GST_PAD_PROBE_OK;
 }
 
+/* A stock element fails an event that meets its stopped source pad on the way to READY, and the
+ * source reports that as a flow error. Ours post an error of their own with every such flow. */
+static gboolean
+is_from_stopping (GstMessage *error)
+{
+  const GstStructure *details = NULL;
+  gint flow;
+
+  gst_message_parse_error_details (error, &details);
+  return GST_OBJECT_FLAG_IS_SET (error->src, GST_ELEMENT_FLAG_SOURCE) && details &&
+      gst_structure_get_int (details, "flow-return", &flow) && flow == GST_FLOW_ERROR;
+}
+
 static void
 assert_still_flows (Playing *playing)
 {
   gint64 deadline = g_get_monotonic_time () + PATIENCE_S * G_TIME_SPAN_SECOND;
   gint before = g_atomic_int_get (&playing->buffers);
 
-  do {
+  for (;;) {
     g_autoptr (GstMessage) message = gst_bus_timed_pop_filtered (
         GST_ELEMENT_BUS (playing->pipeline), 10 * GST_MSECOND, GST_MESSAGE_ERROR);
-    if (message)
+    if (message && !is_from_stopping (message))
       g_error ("%s", gst_structure_to_string (gst_message_get_structure (message)));
     g_assert_cmpint (g_get_monotonic_time (), <, deadline);
-  } while (g_atomic_int_get (&playing->buffers) == before);
+    if (!message && g_atomic_int_get (&playing->buffers) != before)
+      return;
+  }
 }
 
 static void
@@ -308,6 +326,8 @@ main (int argc, char **argv)
 {
   rig_init_tests (&argc, &argv);
   for (size_t i = 0; i < G_N_ELEMENTS (subjects); i++) {
+    if (g_str_equal (subjects[i].name, "binaural") && !stage_binaural_available ())
+      continue;
     g_autofree char *random_path = g_strdup_printf ("/stress/%s/random-stream", subjects[i].name);
     g_autofree char *meddling_path = g_strdup_printf ("/stress/%s/meddling", subjects[i].name);
     g_test_add_data_func (random_path, &subjects[i], test_random_stream);

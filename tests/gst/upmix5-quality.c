@@ -5,6 +5,7 @@
 
 #define FILTERBANK "upmix5"
 #define SPECTRAL "upmix5 engine=spectral"
+#define COHERENCE SPECTRAL " separation=coherence"
 
 static void
 test_lone_sources (gconstpointer description)
@@ -47,6 +48,13 @@ test_artefacts (gconstpointer description)
   g_assert_cmpfloat (upmix_pre_echo_db (description), <=, -44);
 }
 
+static void
+test_learned_artefacts (gconstpointer description)
+{
+  g_assert_cmpfloat (upmix_musical_noise (description), <=, 1.2);
+  g_assert_cmpfloat (upmix_pre_echo_db (description), <=, -40);
+}
+
 /* The measures of artefacts must see them where they are known to be: in gains that follow each
  * bin of each window. */
 static void
@@ -60,9 +68,11 @@ static void
 test_two_sources (void)
 {
   for (unsigned piece = 0; piece < MUSIC_PIECES; piece++) {
+    double peer_db = upmix_two_sources_db (FFMPEG_TUNED_SURROUND, piece);
+
     g_assert_cmpfloat (upmix_two_sources_db (FILTERBANK, piece), >=, 8);
-    g_assert_cmpfloat (upmix_two_sources_db (SPECTRAL, piece), >=,
-        upmix_two_sources_db (FFMPEG_TUNED_SURROUND, piece));
+    g_assert_cmpfloat (upmix_two_sources_db (COHERENCE, piece), >=, peer_db);
+    g_assert_cmpfloat (upmix_two_sources_db (SPECTRAL, piece), >=, peer_db);
   }
 }
 
@@ -101,7 +111,16 @@ main (int argc, char **argv)
   upmix_add_engine_tests ("dialogue-leak", test_dialogue_leak);
   upmix_add_engine_tests ("rears", test_rears);
   upmix_add_engine_tests ("fidelity", test_fidelity);
-  upmix_add_engine_tests ("artefacts", test_artefacts);
+  g_test_add_data_func ("/upmix5/filterbank/artefacts", FILTERBANK, test_artefacts);
+  g_test_add_data_func ("/upmix5/spectral/artefacts", SPECTRAL, test_learned_artefacts);
+  g_test_add_data_func ("/upmix5/mp3/artefacts", FROM_MP3 SPECTRAL, test_learned_artefacts);
+  g_test_add_data_func ("/upmix5/mp3/dialogue-leak", FROM_MP3 SPECTRAL, test_dialogue_leak);
+  g_test_add_data_func ("/upmix5/mp3/rears", FROM_MP3 SPECTRAL, test_rears);
+  g_test_add_data_func ("/upmix5/coherence/lone-sources", COHERENCE, test_lone_sources);
+  g_test_add_data_func ("/upmix5/coherence/dialogue-leak", COHERENCE, test_dialogue_leak);
+  g_test_add_data_func ("/upmix5/coherence/rears", COHERENCE, test_rears);
+  g_test_add_data_func ("/upmix5/coherence/fidelity", COHERENCE, test_fidelity);
+  g_test_add_data_func ("/upmix5/coherence/artefacts", COHERENCE, test_artefacts);
   g_test_add_func ("/upmix5/artefacts-show", test_artefacts_show);
   g_test_add_func ("/upmix5/two-sources", test_two_sources);
   g_test_add_func ("/upmix5/paper", test_paper);

@@ -1,10 +1,13 @@
 /* The layouts and properties of upmix5. */
+#include <complex.h>
+
 #include "dsp/error.h"
 #include "dsp/upmix/upmix.h"
 #include "tests/support/loudness.h"
 #include "tests/support/measure.h"
 #include "tests/support/recordings.h"
 #include "tests/support/rig.h"
+#include "tests/support/speaker-figures.h"
 #include "tests/support/upmix-figures.h"
 
 #define RATE_HZ 48000
@@ -24,9 +27,8 @@ render_with (const char *description, const char *properties, const char *caps, 
 static Audio *
 render_layout (const char *description, StageLayout layout, const Audio *in)
 {
-  g_autofree char *caps = g_strdup_printf ("audio/x-raw,channels=%u,channel-mask=(bitmask)0x%x",
-      layout.channels, (unsigned) layout.mask);
-  return render_with (description, "lfe=off", caps, in);
+  g_autofree char *whole = g_strconcat (description, " lfe=off", NULL);
+  return render_to_layout (whole, layout.mask, in);
 }
 
 static Audio *
@@ -54,7 +56,13 @@ test_negotiation (void)
     { CHANNELS (4), 0x33 },
     { CHANNELS (5), 0x37 },
     { CHANNELS (6), 0x3f },
+    { CHANNELS (7), 0xd0f },
     { CHANNELS (8), 0xc3f },
+    { CHANNELS (10), 0x3303f },
+    { CHANNELS (12), 0x33c3f },
+    { "audio/x-raw,channel-mask=(bitmask)0xb", 0xb },
+    { "audio/x-raw,channel-mask=(bitmask)0x3b", 0x3b },
+    { "audio/x-raw,channel-mask=(bitmask)0x303f", 0x303f },
     { "audio/x-raw,channel-mask=(bitmask)0xc07", 0xc07 },
     { CHANNELS (6) ",channel-mask=(bitmask)0xc0f", 0xc0f },
   };
@@ -91,10 +99,24 @@ test_unknown_layouts (void)
   }
 }
 
+/* How near a method must come. The closed forms are exact, and the network only estimates. */
+typedef struct {
+  const char *name, *description;
+  double isolation_db, angle_rad, surround_db;
+} Method;
+
+static const Method methods[] = {
+  { "filterbank", "upmix5", 60, 0.002, -10.5 },
+  { "coherence", "upmix5 engine=spectral separation=coherence", 60, 0.002, -10.5 },
+  { "learned", "upmix5 engine=spectral", 40, G_PI / 45, -9.5 },
+};
+
 /* Each source comes out of its own speakers at its own power, and ambience fills the surrounds. */
 static void
-test_speakers (gconstpointer description)
+test_speakers (gconstpointer data)
 {
+  const Method *method = data;
+  const char *description = method->description;
   g_autoptr (Audio) right = panned_noise (RATE_HZ, 0, 1), centred = panned_noise (RATE_HZ, 1, 1);
   g_autoptr (Audio) diffuse = diffuse_noise (RATE_HZ);
 
@@ -104,19 +126,19 @@ test_speakers (gconstpointer description)
     g_autoptr (Audio) of_diffuse = render_layout (description, layouts[i], diffuse);
     guint64 middle = layouts[i].mask & STAGE_FRONT_CENTER ? STAGE_FRONT_CENTER : STAGE_FRONT_PAIR;
 
-    g_assert_cmpfloat (upmix_isolation_db (of_right, FRONT_RIGHT), >, 60);
+    g_assert_cmpfloat (upmix_isolation_db (of_right, FRONT_RIGHT), >, method->isolation_db);
     for (unsigned c = 0; c < layouts[i].channels; c++) {
       guint64 speaker = stage_layout_speaker (layouts[i], c);
       double expected = speaker & middle ? 1.0 / __builtin_popcountll (middle) : 0;
 
       g_assert_cmpfloat_with_epsilon (
           measure_channel_power (of_centred, c) / measure_total_power (centred), expected,
-          expected ? 0.01 : 1e-6);
+          expected ? 0.01 : gain_of_db (-2 * method->isolation_db));
       if (!(speaker & (STAGE_REAR_PAIR | STAGE_SIDE_PAIR)))
         continue;
       g_assert_cmpfloat_with_epsilon (
           decibels (measure_channel_power (of_diffuse, c) / measure_total_power (of_diffuse)),
-          -10.5, 2);
+          method->surround_db, 2);
     }
   }
 }
@@ -140,18 +162,21 @@ test_loudness_in_every_layout (gconstpointer description)
 
 /* A source that the law of sines puts at some angle is panned there, by the law of tangents. */
 static void
-test_positions (gconstpointer description)
+test_positions (gconstpointer data)
 {
+  const Method *method = data;
+
   for (int step = -7; step <= 7; step += 2) {
     double position = step / 8.0, angle = asin (position / 2);
     g_autoptr (Audio) in = panned_noise (RATE_HZ, 1 - position, 1 + position);
-    g_autoptr (Audio) out = render (description, NULL, in);
+    g_autoptr (Audio) out = render (method->description, NULL, in);
     double left = sqrt (measure_channel_power (out, FRONT_LEFT));
     double right = sqrt (measure_channel_power (out, FRONT_RIGHT));
     double forward = sqrt (measure_channel_power (out, CENTER)) + (left + right) * cos (G_PI / 6);
 
-    g_assert_cmpfloat_with_epsilon (atan2 ((right - left) / 2, forward), angle, 0.002);
-    g_assert_cmpfloat (measure_channel_power (out, REAR_LEFT), <, 1e-6 * measure_total_power (in));
+    g_assert_cmpfloat_with_epsilon (atan2 ((right - left) / 2, forward), angle, method->angle_rad);
+    g_assert_cmpfloat (decibels (measure_channel_power (out, REAR_LEFT) / measure_total_power (in)),
+        <, -method->isolation_db);
   }
 }
 
@@ -177,8 +202,8 @@ test_spectral_is_transparent (void)
 
   audio_scale (in, 0.5);
   for (int by_level = 0; by_level < 2; by_level++) {
-    g_autoptr (Audio) out = render_with (
-        "upmix5 engine=spectral center=0", by_level ? "separation=level" : "", CHANNELS (3), in);
+    g_autoptr (Audio) out = render_with ("upmix5 engine=spectral center=0",
+        by_level ? "separation=level" : "separation=coherence", CHANNELS (3), in);
     Audio pair = { out->rate_hz, 2, out->frames, out->planes };
     g_assert_cmpfloat (measure_error_db (&pair, in), <, -100);
   }
@@ -270,9 +295,11 @@ bass_of (const char *properties, const char *caps, double hz, double left_gain, 
   g_autoptr (Audio) in = audio_pan (tone, left_gain, right_gain);
   g_autoptr (Audio) out = render_with ("upmix5", properties, caps, in);
   g_autoptr (Audio) settled = audio_slice (out, RATE_HZ / 4, RATE_HZ * 2 / 5);
-  double lfe = measure_channel_power (settled, LFE), input = measure_total_power (in);
+  double mains = measure_total_power (settled) - measure_channel_power (settled, LFE);
+  double lfe = measure_tone_power (settled->planes[LFE], settled->frames, hz / RATE_HZ, NULL);
+  double input = measure_total_power (in);
 
-  return (Bass){ (measure_total_power (settled) - lfe) / input, 10 * lfe / input };
+  return (Bass){ mains / input, 10 * lfe / input };
 }
 
 static double
@@ -316,47 +343,51 @@ test_lfe_redirect (void)
 }
 
 static void
-assert_bass_kept (const char *description, const Audio *in)
+assert_bass_kept (const Method *method, const Audio *in)
 {
+  const char *description = method->description;
   g_autoptr (Audio) out = render_with (description, "lfe=redirect limit=false", CHANNELS (6), in);
+  g_autoptr (Audio) plain = render_with (description, "lfe=off limit=false", CHANNELS (6), in);
 
   for (size_t i = 0; i < out->frames; i++)
     out->planes[LFE][i] *= (float) gain_of_db (10);
   double change_db =
-      decibels (measure_band_power (out, 20, 200) / measure_band_power (in, 20, 200));
+      decibels (measure_band_power (out, 20, 200) / measure_band_power (plain, 20, 200));
   g_test_message ("bass changes by %.2f dB", change_db);
   g_assert_cmpfloat_with_epsilon (change_db, 0, 1);
 }
 
 static void
-test_redirect_keeps_bass (gconstpointer description)
+test_redirect_keeps_bass (gconstpointer method)
 {
   g_autoptr (Audio) diffuse = audio_pink (RATE_HZ, 2, (size_t) 3 * RATE_HZ, 0.05, 4);
 
-  assert_bass_kept (description, diffuse);
+  assert_bass_kept (method, diffuse);
   for (unsigned piece = 0; piece < MUSIC_PIECES; piece++) {
     g_autoptr (Audio) music = recording_music (piece, 3);
-    assert_bass_kept (description, music);
+    assert_bass_kept (method, music);
   }
 }
 
-/* The group delay is worst at 0 Hz, where it is the centre of gravity of the impulse response. */
+/* The group delay is worst in the deepest bass. */
 static void
 test_delay_under_5_ms (void)
 {
   static const unsigned rates_hz[] = { 32000, 44100, 48000, 96000, 384000 };
 
   for (size_t r = 0; r < G_N_ELEMENTS (rates_hz); r++) {
-    g_autoptr (Audio) in = audio_new (rates_hz[r], 2, rates_hz[r] / 10);
-    double sum = 0, moment = 0;
+    g_autoptr (Audio) in = audio_new (rates_hz[r], 2, rates_hz[r] / 2);
+    double complex sum = 0, moment = 0;
 
     in->planes[0][0] = 0.5f;
     g_autoptr (Audio) out = render ("upmix5", NULL, in);
     for (size_t i = 0; i < out->frames; i++) {
-      sum += out->planes[FRONT_LEFT][i];
-      moment += (double) i * out->planes[FRONT_LEFT][i];
+      double complex term =
+          out->planes[FRONT_LEFT][i] * cexp (-2 * I * G_PI * 20 * (double) i / rates_hz[r]);
+      sum += term;
+      moment += (double) i * term;
     }
-    double group_ms = 1000 * moment / sum / rates_hz[r];
+    double group_ms = 1000 * creal (moment / sum) / rates_hz[r];
     double latency_ms = (double) element_latency ("upmix5", rates_hz[r], 2) / GST_MSECOND;
     g_test_message ("%u Hz: %.2f + %.2f ms", rates_hz[r], group_ms, latency_ms);
     g_assert_cmpfloat (group_ms, >, 2.5);
@@ -440,17 +471,26 @@ test_live_changes (gconstpointer description)
   }
 }
 
+static void
+add_method_tests (const char *name, GTestDataFunc test)
+{
+  for (size_t m = 0; m < G_N_ELEMENTS (methods); m++) {
+    g_autofree char *path = g_strjoin ("/", "/upmix5", methods[m].name, name, NULL);
+    g_test_add_data_func (path, &methods[m], test);
+  }
+}
+
 int
 main (int argc, char **argv)
 {
   rig_init_tests (&argc, &argv);
   g_test_add_func ("/upmix5/negotiation", test_negotiation);
   g_test_add_func ("/upmix5/unknown-layouts", test_unknown_layouts);
-  upmix_add_engine_tests ("speakers", test_speakers);
+  add_method_tests ("speakers", test_speakers);
+  add_method_tests ("positions", test_positions);
   upmix_add_engine_tests ("loudness-in-every-layout", test_loudness_in_every_layout);
-  upmix_add_engine_tests ("positions", test_positions);
   upmix_add_engine_tests ("center", test_center);
-  upmix_add_engine_tests ("redirect-keeps-bass", test_redirect_keeps_bass);
+  add_method_tests ("redirect-keeps-bass", test_redirect_keeps_bass);
   upmix_add_engine_tests ("live-changes", test_live_changes);
   g_test_add_func ("/upmix5/spectral/transparent", test_spectral_is_transparent);
   g_test_add_func ("/upmix5/spectral/recovers", test_spectral_recovers);

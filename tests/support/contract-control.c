@@ -116,6 +116,24 @@ check_no_clicks (const ContractMode *mode)
   g_assert_cmpfloat (measure_share_above_db (inner, 4000), <, -70);
 }
 
+/* The input channel that a bypass plays on a speaker, or -1. */
+static int
+bypassed_channel (int channels, const GstAudioInfo *out, unsigned speaker)
+{
+  GstAudioChannelPosition positions[64];
+
+  if (channels == 1)
+    return speaker < 2 ? 0 : -1;
+  if (channels == out->channels)
+    return (int) speaker;
+  gst_audio_channel_positions_from_mask (
+      channels, gst_audio_channel_get_fallback_mask (channels), positions);
+  for (int c = 0; c < channels; c++)
+    if (positions[c] == out->position[speaker])
+      return c;
+  return -1;
+}
+
 /* On the raw bytes, since floats would hide a loss in the low bits of S32. */
 static void
 check_bypass (const ContractMode *mode)
@@ -123,7 +141,7 @@ check_bypass (const ContractMode *mode)
   g_autoptr (Rig) rig = contract_new_rig (mode);
   g_autoptr (GRand) random = g_rand_new_with_seed (1);
   const size_t frames = 5003, in_channels = mode->in_channels;
-  g_autofree guint32 *in = g_new (guint32, frames * in_channels);
+  g_autofree guint32 *in = g_new0 (guint32, frames * in_channels);
   size_t frame = 0;
 
   for (size_t i = 0; i < frames * in_channels; i++)
@@ -138,6 +156,9 @@ check_bypass (const ContractMode *mode)
   if (out->channels < in_channels)
     return; /* a fold-down has no untouched form */
 
+  g_autoptr (GstCaps) out_caps = gst_pad_get_current_caps (rig->harness->sinkpad);
+  GstAudioInfo out_info;
+  g_assert_true (gst_audio_info_from_caps (&out_info, out_caps));
   for (guint i = 0; i < rig->log->len; i++) {
     GstMapInfo map;
     if (!GST_IS_BUFFER (rig->log->pdata[i]) ||
@@ -145,9 +166,10 @@ check_bypass (const ContractMode *mode)
       continue;
     for (const guint32 *samples = (guint32 *) map.data; (guint8 *) samples < map.data + map.size;
          samples += out->channels, frame++)
-      for (size_t c = 0; c < out->channels; c++)
-        g_assert_cmphex (samples[c], ==,
-            c < MAX (in_channels, 2) ? in[frame * in_channels + c % in_channels] : 0);
+      for (unsigned c = 0; c < out->channels; c++) {
+        int source = bypassed_channel (rig->in.channels, &out_info, c);
+        g_assert_cmphex (samples[c], ==, source < 0 ? 0 : in[frame * in_channels + source]);
+      }
     gst_buffer_unmap (rig->log->pdata[i], &map);
   }
 }

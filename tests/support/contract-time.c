@@ -195,9 +195,16 @@ check_latency (const ContractMode *mode)
 
   rig_set_input (rig, GST_AUDIO_FORMAT_S16, RATE, mode->in_channels);
   g_assert_cmpuint (count_latency_messages (rig), ==, 0);
+
+  /* It rises where a new rate needs more, and from then on it never falls. */
+  g_autoptr (Rig) slow = contract_new_rig (mode);
+  rig_set_input (slow, GST_AUDIO_FORMAT_S16, 11025, mode->in_channels);
+  GstClockTime most = MAX (own, rig_latency (slow));
   rig_set_input (rig, GST_AUDIO_FORMAT_S16, 11025, mode->in_channels);
-  g_assert_cmpuint (rig_latency (rig), !=, own);
-  g_assert_cmpuint (count_latency_messages (rig), ==, 1);
+  g_assert_cmpuint (rig_latency (rig), ==, most);
+  rig_set_input (rig, GST_AUDIO_FORMAT_S16, RATE, mode->in_channels);
+  g_assert_cmpuint (rig_latency (rig), ==, most);
+  g_assert_cmpuint (count_latency_messages (rig), ==, most > own);
 }
 
 static void
@@ -225,21 +232,49 @@ check_jump (const ContractMode *mode)
 {
   g_autoptr (Rig) rig = contract_open (mode);
   g_autoptr (Audio) piece = contract_noise (mode, RATE / 10);
-  /* Jitter either way, then a jump forwards and one back. */
-  static const int starts_ms[] = { 0, 129, 171, 331, 400 };
+  /* A lost packet, an overlap, a step that lasts, and one too large to doubt. */
+  static const struct {
+    int start_ms;
+    GstBufferFlags flags;
+  } buffers[] = { { 0, 0 }, { 105, GST_BUFFER_FLAG_DISCONT }, { 180, GST_BUFFER_FLAG_RESYNC },
+    { 330, 0 }, { 430, 0 }, { 530, 0 }, { 2000, 0 } };
 
-  for (size_t i = 0; i < G_N_ELEMENTS (starts_ms); i++) {
-    rig_restart_at (rig, starts_ms[i] * GST_MSECOND);
-    rig_push (rig, piece, piece->frames);
+  for (size_t i = 0; i < G_N_ELEMENTS (buffers); i++) {
+    rig_restart_at (rig, buffers[i].start_ms * GST_MSECOND);
+    push_flagged (rig, piece, buffers[i].flags);
   }
-  push_flagged (rig, piece, GST_BUFFER_FLAG_DISCONT);
   rig_send (rig, gst_event_new_eos ());
   assert_runs (rig,
-      (Run[]){ { 0, 3 * piece->frames, RATE, TRUE },
-          { 331 * GST_MSECOND, piece->frames, RATE, TRUE },
-          { 400 * GST_MSECOND, piece->frames, RATE, TRUE },
-          { 500 * GST_MSECOND, piece->frames, RATE, TRUE } },
-      4);
+      (Run[]){ { 0, piece->frames, RATE, TRUE }, { 105 * GST_MSECOND, piece->frames, RATE, TRUE },
+          { 180 * GST_MSECOND, 3 * piece->frames, RATE, TRUE },
+          { 530 * GST_MSECOND, piece->frames, RATE, TRUE },
+          { 2 * GST_SECOND, piece->frames, RATE, TRUE } },
+      5);
+}
+
+/* Jitter, a stray stamp each way, the burst after a stall, a flag for nothing, and the same caps in
+ * other words: none of it shows in the output. */
+static void
+check_no_jump (const ContractMode *mode)
+{
+  static const int late_ms[] = { 0, 0, 0, 0, 20, -20, 0, 500, 0, -60, 0, 80, 60, 40, 20, 0 };
+  const size_t flagged = 2, piece_frames = RATE / 50;
+  g_autoptr (Rig) rig = contract_open (mode);
+  g_autoptr (Audio) in = contract_noise (mode, G_N_ELEMENTS (late_ms) * piece_frames);
+  g_autoptr (Audio) expected = contract_render (mode, in, GST_AUDIO_FORMAT_F32);
+  g_autoptr (GstCaps) caps = gst_audio_info_to_caps (&rig->in);
+
+  gst_caps_set_simple (caps, "comment", G_TYPE_STRING, "again", NULL);
+  for (size_t i = 0; i < G_N_ELEMENTS (late_ms); i++) {
+    g_autoptr (Audio) piece = audio_slice (in, i * piece_frames, piece_frames);
+    rig_restart_at (rig, time_of (i * piece_frames, RATE) + late_ms[i] * GST_MSECOND);
+    push_flagged (rig, piece, i == flagged ? GST_BUFFER_FLAG_DISCONT : 0);
+    if (i == flagged)
+      rig_send (rig, gst_event_new_caps (caps));
+  }
+  g_autoptr (Audio) out = rig_finish (rig);
+  assert_same_audio (out, expected);
+  assert_runs (rig, &(Run){ 0, in->frames, RATE, TRUE }, 1);
 }
 
 static void
@@ -256,6 +291,9 @@ check_gapless (const ContractMode *mode)
 
     rig_push (rig, first, BUFFER_FRAMES);
     if (new_stream) {
+      /* As in playbin. Downstream may be waiting for this event, so it must not be held. */
+      rig_send (rig, gst_event_new_stream_group_done (gst_util_group_id_next ()));
+      g_assert_cmpuint (frames_before_last (rig, GST_EVENT_STREAM_GROUP_DONE), <, split);
       rig_send (rig, gst_event_new_stream_start ("next"));
       rig_set_input (rig, GST_AUDIO_FORMAT_F32, RATE, mode->in_channels);
     }
@@ -287,17 +325,6 @@ check_draining_events (const ContractMode *mode)
   assert_runs (rig,
       (Run[]){ { 0, piece->frames, RATE, TRUE }, { 110 * GST_MSECOND, piece->frames, RATE, TRUE } },
       2);
-}
-
-static void
-check_group_done (const ContractMode *mode)
-{
-  g_autoptr (Rig) rig = contract_open (mode);
-  g_autoptr (Audio) piece = contract_noise (mode, RATE / 10);
-
-  rig_push (rig, piece, BUFFER_FRAMES);
-  rig_send (rig, gst_event_new_stream_group_done (gst_util_group_id_next ()));
-  g_assert_cmpuint (frames_before_last (rig, GST_EVENT_STREAM_GROUP_DONE), ==, piece->frames);
 }
 
 /* A tag waits for the audio before it, and a flush does not lose it. */
@@ -474,9 +501,9 @@ const ContractClause contract_time_clauses[] = {
   { "latency", check_latency },
   { "seek", check_seek },
   { "jump", check_jump },
+  { "no-jump", check_no_jump },
   { "gapless", check_gapless },
   { "draining-events", check_draining_events },
-  { "group-done", check_group_done },
   { "tags", check_tags },
   { "metas", check_metas },
   { "gap-buffer", check_gap_buffer },

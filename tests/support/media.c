@@ -13,53 +13,137 @@
 
 enum {
   RATE_HZ = 48000,
-  LFE_CHANNEL = 3,
+  LFE_TONE_HZ = 70,
 };
 
-/* The fourth is low enough for an LFE channel. */
-static const int tones_hz[] = { 310, 470, 590, 70, 730, 890, 1010, 1190 };
+static const int tones_hz[] = { 310, 470, 590, 650, 730, 890, 1010, 1190, 1330, 1490, 1630, 1790 };
 
-static unsigned
-channel_count (const char *layout)
+/* FFmpeg's names for the speakers, in its order. */
+static const char *
+speakers_of (const char *layout)
 {
-  if (g_ascii_isdigit (layout[0]))
-    return (unsigned) (g_ascii_digit_value (layout[0]) + g_ascii_digit_value (layout[2]));
-  return g_str_equal (layout, "quad") ? 4 : 2;
+  static const char *const known[][2] = {
+    { "stereo", "FL+FR" },
+    { "2.1", "FL+FR+LFE" },
+    { "3.0", "FL+FR+FC" },
+    { "quad", "FL+FR+BL+BR" },
+    { "4.1", "FL+FR+LFE+BL+BR" },
+    { "5.0", "FL+FR+FC+BL+BR" },
+    { "5.1", "FL+FR+FC+LFE+BL+BR" },
+    { "5.1(side)", "FL+FR+FC+LFE+SL+SR" },
+    { "6.1", "FL+FR+FC+LFE+BC+SL+SR" },
+    { "7.1", "FL+FR+FC+LFE+BL+BR+SL+SR" },
+    { "5.1.2", "FL+FR+FC+LFE+BL+BR+TFL+TFR" },
+    { "5.1.4", "FL+FR+FC+LFE+BL+BR+TFL+TFR+TBL+TBR" },
+    { "7.1.4", "FL+FR+FC+LFE+BL+BR+SL+SR+TFL+TFR+TBL+TBR" },
+  };
+
+  for (size_t i = 0; i < G_N_ELEMENTS (known); i++)
+    if (g_str_equal (layout, known[i][0]))
+      return known[i][1];
+  return layout;
+}
+
+static int
+tone_hz (char **speakers, unsigned channel)
+{
+  return g_str_equal (speakers[channel], "LFE") ? LFE_TONE_HZ : tones_hz[channel];
+}
+
+char *
+media_tones_output (const char *path, const char *layout, size_t frames)
+{
+  g_auto (GStrv) speakers = g_strsplit (speakers_of (layout), "+", -1);
+  g_autoptr (GString) tones = g_string_new (NULL);
+
+  for (unsigned c = 0; speakers[c]; c++)
+    g_string_append_printf (
+        tones, "%s" G_STRINGIFY (TONE_PEAK) "*sin(2*PI*%d*t)", c ? "|" : "", tone_hz (speakers, c));
+  return g_strdup_printf (" -lavfi 'aevalsrc=%s:c=%s:s=%d,atrim=end_sample=%zu[%s]' -map '[%s]' %s",
+      tones->str, speakers_of (layout), RATE_HZ, frames, path, path, path);
 }
 
 void
 media_write_tones (const char *path, const char *layout, size_t frames)
 {
-  g_autoptr (GString) tones = g_string_new (NULL);
+  g_autofree char *output = media_tones_output (path, layout, frames);
 
-  for (unsigned c = 0; c < channel_count (layout); c++)
-    g_string_append_printf (
-        tones, "%s" G_STRINGIFY (TONE_PEAK) "*sin(2*PI*%d*t)", c ? "|" : "", tones_hz[c]);
-  shell_run (FFMPEG_COMMAND " -f lavfi -i 'aevalsrc=%s:c=%s:s=%d,atrim=end_sample=%zu' %s",
-      tones->str, layout, RATE_HZ, frames, path);
+  shell_run (FFMPEG_COMMAND "%s", output);
 }
 
-void
-assert_tones_in_place (const char *path, const char *layout)
+static Audio *
+read_floats (const char *path, unsigned channels)
 {
-  g_autofree char *filter = g_strdup_printf ("aformat=flt:channel_layouts=%s", layout);
-  g_autoptr (Audio) audio = ffmpeg_read (path, filter);
+  g_autofree char *bytes = NULL;
+  gsize size;
+
+  g_assert_true (g_file_get_contents (path, &bytes, &size, NULL));
+  return audio_from_interleaved (
+      RATE_HZ, channels, size / sizeof (float) / channels, (void *) bytes);
+}
+
+GPtrArray *
+media_read_all (char *const *paths)
+{
+  g_autoptr (GString) inputs = g_string_new (NULL), outputs = g_string_new (NULL);
+  GPtrArray *all = g_ptr_array_new_with_free_func ((GDestroyNotify) audio_free);
+
+  for (unsigned i = 0; paths[i]; i++) {
+    g_string_append_printf (inputs, " -i %s", paths[i]);
+    g_string_append_printf (outputs, " -map %u:a:0 -f f32le %s.f32", i, paths[i]);
+  }
+  shell_run (FFMPEG_COMMAND "%s%s", inputs->str, outputs->str);
+  for (unsigned i = 0; paths[i]; i++) {
+    g_autofree char *decoded = g_strconcat (paths[i], ".f32", NULL);
+    g_ptr_array_add (all, read_floats (decoded, 2));
+  }
+  return all;
+}
+
+static void
+check_tones (const char *path, const char *layout)
+{
+  g_auto (GStrv) speakers = g_strsplit (speakers_of (layout), "+", -1);
+  g_autofree char *decoded = g_strconcat (path, ".f32", NULL);
+  g_autoptr (Audio) audio = read_floats (decoded, g_strv_length (speakers));
   size_t start = audio->frames / 4, frames = 3 * audio->rate_hz / 10;
   gboolean is_vorbis_5_1 = g_str_has_suffix (path, ".ogg") && audio->channels == 6;
 
   g_assert_cmpuint (start + frames, <=, audio->frames);
   for (unsigned c = 0; c < audio->channels; c++)
     for (unsigned tone = 0; tone < audio->channels; tone++) {
-      double power = measure_tone_power (
-          audio->planes[c] + start, frames, (double) tones_hz[tone] / audio->rate_hz, NULL);
+      double power = measure_tone_power (audio->planes[c] + start, frames,
+          (double) tone_hz (speakers, tone) / audio->rate_hz, NULL);
       double level_db = decibels (power / (TONE_PEAK * TONE_PEAK / 2));
-      double tolerance_db =
-          is_vorbis_5_1 && c == LFE_CHANNEL ? VORBIS_LFE_TOLERANCE_DB : TONE_TOLERANCE_DB;
+      double tolerance_db = is_vorbis_5_1 && tone_hz (speakers, c) == LFE_TONE_HZ
+          ? VORBIS_LFE_TOLERANCE_DB
+          : TONE_TOLERANCE_DB;
 
       if (tone == c ? !(fabs (level_db) < tolerance_db) : level_db > CROSSTALK_DB)
         g_error ("%s as %s: channel %u has the tone of channel %u at %.1f dB", path, layout, c,
             tone, level_db);
     }
+}
+
+void
+assert_all_tones_in_place (char *const *paths, char *const *layouts)
+{
+  g_autoptr (GString) inputs = g_string_new (NULL), outputs = g_string_new (NULL);
+
+  for (unsigned i = 0; paths[i]; i++) {
+    g_string_append_printf (inputs, " -i %s", paths[i]);
+    g_string_append_printf (outputs, " -map %u:a:0 -af aformat=flt:%d:'%s' -f f32le %s.f32", i,
+        RATE_HZ, speakers_of (layouts[i]), paths[i]);
+  }
+  shell_run (FFMPEG_COMMAND "%s%s", inputs->str, outputs->str);
+  for (unsigned i = 0; paths[i]; i++)
+    check_tones (paths[i], layouts[i]);
+}
+
+void
+assert_tones_in_place (const char *path, const char *layout)
+{
+  assert_all_tones_in_place ((char *[]){ (char *) path, NULL }, (char *[]){ (char *) layout });
 }
 
 void

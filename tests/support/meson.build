@@ -16,24 +16,33 @@ endif
 
 element_test_variables = core_test_variables + uninstalled_variables + {
   'GST_REGISTRY': meson.project_build_root() / 'registry.bin',
+  # No test may start or reach the user's sound server. Those that need one start their own.
+  'PULSE_SERVER': 'unix:' + meson.project_build_root() / 'no-server',
+  'PIPEWIRE_REMOTE': meson.project_build_root() / 'no-server',
 }
 element_support_sources = files(
+  'binaural-figures.c',
   'contract-control.c',
   'contract-signal.c',
   'contract-time.c',
   'contract.c',
   'enhance-figures.c',
+  'leak-sanitizer.c',
   'loudness.c',
   'm2s-figures.c',
   'media.c',
   'ps-figures.c',
   'rig.c',
   'shell.c',
+  'sofa-file.c',
+  'speaker-figures.c',
   'thread-sanitizer.c',
   'upmix-figures.c',
+  'upmix-scenes.c',
+  'voice-figures.c',
 )
 element_test_deps += [core_test_dep, gst_audio_dep]
 element_test_dep = declare_dependency(
-  # Whole, since nothing calls into thread-sanitizer.c by name.
+  # Whole, since nothing calls into the sanitizers' files by name.
   link_whole: static_library('test-element', element_support_sources, dependencies: element_test_deps),
   dependencies: element_test_deps)

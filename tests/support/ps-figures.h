@@ -9,7 +9,7 @@ enum {
   HELD_OUT_PIECES = 3
 };
 
-/* The tracks of singularity-music that are in the test split, so in no shipped model. */
+/* Tracks of singularity-music from which no shipped model has learned. */
 char *ps_held_out_path (unsigned piece);
 /* From 60 s in. */
 Audio *ps_held_out_music (unsigned piece, double seconds, unsigned rate_hz);

@@ -1,5 +1,6 @@
 #include "tests/support/upmix-figures.h"
 
+#include <stdbool.h>
 #include <string.h>
 
 #include "dsp/blocks/hann-fft.h"
@@ -7,6 +8,7 @@
 #include "tests/support/measure.h"
 #include "tests/support/recordings.h"
 #include "tests/support/rig.h"
+#include "tests/support/scratch.h"
 
 #define RATE_HZ 48000
 #define NOISE_FRAMES ((size_t) 4 * RATE_HZ)
@@ -25,13 +27,42 @@ upmix_add_engine_tests (const char *name, GTestDataFunc test)
   g_test_add_data_func (spectral, "upmix5 engine=spectral", test);
 }
 
+static Audio *
+through_mp3 (const Audio *stereo)
+{
+  g_autofree char *path = scratch_path ("coded.mp3");
+
+  ffmpeg_write (stereo, path); /* 128 kbit/s is FFmpeg's default */
+  return ffmpeg_read (path, NULL);
+}
+
+/* What the upmixer gets. This is what measures compare with, so the codec's faults do not count. */
+static Audio *
+delivered (const char *description, const Audio *stereo)
+{
+  return g_str_has_prefix (description, FROM_MP3) ? through_mp3 (stereo)
+                                                  : audio_slice (stereo, 0, stereo->frames);
+}
+
+static Audio *
+upmixed (const char *description, const Audio *stereo)
+{
+  if (g_str_has_prefix (description, FROM_MP3))
+    description += strlen (FROM_MP3);
+
+  bool is_element =
+      g_str_has_prefix (description, "upmix5") || g_str_has_prefix (description, "autoupmix");
+  Audio *out = is_element ? render (description, "audio/x-raw,channels=5", stereo)
+                          : ffmpeg_filter (stereo, description);
+  g_assert_cmpuint (out->channels, ==, FIVE_CHANNELS);
+  return out;
+}
+
 Audio *
 upmix_render (const char *description, const Audio *stereo)
 {
-  Audio *out = g_str_has_prefix (description, "upmix5") ? render (description, NULL, stereo)
-                                                        : ffmpeg_filter (stereo, description);
-  g_assert_cmpuint (out->channels, ==, FIVE_CHANNELS);
-  return out;
+  g_autoptr (Audio) in = delivered (description, stereo);
+  return upmixed (description, in);
 }
 
 static Audio *
@@ -41,9 +72,8 @@ at_rms (Audio *audio)
   return audio;
 }
 
-/* Recordings are decoded once and kept. */
-static const Audio *
-speech (void)
+const Audio *
+upmix_speech (void)
 {
   static Audio *kept;
 
@@ -52,8 +82,8 @@ speech (void)
   return kept;
 }
 
-static const Audio *
-music (unsigned piece)
+const Audio *
+upmix_music (unsigned piece)
 {
   static Audio *kept[MUSIC_PIECES];
 
@@ -83,9 +113,16 @@ upmix_isolation_db (const Audio *out, unsigned channel)
 }
 
 double
+upmix_surround_share (const Audio *out)
+{
+  return (measure_channel_power (out, REAR_LEFT) + measure_channel_power (out, REAR_RIGHT)) /
+      measure_total_power (out);
+}
+
+double
 upmix_center_db (const char *description)
 {
-  g_autoptr (Audio) in = audio_pan (speech (), 1, 1);
+  g_autoptr (Audio) in = audio_pan (upmix_speech (), 1, 1);
   g_autoptr (Audio) out = upmix_render (description, in);
   return upmix_isolation_db (out, CENTER);
 }
@@ -110,13 +147,13 @@ coherent_powers (double powers[FIVE_CHANNELS], const Audio *source, const Audio 
 double
 upmix_dialogue_leak_db (const char *description)
 {
-  g_autoptr (Audio) in = audio_pan (speech (), 1, 1);
+  g_autoptr (Audio) in = audio_pan (upmix_speech (), 1, 1);
   g_autoptr (Audio) noise = audio_pink (RATE_HZ, 2, in->frames, RMS, 2);
   double powers[FIVE_CHANNELS];
 
   audio_add (in, noise, gain_of_db (-20));
   g_autoptr (Audio) out = upmix_render (description, in);
-  coherent_powers (powers, speech (), out);
+  coherent_powers (powers, upmix_speech (), out);
   return decibels ((powers[REAR_LEFT] + powers[REAR_RIGHT]) /
       (powers[FRONT_LEFT] + powers[FRONT_RIGHT] + powers[CENTER]));
 }
@@ -124,14 +161,14 @@ upmix_dialogue_leak_db (const char *description)
 double
 upmix_two_sources_db (const char *description, unsigned piece)
 {
-  g_autoptr (Audio) mono = at_rms (audio_downmix (music (piece), 1, 1));
+  g_autoptr (Audio) mono = at_rms (audio_downmix (upmix_music (piece), 1, 1));
   g_autoptr (Audio) left = audio_pan (mono, 1, 0);
-  g_autoptr (Audio) in = audio_pan (speech (), 1 / G_SQRT2, 1 / G_SQRT2);
+  g_autoptr (Audio) in = audio_pan (upmix_speech (), 1 / G_SQRT2, 1 / G_SQRT2);
   double of_speech[FIVE_CHANNELS], of_music[FIVE_CHANNELS];
 
   audio_add (in, left, 1);
   g_autoptr (Audio) out = upmix_render (description, in);
-  coherent_powers (of_speech, speech (), out);
+  coherent_powers (of_speech, upmix_speech (), out);
   coherent_powers (of_music, mono, out);
   double speech_db = over_others_db (of_speech, FIVE_CHANNELS, CENTER);
   double music_db = over_others_db (of_music, FIVE_CHANNELS, FRONT_LEFT);
@@ -147,7 +184,7 @@ upmix_rears (const char *description)
          right = measure_channel_power (out, REAR_RIGHT);
 
   return (UpmixRears){
-    .share_db = decibels ((left + right) / measure_total_power (out)),
+    .share_db = decibels (upmix_surround_share (out)),
     .icc = measure_icc (out->planes[REAR_LEFT], out->planes[REAR_RIGHT], out->frames),
     .balance_db = decibels (left / right),
   };
@@ -172,8 +209,8 @@ upmix_fidelity (const char *description)
   double response_db[THIRD_OCTAVES] = { 0 }, folded_db[THIRD_OCTAVES] = { 0 }, worst_lu = 0;
 
   for (unsigned piece = 0; piece < MUSIC_PIECES; piece++) {
-    const Audio *in = music (piece);
-    g_autoptr (Audio) out = upmix_render (description, in);
+    g_autoptr (Audio) in = delivered (description, upmix_music (piece));
+    g_autoptr (Audio) out = upmixed (description, in);
     g_autoptr (Audio) folded = fold_down (out);
     double change_lu = measure_loudness_lufs (out, FIVE_MASK) - measure_loudness_lufs (in, 0);
 
@@ -185,6 +222,22 @@ upmix_fidelity (const char *description)
     .loudness_lu = worst_lu,
     .colour_db = measure_ripple_db (response_db),
     .fold_down_db = measure_ripple_db (folded_db),
+  };
+}
+
+UpmixBalance
+upmix_balance (const Audio *in, const Audio *out)
+{
+  double left = measure_channel_power (out, FRONT_LEFT);
+  double right = measure_channel_power (out, FRONT_RIGHT), cross = 0;
+
+  for (size_t i = 0; i < out->frames; i++)
+    cross += (double) out->planes[FRONT_LEFT][i] * out->planes[FRONT_RIGHT][i];
+  return (UpmixBalance){
+    .center_percent = 100 * measure_channel_power (out, CENTER) / measure_total_power (out),
+    .front_correlation = cross / (double) out->frames / sqrt (left * right),
+    .surrounds_db = decibels (upmix_surround_share (out)),
+    .loudness_lu = measure_loudness_lufs (out, FIVE_MASK) - measure_loudness_lufs (in, 0),
   };
 }
 
@@ -232,9 +285,10 @@ upmix_musical_noise (const char *description)
   double worst = 0;
 
   for (size_t i = 0; i < G_N_ELEMENTS (source_gains); i++) {
-    g_autoptr (Audio) in = audio_white (RATE_HZ, 2, NOISE_FRAMES, RMS / 2, 5);
-    audio_add (in, centred, source_gains[i]);
-    g_autoptr (Audio) out = upmix_render (description, in);
+    g_autoptr (Audio) noise = audio_white (RATE_HZ, 2, NOISE_FRAMES, RMS / 2, 5);
+    audio_add (noise, centred, source_gains[i]);
+    g_autoptr (Audio) in = delivered (description, noise);
+    g_autoptr (Audio) out = upmixed (description, in);
     double of_input = spectrogram_kurtosis (in->planes[0], in->frames);
 
     for (unsigned c = 0; c < FIVE_CHANNELS; c++) {
@@ -271,9 +325,15 @@ upmix_pre_echo_db (const char *description)
     }
   }
 
-  /* Less the output for the bed alone, only what the bursts bring about is left. */
-  g_autoptr (Audio) out = upmix_render (description, in);
-  g_autoptr (Audio) out_of_bed = upmix_render (description, bed);
+  /* Less the output for the same input without the bursts, only what they bring about is left. A
+   * codec spreads them, so a long stretch from each on is taken out again. */
+  g_autoptr (Audio) with = delivered (description, in);
+  g_autoptr (Audio) without = audio_slice (with, 0, with->frames);
+  for (size_t at = SPACING; at < bed->frames; at += SPACING)
+    for (int c = 0; c < 2; c++)
+      memcpy (without->planes[c] + at, bed->planes[c] + at, SPACING / 8 * sizeof (float));
+  g_autoptr (Audio) out = upmixed (description, with);
+  g_autoptr (Audio) out_of_bed = upmixed (description, without);
   audio_add (out, out_of_bed, -1);
   for (unsigned c = 0; c < FIVE_CHANNELS; c++) {
     double energy = 0;

@@ -19,11 +19,21 @@ enum {
 /* Adds the test once per engine, with the element's description as its argument. */
 void upmix_add_engine_tests (const char *name, GTestDataFunc test);
 
-/* `description` is "upmix5 ..." for the element; anything else is a filter graph for FFmpeg. */
+/* At a level that no limiter acts on. Each is decoded once and kept. */
+const Audio *upmix_speech (void);
+const Audio *upmix_music (unsigned piece);
+
+/* Before a description, this has the input coded as MP3 at 128 kbit/s first. */
+#define FROM_MP3 "mp3: "
+
+/* `description` is "upmix5 ..." or "autoupmix ..." for an element; anything else is a filter graph
+ * for FFmpeg. */
 Audio *upmix_render (const char *description, const Audio *stereo);
 
 /* One channel's power over that of all others. */
 double upmix_isolation_db (const Audio *out, unsigned channel);
+/* The part of the power that is in the two surrounds. */
+double upmix_surround_share (const Audio *out);
 
 double upmix_center_db (const char *description);
 double upmix_hard_pan_db (const char *description);
@@ -43,6 +53,13 @@ typedef struct {
 
 /* Over all pieces of music. */
 UpmixFidelity upmix_fidelity (const char *description);
+
+typedef struct {
+  double center_percent, front_correlation, surrounds_db, loudness_lu;
+} UpmixBalance;
+
+/* Shares are of the total power, and loudness is the change from the input's. */
+UpmixBalance upmix_balance (const Audio *in, const Audio *out);
 
 /* Musical noise is a few bins standing out by chance, which raises the kurtosis of a spectrogram.
  * For steady, partly correlated noise, this is the highest kurtosis of any speaker over that of the

@@ -14,18 +14,21 @@ probe = executable('probe', 'probe.c',
     '-Wl,--wrap=stage_ps_predictor_read',
     '-Wl,--wrap=stage_ps_predictor_predict',
     '-Wl,--wrap=stage_ps_sampler_draw',
+    '-Wl,--wrap=stage_ps_stylist_choose',
   ],
   dependencies: core_dep)
 
 train_variables = environment(element_test_variables + {
   'PROBE': probe.full_path(),
+  'SOUNDSTAGE_VOICE_EXAMPLES': voice_examples.full_path(),
+  'STEERING_BRIDGE': steering_bridge.full_path(),
   'PYTHONPATH': meson.project_source_root() / 'dsp' / 'train',
   'PYTHONDONTWRITEBYTECODE': '1',
   'OMP_NUM_THREADS': '1',
 })
 train_variables.prepend('PATH', fs.parent(soundstage.full_path()))
 
-train_tests = ['dnn', 'parity', 'ps']
+train_tests = ['dnn', 'parity', 'ps', 'steering', 'voice']
 if get_option('corpus') != ''
   train_variables.set('SOUNDSTAGE_CORPUS', meson.project_source_root() / get_option('corpus'))
   train_tests += 'figures'
@@ -34,5 +37,6 @@ endif
 foreach name : train_tests
   test('train-' + name, python, args: ['-m', 'unittest', '-v', 'test_' + name],
     workdir: meson.current_source_dir(), env: train_variables,
-    depends: [plugin, probe, soundstage], suite: 'train', timeout: 1800)
+    depends: [plugin, probe, soundstage, voice_examples, steering_bridge],
+    suite: 'train', timeout: 1800)
 endforeach

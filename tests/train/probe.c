@@ -1,10 +1,11 @@
 /* probe GENERATOR MODEL TEMPERATURE GUIDANCE STEPS OUT
  *
  * Runs a real generator on made-up frames, and writes all that it heard, weighed and drew to a GGUF
- * file, for test_parity.py to hold against PyTorch. The linker routes three of its calls through
+ * file, for test_parity.py to hold against PyTorch. The linker routes four of its calls through
  * here. */
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "dsp/nn/gguf-writer.h"
 #include "dsp/ps/neural/sampler.h"
@@ -20,6 +21,7 @@ typedef struct {
 static GArray *records;
 static unsigned passes;
 static const StagePsCell *predicted;
+static StagePsStyle first_style;
 
 void real_read (StagePsPredictor *, const uint8_t *) __asm__("__real_stage_ps_predictor_read");
 void spy_read (StagePsPredictor *, const uint8_t *) __asm__("__wrap_stage_ps_predictor_read");
@@ -29,6 +31,17 @@ void spy_predict (StagePsPredictor *, const StagePsCell *, size_t) __asm__(
     "__wrap_stage_ps_predictor_predict");
 StagePsDraw real_draw (StagePsSampler *, size_t, float) __asm__("__real_stage_ps_sampler_draw");
 StagePsDraw spy_draw (StagePsSampler *, size_t, float) __asm__("__wrap_stage_ps_sampler_draw");
+StagePsStyle real_choose (StagePsStylist *) __asm__("__real_stage_ps_stylist_choose");
+StagePsStyle spy_choose (StagePsStylist *) __asm__("__wrap_stage_ps_stylist_choose");
+
+/* A training example has one style, so the first one stays. */
+StagePsStyle
+spy_choose (StagePsStylist *stylist)
+{
+  if (passes == 0)
+    first_style = real_choose (stylist);
+  return first_style;
+}
 
 void
 spy_read (StagePsPredictor *predictor, const uint8_t *tokens)
@@ -53,9 +66,12 @@ spy_draw (StagePsSampler *sampler, size_t index, float temperature)
     .band = predicted[index].band,
     .token = draw.token };
 
-  stage_ps_predictor_iid_logits (sampler->predictor, index, record.iid_logits);
+  float logits[STAGE_PS_LOGITS];
+  stage_ps_predictor_iid_logits (sampler->predictor, index, 1, logits);
+  memcpy (record.iid_logits, logits, sizeof record.iid_logits);
   stage_ps_predictor_ic_logits (
-      sampler->predictor, index, draw.token / STAGE_PS_IC_STEPS, record.ic_logits);
+      sampler->predictor, index, draw.token / STAGE_PS_IC_STEPS, 1, logits);
+  memcpy (record.ic_logits, logits, sizeof record.ic_logits);
   g_array_append_val (records, record);
   return draw;
 }
@@ -84,6 +100,8 @@ run (StagePsGenerator *generator, StageGgufWriter *writer)
       writer, "features", STAGE_TENSOR_F32, FRAMES, STAGE_PS_FEATURES, heard);
   stage_gguf_writer_add_tensor (
       writer, "images", STAGE_TENSOR_F32, FRAMES, 2 * STAGE_PS_BANDS, images);
+  stage_gguf_writer_add_tensor (
+      writer, "style", STAGE_TENSOR_F32, 1, STAGE_PS_STYLE_VALUES, &first_style);
   if (records->len > 0)
     stage_gguf_writer_add_tensor (writer, "draws", STAGE_TENSOR_F32, records->len,
         sizeof (Record) / sizeof (float), records->data);
@@ -94,7 +112,7 @@ main (int argc, char **argv)
 {
   g_assert_cmpint (argc, ==, 7);
   StagePsSettings settings = { .model = argv[2],
-    .seed = stage_ps_defaults.seed + 2,
+    .seed = stage_ps_defaults.seed,
     .temperature = g_ascii_strtod (argv[3], NULL),
     .guidance = g_ascii_strtod (argv[4], NULL),
     .steps = (unsigned) strtoul (argv[5], NULL, 10) };

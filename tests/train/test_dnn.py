@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 import torch
 
-import dnn_network
+import dnn.network
 import gguf_file
-import rbm
+from dnn import rbm
 from gguf_file import Array
 
 ROOT = Path(__file__).parents[2]
@@ -59,7 +59,7 @@ def envelope_lsd(*arguments: str | Path) -> list[float]:
 
 
 def validation_lsd(model: Path, guess: str) -> float:
-    values = gguf_file.read(model, dnn_network.KIND, dnn_network.VERSION).values
+    values = gguf_file.read(model, dnn.network.KIND, dnn.network.VERSION).values
     return float(values[f"soundstage.validation.lsd.{guess}"])
 
 
@@ -109,19 +109,19 @@ class Models(unittest.TestCase):
     def test_pytorch_gives_the_stored_examples(self) -> None:
         """tests/dsp/m2s-network.c holds the C code to the same numbers."""
         for path in (ROOT / "dsp/models/dnn.gguf", ROOT / "tests/data/dnn-v1.gguf"):
-            contents = gguf_file.read(path, dnn_network.KIND, dnn_network.VERSION)
+            contents = gguf_file.read(path, dnn.network.KIND, dnn.network.VERSION)
             context = torch.tensor(contents.tensors["example.input"])
-            predicted = dnn_network.from_file(contents)(
-                context.view(len(context), -1, dnn_network.ENVELOPE))
+            predicted = dnn.network.from_file(contents)(
+                context.view(len(context), -1, dnn.network.ENVELOPE))
             np.testing.assert_allclose(
                 predicted.detach(), contents.tensors["example.output"], rtol=1e-5, atol=1e-5)
 
 
 class Parts(unittest.TestCase):
     def test_evenly_spaced_lsfs_are_a_flat_spectrum(self) -> None:
-        envelope = torch.arange(1.0, dnn_network.ENVELOPE + 1) * np.pi / dnn_network.ENVELOPE
+        envelope = torch.arange(1.0, dnn.network.ENVELOPE + 1) * np.pi / dnn.network.ENVELOPE
         envelope[-1] = -7
-        np.testing.assert_allclose(dnn_network.spectrum_db(envelope[None], 50), -7, atol=1e-3)
+        np.testing.assert_allclose(dnn.network.spectrum_db(envelope[None], 50), -7, atol=1e-3)
 
     def test_rbms_learn_the_structure_of_their_input(self) -> None:
         """Sixteen values that share one sign can be rebuilt; without learning the error is 1."""

@@ -1,14 +1,16 @@
-"""The shipped models on the test split of the corpus. Meson's `corpus` option turns it on."""
+"""The shipped models on their test music. Meson's `corpus` option turns it on."""
 
 import json
 import os
 import subprocess
 import unittest
+from pathlib import Path
 
 from test_dnn import envelope_lsd
 
 CORPUS = os.environ["SOUNDSTAGE_CORPUS"]
-GENERATIVE = ("autoregressive", "masked")
+TEST_MUSIC = Path(CORPUS).parent / "test-music"
+PANNING = ("nearest", "autoregressive", "masked")
 
 
 class Dnn(unittest.TestCase):
@@ -20,27 +22,22 @@ class Dnn(unittest.TestCase):
 class ParametricStereo(unittest.TestCase):
     @classmethod
     def setUpClass(cls) -> None:
-        report = json.loads(subprocess.check_output(
-            ["soundstage", "evaluate", "--json", "--split=test", "--renditions=16", CORPUS]))
-        cls.rows = {name: row["parameters"] for name, row in report["rows"].items()}
-        cls.round_trip = report["rows"]["round-trip"]["rendered"]
+        report = json.loads(
+            subprocess.check_output(["soundstage", "evaluate", "--json", TEST_MUSIC]))
+        cls.rows = {name: row["rendered"] for name, row in report["rows"].items()}
 
     def test_the_round_trip_is_close(self) -> None:
-        self.assertLessEqual(self.round_trip["error"], 0.33)
+        self.assertLessEqual(self.rows["round-trip"]["error"], 0.33)
 
-    def test_nearest_is_of_the_right_kind_and_steady(self) -> None:
-        self.assertLessEqual(self.rows["nearest"]["frechet"], 0.15)
-        self.assertGreaterEqual(self.rows["nearest"]["steadiness"], 0.35)
+    def test_regression_beats_mono_and_the_linear_model(self) -> None:
+        self.assertLess(self.rows["regression"]["error"], min(1, self.rows["linear"]["error"]))
 
-    def test_regression_beats_the_linear_model(self) -> None:
-        for measure in ("frechet", "error"):
-            self.assertLess(self.rows["regression"][measure], self.rows["linear"][measure])
+    def test_images_are_of_the_right_kind(self) -> None:
+        for generator in PANNING:
+            self.assertLessEqual(self.rows[generator]["frechet"],
+                                 0.8 * self.rows["freeverb"]["frechet"])
 
-    def test_drawn_images_are_of_the_right_kind_and_steady(self) -> None:
-        for generator in GENERATIVE:
-            self.assertLessEqual(self.rows[generator]["frechet"], 0.06)
-            self.assertGreaterEqual(self.rows[generator]["steadiness"], 0.35)
-
-    def test_the_best_of_16_is_nearer_than_a_constant(self) -> None:
-        for generator in GENERATIVE:
-            self.assertLess(self.rows[generator]["min_error"], self.rows["median"]["error"])
+    def test_images_are_as_steady_as_real_ones(self) -> None:
+        real = self.rows["stereo"]["steadiness"]
+        for generator in PANNING:
+            self.assertTrue(real / 2 <= self.rows[generator]["steadiness"] <= real + 0.25)

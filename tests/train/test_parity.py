@@ -12,26 +12,27 @@ import torch
 from torch import Tensor
 
 import gguf_file
-import ps_export
+import ps.export
 from gguf_file import Array
-from ps_data import BANDS, IC, IC_STEPS, IID_DB, IID_STEPS, IID_WEIGHT, Batch
-from ps_networks import Network
+from ps.data import BANDS, IC, IC_STEPS, IID_DB, IID_STEPS, IID_WEIGHT, Batch
+from ps.networks import Network
 
 ROOT = Path(__file__).parents[2]
 GUIDANCE = 0.5
 SAMPLING_STEPS = 3
-PROBE_STYLE = 2  # the row that its seed picks
+BASS_BANDS = 5
 PASS, FRAME, BAND, TOKEN, LOGITS = range(5)  # the columns of the probe's draws
 
 torch.set_num_threads(1)
 
 
 def models(generator: str) -> list[Path]:
-    return [ROOT / f"dsp/models/ps-{generator}.gguf", ROOT / f"tests/data/ps-{generator}-v1.gguf"]
+    return [ROOT / f"dsp/models/ps-{generator}.gguf",
+            *(ROOT / f"tests/data/ps-{generator}-v{version}.gguf" for version in (1, 2))]
 
 
 def load(model: Path) -> Network:
-    return ps_export.from_gguf(gguf_file.read(model, None, ps_export.MODEL_VERSION))
+    return ps.export.from_gguf(gguf_file.read(model, None, ps.export.MODEL_VERSION))
 
 
 def probe(generator: str, model: Path, temperature: float = 1) -> dict[str, Array]:
@@ -48,9 +49,8 @@ def steps_of(images: Array) -> Tensor:
                                   np.abs(images[:, BANDS:, None] - IC).argmin(2)]))
 
 
-def with_and_without_audio(model: Path, features: Array, past: Tensor, steps: Tensor) -> Batch:
-    styles = gguf_file.read(model, None, ps_export.MODEL_VERSION).tensors["styles"]
-    style = torch.tensor(styles[PROBE_STYLE]).float().view(-1, 1, 1, BANDS).expand(-1, 2, -1, -1)
+def with_and_without_audio(style_row: Array, features: Array, past: Tensor, steps: Tensor) -> Batch:
+    style = torch.tensor(style_row).view(-1, 1, 1, BANDS).expand(-1, 2, -1, -1)
     padded = torch.cat([torch.zeros_like(steps), past], 1)
     return Batch(torch.tensor(features).expand(2, -1, -1), torch.stack([steps, steps], 1),
                  torch.stack([padded, padded], 1), torch.tensor([past.shape[1]] * 2), style,
@@ -88,7 +88,7 @@ class Parity(unittest.TestCase):
         for model in models("autoregressive"):
             run = probe("autoregressive", model)
             steps = steps_of(run["images"])
-            batch = with_and_without_audio(model, run["features"], steps[:, :0], steps)
+            batch = with_and_without_audio(run["style"], run["features"], steps[:, :0], steps)
             self.assert_same_odds(run["draws"], np.arange(steps[0].numel()), load(model)(batch))
 
     def test_masked(self) -> None:
@@ -102,8 +102,25 @@ class Parity(unittest.TestCase):
                 steps[0].view(-1)[cells] = torch.tensor(draws[:, TOKEN] // IC_STEPS).long()
                 known.view(-1)[cells] = False
                 batch = with_and_without_audio(
-                    model, features[start:start + 2 * hop], final[:, :start], steps)
+                    run["style"], features[start:start + 2 * hop], final[:, :start], steps)
                 self.assert_same_odds(draws, cells, network(batch, known.expand(2, -1, -1)))
+
+    def test_style(self) -> None:
+        """Above the bass, it is the table's mean by the likeness of each row to the first frame."""
+        model = models("autoregressive")[0]
+        run, contents = probe("autoregressive", model), gguf_file.read(model, None, 2)
+
+        def layer(name: str, inputs: Array) -> Array:
+            weight, bias = contents.dense(name, contents.tensors[f"{name}.bias"].size)
+            return weight @ inputs + bias
+
+        key = layer("style_key", run["features"][0])
+        weights = np.exp(layer("style_likeness", key / np.sqrt(np.mean(key**2))))
+        expected = layer("style_table", weights / weights.sum())[:4 * BANDS].reshape(4, BANDS)
+        style = run["style"].reshape(4, BANDS)
+        np.testing.assert_allclose(style[1:, BASS_BANDS:], expected[1:, BASS_BANDS:], atol=1e-3)
+        likeness = np.corrcoef(style[0, BASS_BANDS:], expected[0, BASS_BANDS:])[0, 1]
+        self.assertGreater(likeness, 0.999)
 
 
 class Sampling(unittest.TestCase):

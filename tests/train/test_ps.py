@@ -14,8 +14,10 @@ import torch
 import corpus
 import gguf_file
 import loop
+import sources
 from gguf_file import Array, FileError
-from ps_data import BANDS, CENTRE_STEP, FEATURES, Sampler
+from ps.data import BANDS, CENTRE_STEP, FEATURES, Sampler
+from ps.remix import remix
 
 ROOT = Path(__file__).parents[2]
 RATE = 22050
@@ -26,11 +28,11 @@ TRACK_NAMES = ["0.wav", "1.wav", "31.wav", "32.wav", "10.wav"]
 
 
 def write_track(path: Path, seed: int) -> None:
-    """Noise that is 6 dB louder on the left."""
-    noise = np.random.default_rng(seed).normal(0, 2000, (31 * RATE, 1))
+    """Noise that is 6 dB louder on the left. Styles keep no lean, so all but track 0 are wide."""
+    noise = np.random.default_rng(seed).normal(0, 2000, (31 * RATE, 2))
     with wave.open(str(path), "wb") as file:
         file.setparams((2, 2, RATE, 0, "NONE", ""))
-        file.writeframes((noise * [1, 0.5]).astype("<i2").tobytes())
+        file.writeframes((noise @ [[1, 0.5], [0, 0.3 * min(seed, 1)]]).astype("<i2").tobytes())
 
 
 def train(*arguments: str | Path) -> subprocess.CompletedProcess[str]:
@@ -80,7 +82,7 @@ class FromMusic(unittest.TestCase):
         for generator, weights in (("autoregressive", "f32"), ("masked", "f16")):
             self.assert_trained_and_plays(generator, train(
                 generator, self.features, self.folder / f"{generator}.gguf", *TINY,
-                "--head-width", "32", "--weights", weights))
+                "--head-width", "32", "--styles", "32", "--weights", weights))
 
     def test_features_hold_the_image_and_no_test_track(self) -> None:
         names = gguf_file.read(self.features, "ps-features", 1).tensors
@@ -90,6 +92,13 @@ class FromMusic(unittest.TestCase):
         audible = rows[4:, 2 * FEATURES:].reshape(-1, 2, BANDS)[:, :, :28]
         self.assertEqual((audible[:, 0] != CENTRE_STEP + 3).sum(), 0)  # 6 dB
         self.assertEqual(audible[:, 1].max(), 0)  # fully correlated
+
+    def test_other_music_can_be_the_validation(self) -> None:
+        held_out = ROOT / "tests/data/ps-features-v1.gguf"
+        training, validation = corpus.load(self.features, "ps", self.folder, held_out)
+        self.assertEqual(len(training), 4)
+        self.assertEqual([rows.tobytes() for rows in validation], [
+            rows.tobytes() for rows in gguf_file.read(held_out, None, 1).tensors.values()])
 
     def test_bad_input_is_named(self) -> None:
         for source, cause in ((self.folder / "absent", "No such file"),
@@ -102,7 +111,7 @@ class FromMusic(unittest.TestCase):
 
 class Stored(unittest.TestCase):
     def test_version_1_features_make_batches(self) -> None:
-        training, _ = corpus.load(ROOT / "tests/data/ps-features-v1.gguf", "ps", Path())
+        training, _ = corpus.load(ROOT / "tests/data/ps-features-v1.gguf", "ps", Path("unused"))
         sampler = Sampler(training, 8, 8, torch.device("cpu"))
         batch = sampler.draw(np.random.default_rng(0), 16, True)
         self.assertEqual(batch.features.shape, (16, 16, FEATURES))
@@ -112,11 +121,22 @@ class Stored(unittest.TestCase):
 
     def test_shipped_models_use_their_audio_and_lose_nothing_to_quantisation(self) -> None:
         for generator in ("regression", "autoregressive", "masked"):
-            values = gguf_file.read(ROOT / f"dsp/models/ps-{generator}.gguf", None, 1).values
+            values = gguf_file.read(ROOT / f"dsp/models/ps-{generator}.gguf", None, 2).values
             loss, unquantised, other_audio = (float(values[f"soundstage.validation.{key}"])
                                               for key in ("loss", "unquantised", "other_audio"))
             self.assertGreater(other_audio, 1.01 * loss)
             self.assertAlmostEqual(loss / unquantised, 1, delta=0.002)
+
+
+class Remixes(unittest.TestCase):
+    def test_the_bass_is_centred_and_the_rest_is_not(self) -> None:
+        noise = np.random.default_rng(0).normal(0, 2000, (2 * sources.RATE_HZ, 3)).astype("<i2")
+        music, voice = sources.Sound("wide", noise[:, :2]), sources.Sound("voice", noise[:, 2:])
+        left, right = remix(np.random.default_rng(1), music, [music], [voice], []).T
+        mid, side = (np.abs(np.fft.rfft(part[:sources.RATE_HZ] * np.hanning(sources.RATE_HZ))) ** 2
+                     for part in (left + right, left - right))
+        self.assertLess(side[20:50].sum(), 0.03 * mid[20:50].sum())
+        self.assertGreater(side[1000:].sum(), 0.1 * mid[1000:].sum())
 
 
 class Loop(unittest.TestCase):

@@ -104,11 +104,19 @@ append_image (void *cursor, const StagePsMono *mono, const StagePsParameters *im
 }
 
 void
-stage_ps_excerpt_render (
-    const StagePsExcerpt *excerpt, const StagePsSettings *settings, StagePsParameters *images)
+stage_ps_excerpt_measure (
+    const StagePsExcerpt *excerpt, const float *stereo, StagePsParameters *images)
+{
+  stage_ps_encode (stereo, excerpt->samples, excerpt->bands.rate_hz, append_image, &images);
+}
+
+void
+stage_ps_excerpt_render (const StagePsExcerpt *excerpt, const StagePsSettings *settings,
+    int loose_bands, StagePsParameters *images)
 {
   static const StagePsGeneratorClass replay_class = { .next = replay_next, .free = replay_free };
-  Replay replay = { { .class = &replay_class }, images, images + excerpt->frames - 1 };
+  Replay replay = { { .class = &replay_class, .loose_bands = loose_bands }, images,
+    images + excerpt->frames - 1 };
   StageFormat format = { excerpt->bands.rate_hz, STAGE_MONO, STAGE_STEREO };
   StageAlgorithm algorithm = stage_ps_algorithm;
 
@@ -118,5 +126,5 @@ stage_ps_excerpt_render (
   g_autofree float *stereo = g_new (float, 2 * excerpt->samples);
 
   stage_stream_render (stream, excerpt->downmix, excerpt->samples, stereo);
-  stage_ps_encode (stereo, excerpt->samples, format.rate_hz, append_image, &images);
+  stage_ps_excerpt_measure (excerpt, stereo, images);
 }

@@ -20,6 +20,11 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (StagePsExcerpt, stage_ps_excerpt_free)
 void stage_ps_excerpt_generate (
     const StagePsExcerpt *excerpt, StagePsGenerator *generator, StagePsParameters *images);
 
-/* Decodes the downmix with these images, and measures the images of the result in their place. */
-void stage_ps_excerpt_render (
-    const StagePsExcerpt *excerpt, const StagePsSettings *settings, StagePsParameters *images);
+/* The images of interleaved stereo that is as long as the excerpt. */
+void stage_ps_excerpt_measure (
+    const StagePsExcerpt *excerpt, const float *stereo, StagePsParameters *images);
+
+/* Decodes the downmix with these images, and measures the images of the result in their place.
+ * `loose_bands` is that of the generator which made them. */
+void stage_ps_excerpt_render (const StagePsExcerpt *excerpt, const StagePsSettings *settings,
+    int loose_bands, StagePsParameters *images);

@@ -1,7 +1,13 @@
 #include "dsp/ps/evaluation/score.h"
 
+#include <float.h>
 #include <glib.h>
 #include <math.h>
+
+enum {
+  FIRST_BASS_BAND = 1,
+  BASS_BANDS = 3,
+};
 
 static double
 weighted_iid (float iid_db)
@@ -46,6 +52,22 @@ add_steadiness (StagePsScore *score, const StagePsParameters *images, size_t fra
 }
 
 void
+stage_ps_score_add_bass (
+    StagePsScore *score, const StagePsParameters *image, const float power[STAGE_PS_BANDS])
+{
+  double total = DBL_MIN;
+
+  for (int b = 0; b < STAGE_PS_BANDS; b++)
+    total += power[b];
+  for (int b = FIRST_BASS_BAND; b < FIRST_BASS_BAND + BASS_BANDS; b++) {
+    double side_share = (1 - image->ic[b] / cosh (image->iid_db[b] * G_LN10 / 20)) / 2;
+
+    score->bass_side += side_share * power[b] / total;
+    score->bass_whole += power[b] / total;
+  }
+}
+
+void
 stage_ps_score_add (StagePsScore *score, unsigned rendition, const StagePsParameters *images,
     const StagePsParameters *truth, size_t frames)
 {
@@ -87,5 +109,6 @@ stage_ps_score_figures (const StagePsScore *score, const StagePsScore *truth)
     .least_error = score->least_errors / (double) score->excerpts,
     .steadiness = lagged_power > 0 ? score->lagged_product / lagged_power : NAN,
     .lean_db = iid_sum / (STAGE_PS_IID_WEIGHT * STAGE_PS_BANDS * (double) score->frames.count),
+    .bass_side_db = 10 * log10 (score->bass_side / score->bass_whole),
   };
 }

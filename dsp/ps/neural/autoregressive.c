@@ -4,9 +4,12 @@
 #include "dsp/blocks/memory.h"
 #include "dsp/ps/neural/sampler.h"
 
+#define FRAMES_PER_STYLE 8
+
 typedef struct {
   StagePsSampler sampler;
   uint8_t last_tokens[STAGE_PS_BANDS];
+  size_t frames; /* since the start */
 } Autoregressive;
 
 static void
@@ -28,18 +31,18 @@ autoregressive_create (const StagePsBands *bands, const StagePsSettings *setting
 }
 
 static void
-start (Autoregressive *self)
+forget_image (Autoregressive *self)
 {
-  stage_ps_sampler_start (&self->sampler);
   memset (self->last_tokens, STAGE_PS_MASK_TOKEN, sizeof self->last_tokens);
+  self->frames = 0;
 }
 
 static void
 autoregressive_reset (StagePsGenerator *generator)
 {
   Autoregressive *self = (Autoregressive *) generator;
-  self->sampler.features = (StagePsFeatures){ 0 };
-  start (self);
+  stage_ps_sampler_reset (&self->sampler);
+  forget_image (self);
 }
 
 static void
@@ -49,10 +52,13 @@ autoregressive_next (StagePsGenerator *generator, const StagePsMono *mono, Stage
   StagePsSampler *sampler = &self->sampler;
   float features[STAGE_PS_FEATURES];
 
-  if (sampler->seed_changed)
-    start (self);
-  stage_ps_features_update (&sampler->features, mono->power);
-  stage_ps_features_read (&sampler->features, features);
+  if (sampler->seed_changed) {
+    stage_ps_sampler_start (sampler);
+    forget_image (self);
+  }
+  stage_ps_sampler_hear (sampler, mono, features);
+  if (self->frames++ % FRAMES_PER_STYLE == 0)
+    stage_ps_sampler_restyle (sampler);
   stage_ps_predictor_guide (sampler->predictor, sampler->guidance);
   stage_ps_predictor_hear (sampler->predictor, features);
   stage_ps_predictor_read (sampler->predictor, self->last_tokens);

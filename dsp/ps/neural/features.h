@@ -18,6 +18,7 @@ typedef enum {
 enum {
   STAGE_PS_FEATURES = STAGE_PS_FEATURE_KINDS * STAGE_PS_BANDS,
   STAGE_PS_FEATURE_STEPS_PER_UNIT = 32,
+  STAGE_PS_SHARE_UNIT_DB = 15,
 };
 
 /* All zeros is the state after a reset. */

@@ -76,8 +76,7 @@ static void
 masked_reset (StagePsGenerator *generator)
 {
   Masked *self = (Masked *) generator;
-  self->sampler.features = (StagePsFeatures){ 0 };
-  stage_ps_sampler_start (&self->sampler);
+  stage_ps_sampler_reset (&self->sampler);
   self->arrived = self->patch_steps = self->steps_done = 0;
   self->played = self->hop;
 }
@@ -99,6 +98,7 @@ begin_patch (Masked *self)
 
   if (sampler->seed_changed)
     stage_ps_sampler_start (sampler);
+  stage_ps_sampler_restyle (sampler);
   stage_ps_predictor_reset (sampler->predictor);
   stage_ps_predictor_guide (sampler->predictor, sampler->guidance);
   if (stage_ps_patch_has_past (sampler->patch)) {
@@ -132,9 +132,14 @@ static void
 reveal_surest (Masked *self)
 {
   size_t best = 0;
-  for (size_t i = 1; i < self->masked_count; i++)
-    if (self->draws[i].log_probability > self->draws[best].log_probability)
+  float surest = self->draws[0].log_probability;
+
+  for (size_t i = 1; i < self->masked_count; i++) {
+    if (G_UNLIKELY (self->draws[i].log_probability > surest)) {
+      surest = self->draws[i].log_probability;
       best = i;
+    }
+  }
   stage_ps_patch_reveal (self->sampler.patch, self->masked[best], self->draws[best].token);
   self->masked_count--;
   self->masked[best] = self->masked[self->masked_count];
@@ -164,9 +169,7 @@ masked_next (StagePsGenerator *generator, const StagePsMono *mono, StagePsParame
 {
   Masked *self = (Masked *) generator;
 
-  stage_ps_features_update (&self->sampler.features, mono->power);
-  stage_ps_features_read (
-      &self->sampler.features, self->arriving + self->arrived * STAGE_PS_FEATURES);
+  stage_ps_sampler_hear (&self->sampler, mono, self->arriving + self->arrived * STAGE_PS_FEATURES);
   if (++self->arrived == self->hop)
     begin_patch (self);
 

@@ -8,4 +8,5 @@ core_sources += files(
   'predictor.c',
   'regression.c',
   'sampler.c',
+  'stylist.c',
 )

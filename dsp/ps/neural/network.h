@@ -5,7 +5,7 @@
 #include "dsp/ps/neural/features.h"
 
 enum {
-  STAGE_PS_MODEL_VERSION = 1,
+  STAGE_PS_MODEL_VERSION = 2,
 };
 
 typedef struct {

@@ -104,9 +104,14 @@ mask_all (StagePsPatch *patch)
 }
 
 void
-stage_ps_patch_reset (StagePsPatch *patch, const StagePsStyle *style)
+stage_ps_patch_set_style (StagePsPatch *patch, const StagePsStyle *style)
 {
   patch->style = *style;
+}
+
+void
+stage_ps_patch_reset (StagePsPatch *patch)
+{
   memset (patch->means, 0, sizeof patch->means);
   memset (patch->fill, 0, sizeof patch->fill);
   mask_all (patch);

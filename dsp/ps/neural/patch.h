@@ -1,5 +1,5 @@
 /* The tokens being drawn, and what they and the finished frames say about those still masked.
- * dsp/train/ps_context.py computes the same for training. */
+ * dsp/train/ps/context.py computes the same for training. */
 #pragma once
 
 #include <stdbool.h>
@@ -17,7 +17,7 @@ typedef struct {
   float iid, ic;
 } StagePsPoint;
 
-/* The lasting part of a mix, in those coordinates (dsp/train/ps_styles.py). */
+/* The lasting part of a mix, in those coordinates (dsp/train/ps/styles.py). */
 typedef struct {
   float iid[STAGE_PS_BANDS], ic[STAGE_PS_BANDS];
   float iid_spread[STAGE_PS_BANDS], ic_spread[STAGE_PS_BANDS];
@@ -58,7 +58,10 @@ StagePsPatch *stage_ps_patch_new (size_t frames);
 void stage_ps_patch_free (StagePsPatch *patch);
 
 /* Forgets the past, and masks every token. */
-void stage_ps_patch_reset (StagePsPatch *patch, const StagePsStyle *style);
+void stage_ps_patch_reset (StagePsPatch *patch);
+
+/* While every token is masked. The past is kept as offsets from the style, so it moves along. */
+void stage_ps_patch_set_style (StagePsPatch *patch, const StagePsStyle *style);
 
 /* Adds the tokens, which are all known, to the past, and masks them. */
 void stage_ps_patch_finish (StagePsPatch *patch);

@@ -5,6 +5,7 @@
 
 #include "dsp/blocks/memory.h"
 #include "dsp/kernels/basic.h"
+#include "dsp/ps/kernels.h"
 
 enum {
   BAND_CHANNELS = 16, /* what the transformer tells the head about each band */
@@ -42,6 +43,7 @@ struct StagePsPredictor {
   const StagePsNetwork *network;
   const StagePsPatch *patch;
   const StageBasicKernels *basic;
+  const StagePsKernels *kernels;
   size_t frames, width;
   const StageTensor *embeddings;
   const float *no_audio;
@@ -97,6 +99,7 @@ stage_ps_predictor_new (
   self->network = network;
   self->patch = patch;
   self->basic = STAGE_KERNELS (stage_basic_kernels);
+  self->kernels = STAGE_KERNELS (stage_ps_kernels);
   self->frames = frames;
   self->width = network->shape.width;
   if (!load_weights (self, network->file, error) ||
@@ -250,10 +253,12 @@ typedef struct {
 
 /* A free logit for each step, and a peak at a blend of the estimates; then Eq. 4. */
 static inline void
-guided_logits (
-    const StagePsPredictor *self, size_t index, Axis axis, const float *estimates, float *logits)
+guided_logits (const StagePsPredictor *self, size_t index, Axis axis, const float *estimates,
+    float gain, float *logits)
 {
-  memset (logits, 0, axis.steps * sizeof (float));
+  const float first = axis.coordinate (0),
+              spacing = (axis.coordinate (axis.steps) - first) / (float) axis.steps;
+
   for (int i = 0; i < branches_in_use (self); i++) {
     const float *free_logits =
         self->branches[i].outputs + index * self->head_out.outputs + axis.first_output;
@@ -263,26 +268,26 @@ guided_logits (
 
     for (int e = 0; e < axis.estimates; e++)
       peak += gains[e] * estimates[e];
-    for (int step = 0; step < axis.steps; step++)
-      logits[step] +=
-          weight * (free_logits[step] - sharpness * fabsf (axis.coordinate (step) - peak));
+    self->kernels->peak_logits (logits,
+        &(StagePsPeak){ free_logits, axis.steps, (peak - first) / spacing, sharpness * spacing },
+        gain * weight, i != CONDITIONAL);
   }
 }
 
 void
 stage_ps_predictor_iid_logits (
-    const StagePsPredictor *self, size_t index, float logits[STAGE_PS_IID_STEPS])
+    const StagePsPredictor *self, size_t index, float gain, float logits[STAGE_PS_LOGITS])
 {
   float estimates[STAGE_PS_ESTIMATES];
   for (int e = 0; e < STAGE_PS_ESTIMATES; e++)
     estimates[e] = self->inputs[index].context.estimates[e].iid;
   Axis axis = { 0, STAGE_PS_IID_STEPS, G_N_ELEMENTS (estimates), stage_ps_iid_coordinate };
-  guided_logits (self, index, axis, estimates, logits);
+  guided_logits (self, index, axis, estimates, gain, logits);
 }
 
 void
-stage_ps_predictor_ic_logits (
-    const StagePsPredictor *self, size_t index, int iid_step, float logits[STAGE_PS_IC_STEPS])
+stage_ps_predictor_ic_logits (const StagePsPredictor *self, size_t index, int iid_step, float gain,
+    float logits[STAGE_PS_LOGITS])
 {
   const StagePsPoint *points = self->inputs[index].context.estimates;
   float iid = stage_ps_iid_coordinate (iid_step), previous_iid = points[0].iid + points[1].iid;
@@ -293,5 +298,5 @@ stage_ps_predictor_ic_logits (
   for (int e = 0; e < STAGE_PS_ESTIMATES; e++)
     estimates[e] = points[e].ic;
   Axis axis = { IID_OUTPUTS, STAGE_PS_IC_STEPS, G_N_ELEMENTS (estimates), stage_ps_ic_coordinate };
-  guided_logits (self, index, axis, estimates, logits);
+  guided_logits (self, index, axis, estimates, gain, logits);
 }

@@ -7,6 +7,7 @@
 
 enum {
   STAGE_PS_MAX_CELLS = 32, /* in one prediction */
+  STAGE_PS_LOGITS = 32,    /* room for either coordinate's */
 };
 
 typedef struct StagePsPredictor StagePsPredictor;
@@ -34,8 +35,9 @@ void stage_ps_predictor_keep (StagePsPredictor *self);
 /* Runs the head on masked cells of the patch, with what the transformer last read. */
 void stage_ps_predictor_predict (StagePsPredictor *self, const StagePsCell *cells, size_t count);
 
-/* The guided logits for cell number `index` of the last prediction. */
+/* The guided logits for cell number `index` of the last prediction, times `gain`. Impossible ones
+ * pad them to a multiple of 16. */
 void stage_ps_predictor_iid_logits (
-    const StagePsPredictor *self, size_t index, float logits[STAGE_PS_IID_STEPS]);
-void stage_ps_predictor_ic_logits (
-    const StagePsPredictor *self, size_t index, int iid_step, float logits[STAGE_PS_IC_STEPS]);
+    const StagePsPredictor *self, size_t index, float gain, float logits[STAGE_PS_LOGITS]);
+void stage_ps_predictor_ic_logits (const StagePsPredictor *self, size_t index, int iid_step,
+    float gain, float logits[STAGE_PS_LOGITS]);

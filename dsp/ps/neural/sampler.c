@@ -5,8 +5,6 @@
 #include "dsp/blocks/memory.h"
 
 #define MIN_TEMPERATURE 1e-3f
-#define PADDED_STEPS 32
-#define IMPOSSIBLE_LOGIT (-1e30f)
 
 bool
 stage_ps_sampler_open (StagePsSampler *sampler, const char *path, const char *kind, GError **error)
@@ -21,10 +19,7 @@ stage_ps_sampler_open (StagePsSampler *sampler, const char *path, const char *ki
 bool
 stage_ps_sampler_prepare (StagePsSampler *sampler, size_t patch_frames, GError **error)
 {
-  sampler->styles =
-      stage_gguf_find_tensor (sampler->network.file, "styles", 0, STAGE_PS_STYLE_VALUES, error);
-  if (!sampler->styles ||
-      !stage_weights_check (sampler->network.file, "styles", sampler->styles, error))
+  if (!stage_ps_stylist_load (&sampler->stylist, sampler->network.file, error))
     return false;
   sampler->patch = stage_ps_patch_new (patch_frames);
   sampler->predictor =
@@ -37,6 +32,7 @@ stage_ps_sampler_clear (StagePsSampler *sampler)
 {
   g_clear_pointer (&sampler->predictor, stage_ps_predictor_free);
   g_clear_pointer (&sampler->patch, stage_ps_patch_free);
+  stage_ps_stylist_clear (&sampler->stylist);
   stage_ps_network_clear (&sampler->network);
 }
 
@@ -55,31 +51,46 @@ stage_ps_sampler_configure (StagePsGenerator *generator, const StagePsSettings *
 void
 stage_ps_sampler_start (StagePsSampler *sampler)
 {
-  /* The default seed gets the first style, which is the most ordinary. */
-  size_t row = (sampler->seed - stage_ps_defaults.seed) % sampler->styles->rows;
-  StagePsStyle style;
-
-  stage_tensor_read_row (sampler->styles, row, (float *) &style);
+  stage_ps_stylist_seed (&sampler->stylist, sampler->seed);
   sampler->random = stage_random_seeded (sampler->seed);
   sampler->seed_changed = false;
-  stage_ps_patch_reset (sampler->patch, &style);
+  stage_ps_patch_reset (sampler->patch);
   stage_ps_predictor_reset (sampler->predictor);
+}
+
+void
+stage_ps_sampler_reset (StagePsSampler *sampler)
+{
+  sampler->features = (StagePsFeatures){ 0 };
+  stage_ps_stylist_reset (&sampler->stylist);
+  stage_ps_sampler_start (sampler);
+}
+
+void
+stage_ps_sampler_hear (
+    StagePsSampler *sampler, const StagePsMono *mono, float features[STAGE_PS_FEATURES])
+{
+  bool has_sound = stage_ps_features_update (&sampler->features, mono->power);
+
+  stage_ps_features_read (&sampler->features, features);
+  if (has_sound)
+    stage_ps_stylist_hear (&sampler->stylist, features, mono->power);
+}
+
+void
+stage_ps_sampler_restyle (StagePsSampler *sampler)
+{
+  StagePsStyle style = stage_ps_stylist_choose (&sampler->stylist);
+  stage_ps_patch_set_style (sampler->patch, &style);
 }
 
 /* Turns the logits into probabilities, and multiplies `probability` by that of the step drawn.
  * Logits that are not numbers give `neutral_step`. */
 static int
-draw_step (StagePsSampler *sampler, float logits[PADDED_STEPS], int steps, int neutral_step,
-    float temperature, float *probability)
+draw_step (StagePsSampler *sampler, float logits[STAGE_PS_LOGITS], int steps, int neutral_step,
+    float *probability)
 {
-  const int padded = (int) stage_round_up (steps, 16);
-  const float coldness = 1 / MAX (temperature, MIN_TEMPERATURE);
-
-  for (int i = 0; i < steps; i++)
-    logits[i] *= coldness;
-  for (int i = steps; i < padded; i++)
-    logits[i] = IMPOSSIBLE_LOGIT;
-  STAGE_KERNELS (stage_nn_kernels)->softmax (logits, padded);
+  sampler->network.audio_in.kernels->softmax (logits, stage_round_up (steps, 16));
 
   float left = (float) stage_random_uniform (&sampler->random);
   int step = neutral_step;
@@ -95,12 +106,12 @@ draw_step (StagePsSampler *sampler, float logits[PADDED_STEPS], int steps, int n
 StagePsDraw
 stage_ps_sampler_draw (StagePsSampler *sampler, size_t index, float temperature)
 {
-  float logits[PADDED_STEPS], probability = 1;
+  const float coldness = 1 / MAX (temperature, MIN_TEMPERATURE);
+  float logits[STAGE_PS_LOGITS], probability = 1;
 
-  stage_ps_predictor_iid_logits (sampler->predictor, index, logits);
-  int iid = draw_step (
-      sampler, logits, STAGE_PS_IID_STEPS, STAGE_PS_IID_STEPS / 2, temperature, &probability);
-  stage_ps_predictor_ic_logits (sampler->predictor, index, iid, logits);
-  int ic = draw_step (sampler, logits, STAGE_PS_IC_STEPS, 0, temperature, &probability);
+  stage_ps_predictor_iid_logits (sampler->predictor, index, coldness, logits);
+  int iid = draw_step (sampler, logits, STAGE_PS_IID_STEPS, STAGE_PS_IID_STEPS / 2, &probability);
+  stage_ps_predictor_ic_logits (sampler->predictor, index, iid, coldness, logits);
+  int ic = draw_step (sampler, logits, STAGE_PS_IC_STEPS, 0, &probability);
   return (StagePsDraw){ (uint8_t) (STAGE_PS_IC_STEPS * iid + ic), logf (probability) };
 }

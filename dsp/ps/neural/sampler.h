@@ -4,12 +4,13 @@
 #include "dsp/blocks/random.h"
 #include "dsp/ps/generator.h"
 #include "dsp/ps/neural/predictor.h"
+#include "dsp/ps/neural/stylist.h"
 
 typedef struct {
   StagePsGenerator parent;
   StagePsNetwork network;
   StagePsFeatures features;
-  const StageTensor *styles;
+  StagePsStylist stylist;
   StagePsPatch *patch;
   StagePsPredictor *predictor;
   StageRandom random;
@@ -32,8 +33,17 @@ void stage_ps_sampler_clear (StagePsSampler *sampler);
 
 void stage_ps_sampler_configure (StagePsGenerator *generator, const StagePsSettings *settings);
 
-/* Forgets the image so far, and starts from the seed, in that seed's style. */
+/* Forgets the image so far, and starts from the seed. */
 void stage_ps_sampler_start (StagePsSampler *sampler);
+/* Forgets the music too. */
+void stage_ps_sampler_reset (StagePsSampler *sampler);
+
+/* Takes the next frame, and writes its features. */
+void stage_ps_sampler_hear (
+    StagePsSampler *sampler, const StagePsMono *mono, float features[STAGE_PS_FEATURES]);
+
+/* Gives the patch, which is wholly masked, the style of the music so far. */
+void stage_ps_sampler_restyle (StagePsSampler *sampler);
 
 /* Draws cell number `index` of the last prediction. The token is valid whatever the weights are. */
 StagePsDraw stage_ps_sampler_draw (StagePsSampler *sampler, size_t index, float temperature);

@@ -1,0 +1,128 @@
+#include "dsp/auto/merger.h"
+
+#include <math.h>
+
+#include "dsp/blocks/glide.h"
+#include "dsp/blocks/history.h"
+#include "dsp/blocks/memory.h"
+#include "dsp/kernels/basic.h"
+
+/* Less than these cannot be heard in the sum. */
+#define LEAST_SKEW_FRAMES 0.05f
+#define LEAST_GAIN_CHANGE 0.005f
+
+enum {
+  TAPS = 16
+};
+
+/* The right channel is moved in time by a windowed sinc. */
+typedef struct {
+  StageDisguise disguise;
+  size_t first_delay_frames, tap_count;
+  float taps[TAPS];
+} Mix;
+
+struct StageMerger {
+  const StageBasicKernels *basic;
+  size_t latency_frames;
+  StageHistory pasts[2];
+  Mix mix, old_mix;
+  StageSmoother old_share;
+};
+
+StageMerger *
+stage_merger_new (unsigned rate_hz)
+{
+  StageMerger *self = STAGE_NEW (StageMerger, 1);
+
+  self->basic = STAGE_KERNELS (stage_basic_kernels);
+  self->latency_frames =
+      stage_round_up ((size_t) ceil (STAGE_MAX_SKEW_S * rate_hz) + TAPS / 2, STAGE_BLOCK_FRAMES);
+  for (int c = 0; c < 2; c++)
+    stage_history_init (&self->pasts[c], 2 * self->latency_frames);
+  stage_smoother_init (&self->old_share, rate_hz);
+  return self;
+}
+
+void
+stage_merger_free (StageMerger *self)
+{
+  if (!self)
+    return;
+  for (int c = 0; c < 2; c++)
+    stage_history_clear (&self->pasts[c]);
+  stage_free (self);
+}
+
+size_t
+stage_merger_latency_frames (const StageMerger *self)
+{
+  return self->latency_frames;
+}
+
+static Mix
+design (const StageMerger *self, StageDisguise disguise)
+{
+  float gain = disguise.right_gain * STAGE_HALF_POWER;
+
+  if (fabsf (disguise.skew_frames) < LEAST_SKEW_FRAMES)
+    return (Mix){ disguise, self->latency_frames, 1, { gain } };
+
+  double delay_frames = (double) self->latency_frames - disguise.skew_frames;
+  Mix mix = { disguise, (size_t) delay_frames - (TAPS / 2 - 1), TAPS, { 0 } };
+  for (size_t i = 0; i < TAPS; i++) {
+    double x = G_PI * ((double) (mix.first_delay_frames + i) - delay_frames);
+    mix.taps[i] = gain * (float) (x == 0 ? 1 : sin (x) / x * (0.5 + 0.5 * cos (2 * x / TAPS)));
+  }
+  return mix;
+}
+
+void
+stage_merger_reset (StageMerger *self, StageDisguise disguise)
+{
+  for (int c = 0; c < 2; c++)
+    stage_history_reset (&self->pasts[c]);
+  self->mix = design (self, disguise);
+  stage_smoother_snap (&self->old_share);
+}
+
+void
+stage_merger_follow (StageMerger *self, StageDisguise disguise)
+{
+  StageDisguise now = self->mix.disguise;
+
+  if (stage_smoother_moving (&self->old_share) ||
+      (fabsf (disguise.skew_frames - now.skew_frames) < LEAST_SKEW_FRAMES &&
+          fabsf (disguise.left_gain - now.left_gain) < LEAST_GAIN_CHANGE &&
+          fabsf (disguise.right_gain - now.right_gain) < LEAST_GAIN_CHANGE))
+    return;
+  self->old_mix = self->mix;
+  self->mix = design (self, disguise);
+  stage_glide_fade_out (&self->old_share);
+}
+
+static void
+apply (const StageMerger *self, const Mix *mix, const float *const *in, float *out, size_t frames)
+{
+  const float *right = in[1] - mix->first_delay_frames;
+
+  self->basic->mix (out, in[0] - self->latency_frames, mix->disguise.left_gain * STAGE_HALF_POWER,
+      right, mix->taps[0], frames);
+  for (size_t i = 1; i < mix->tap_count; i++)
+    self->basic->mix (out, out, 1, right - i, mix->taps[i], frames);
+}
+
+void
+stage_merger_process (StageMerger *self, const float *const *in, float *out, size_t frames)
+{
+  const float *newest[2];
+  float old[STAGE_CHUNK_FRAMES];
+
+  for (int c = 0; c < 2; c++)
+    newest[c] = stage_history_push (&self->pasts[c], in[c], frames);
+  apply (self, &self->mix, newest, out, frames);
+  if (!stage_smoother_moving (&self->old_share))
+    return;
+  apply (self, &self->old_mix, newest, old, frames);
+  stage_glide_fade (&self->old_share, &out, (const float *[]){ old }, 1, frames);
+}

@@ -1,0 +1,1 @@
+"""The network of m2sfilter's dnn method."""

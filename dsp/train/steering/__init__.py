@@ -1,0 +1,1 @@
+"""The network of upmix5's learned separation."""

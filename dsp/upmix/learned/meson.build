@@ -1,0 +1,2 @@
+core_sources += files('bands.c', 'features.c', 'matrix-detector.c', 'network.c', 'steering.c')
+kernel_sources += files('kernels.c')

@@ -1,0 +1,82 @@
+#include "dsp/upmix/spectral-voice.h"
+
+#include "dsp/blocks/glide.h"
+#include "dsp/blocks/memory.h"
+#include "dsp/upmix/spectral-kernels.h"
+#include "dsp/voice/mask.h"
+
+struct StageSpectralVoice {
+  StageVoiceMask *mask;
+  StageFraming framing;
+  bool has_center;
+  StageSmoother anchor, gain;
+
+  /* For the newest window. */
+  StageVoiceSteering steering;
+  const float *speech; /* NULL while it is not needed */
+};
+
+StageSpectralVoice *
+stage_spectral_voice_new (const StageFormat *format, StageFraming framing, GError **error)
+{
+  StageVoiceMask *mask = stage_voice_mask_new (NULL, format->rate_hz, framing, error);
+  if (!mask)
+    return NULL;
+
+  StageSpectralVoice *self = STAGE_NEW (StageSpectralVoice, 1);
+  self->mask = mask;
+  self->framing = framing;
+  self->has_center = format->out.mask & STAGE_FRONT_CENTER;
+  stage_smoother_init (&self->anchor, format->rate_hz);
+  stage_smoother_init (&self->gain, format->rate_hz);
+  return self;
+}
+
+void
+stage_spectral_voice_free (StageSpectralVoice *self)
+{
+  if (!self)
+    return;
+  stage_voice_mask_free (self->mask);
+  stage_free (self);
+}
+
+void
+stage_spectral_voice_configure (StageSpectralVoice *self, const StageUpmixSettings *settings)
+{
+  stage_smoother_set (&self->anchor, settings->voice_anchor && self->has_center ? 1 : 0);
+  stage_glide_to_db (&self->gain, settings->voice_gain_db);
+}
+
+void
+stage_spectral_voice_reset (StageSpectralVoice *self)
+{
+  stage_smoother_snap (&self->anchor);
+  stage_smoother_snap (&self->gain);
+  self->speech = NULL;
+}
+
+void
+stage_spectral_voice_listen (StageSpectralVoice *self, const StageSpectrum *in)
+{
+  self->steering = (StageVoiceSteering){
+    .anchor = stage_smoother_advance (&self->anchor, self->framing.hop),
+    .gain = stage_smoother_advance (&self->gain, self->framing.hop),
+  };
+  if (self->steering.anchor == 0 && self->steering.gain == 1) {
+    self->speech = NULL;
+    return;
+  }
+  if (!self->speech)
+    stage_voice_mask_reset (self->mask);
+  self->speech = stage_voice_mask_run (self->mask, in);
+}
+
+void
+stage_spectral_voice_apply (const StageSpectralVoice *self, const StageSpectrum *stems)
+{
+  if (self->speech)
+    STAGE_KERNELS (stage_spectral_kernels)
+        ->steer_voice (
+            self->speech, self->steering, stems, stage_fft_padded_bins (self->framing.size));
+}

@@ -1,0 +1,100 @@
+#include "dsp/voice/cells.h"
+
+#include <glib.h>
+#include <math.h>
+
+#include "dsp/blocks/memory.h"
+#include "dsp/processor.h"
+#include "dsp/voice/kernels.h"
+
+/* A bin of 4096 points at 48 kHz. */
+#define NARROW_CELL_HZ (48000.0 / 4096)
+#define NARROW_CELLS 128.0
+/* Above those, the width grows by a factor of e in this many cells. */
+#define WIDENING_CELLS 36.0
+
+static double
+width_hz (size_t cell)
+{
+  return NARROW_CELL_HZ * exp (MAX (cell - NARROW_CELLS, 0) / WIDENING_CELLS);
+}
+
+static double
+center_hz (size_t cell)
+{
+  return NARROW_CELL_HZ * MIN (cell, NARROW_CELLS) +
+      WIDENING_CELLS * (width_hz (cell) - NARROW_CELL_HZ);
+}
+
+/* A cell weighs bins by a triangle. Where it is narrower than a bin, that interpolates. */
+static void
+band_init (StageVoiceBand *band, size_t first_cell, double bin_hz, size_t bins)
+{
+  size_t last_cell = first_cell + STAGE_VOICE_BAND_CELLS - 1;
+  double low_hz = center_hz (first_cell) - MAX (width_hz (first_cell), bin_hz);
+  double high_hz = center_hz (last_cell) + MAX (width_hz (last_cell), bin_hz);
+
+  band->first_bin = MIN ((size_t) MAX (floor (low_hz / bin_hz) + 1, 0), bins);
+  band->bins = MIN ((size_t) ceil (high_hz / bin_hz), bins) - band->first_bin;
+  band->weights = STAGE_NEW (float, (band->bins + 1) * STAGE_VOICE_BAND_CELLS);
+  for (size_t i = 0; i < STAGE_VOICE_BAND_CELLS; i++) {
+    double width = width_hz (first_cell + i), center = center_hz (first_cell + i);
+    double reach_hz = MAX (width, bin_hz);
+
+    for (size_t k = 0; k < band->bins; k++) {
+      double distance_hz = fabs ((double) (band->first_bin + k) * bin_hz - center);
+      band->weights[k * STAGE_VOICE_BAND_CELLS + i] =
+          (float) (MAX (1 - distance_hz / reach_hz, 0) * width / reach_hz);
+    }
+  }
+}
+
+static StageVoiceRamp
+ramp_from (size_t cell, double bin_hz, size_t padded_bins)
+{
+  double low = center_hz (cell) / bin_hz, high = center_hz (cell + 1) / bin_hz;
+  size_t end_bin = cell + 1 < STAGE_VOICE_CELLS ? (size_t) ceil (high) : padded_bins;
+
+  return (StageVoiceRamp){
+    .first_bin = (unsigned) ceil (low),
+    .end_bin = (unsigned) MIN (end_bin, padded_bins),
+    .start = (float) ((ceil (low) - low) / (high - low)),
+    .step = (float) (1 / (high - low)),
+  };
+}
+
+StageVoiceCells *
+stage_voice_cells_new (unsigned rate_hz, size_t fft_size)
+{
+  StageVoiceCells *cells = STAGE_NEW (StageVoiceCells, 1);
+  const StageVoiceBand *top = &cells->bands[STAGE_VOICE_BANDS - 1];
+  double bin_hz = (double) rate_hz / (double) fft_size;
+
+  for (size_t b = 0; b < STAGE_VOICE_BANDS; b++)
+    band_init (&cells->bands[b], b * STAGE_VOICE_BAND_CELLS, bin_hz, fft_size / 2 + 1);
+  for (size_t cell = 0; cell < STAGE_VOICE_CELLS; cell++)
+    cells->ramps[cell] = ramp_from (cell, bin_hz, stage_fft_padded_bins (fft_size));
+  cells->used_bins = stage_round_up (top->first_bin + top->bins, STAGE_BLOCK_FRAMES);
+  return cells;
+}
+
+void
+stage_voice_cells_free (StageVoiceCells *cells)
+{
+  for (size_t b = 0; b < STAGE_VOICE_BANDS; b++)
+    stage_free (cells->bands[b].weights);
+  stage_free (cells);
+}
+
+void
+stage_voice_cells_pool (
+    const StageVoiceCells *cells, StageVoiceCellPowers *sums, float *const *bin_powers)
+{
+  STAGE_KERNELS (stage_voice_kernels)->pool (sums, bin_powers, cells->bands);
+}
+
+void
+stage_voice_cells_spread (const StageVoiceCells *cells, float *bins, const float *shares)
+{
+  STAGE_KERNELS (stage_voice_kernels)->spread (bins, shares, cells->ramps);
+}

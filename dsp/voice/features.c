@@ -1,0 +1,118 @@
+#include "dsp/voice/features.h"
+
+#include <glib.h>
+#include <math.h>
+#include <string.h>
+
+#include "dsp/blocks/memory.h"
+#include "dsp/blocks/smoother.h"
+#include "dsp/voice/kernels.h"
+
+#define STEP_S (1024 / 48000.0)
+#define LEVEL_TIME_S 2.0
+#define USUAL_TIME_S 1.0
+#define RECENT_TIME_S 0.15
+/* Far under the last bit of 24. */
+#define SILENT_POWER 1e-11f
+
+enum {
+  PHASE_PLANES = 4
+};
+
+struct StageVoiceFeatures {
+  const StageVoiceKernels *kernels;
+  const StageVoiceCells *cells;
+  unsigned channels;
+  size_t hops_per_step;
+  float level_weight, usual_weight, recent_weight;
+  float **bin_planes; /* the powers, then the phases */
+  StageVoicePhases phases;
+
+  size_t hops;
+  float steps, level;
+  StageVoiceCellPowers powers;
+  StageVoiceAverages averages;
+  StageVoiceRows rows;
+  float patches[STAGE_VOICE_BANDS][STAGE_VOICE_FEATURES][STAGE_VOICE_PATCH_CELLS];
+};
+
+size_t
+stage_voice_hops_per_step (unsigned rate_hz, size_t hop)
+{
+  return (size_t) MAX (lround (STEP_S * rate_hz / (double) hop), 1);
+}
+
+StageVoiceFeatures *
+stage_voice_features_new (const StageVoiceCells *cells, unsigned rate_hz, StageFraming framing)
+{
+  g_assert (framing.inputs == 1 || framing.inputs == 2);
+  StageVoiceFeatures *features = STAGE_NEW (StageVoiceFeatures, 1);
+
+  features->kernels = STAGE_KERNELS (stage_voice_kernels);
+  features->cells = cells;
+  features->channels = framing.inputs;
+  features->hops_per_step = stage_voice_hops_per_step (rate_hz, framing.hop);
+
+  double step_s = (double) (features->hops_per_step * framing.hop) / rate_hz;
+  features->level_weight = (float) stage_average_weight (step_s, LEVEL_TIME_S);
+  features->usual_weight = (float) stage_average_weight (step_s, USUAL_TIME_S);
+  features->recent_weight = (float) stage_average_weight (step_s, RECENT_TIME_S);
+
+  features->bin_planes = stage_planes_new (STAGE_VOICE_POWERS + PHASE_PLANES, cells->used_bins);
+  float **planes = features->bin_planes + STAGE_VOICE_POWERS;
+  features->phases = (StageVoicePhases){ { planes[0], planes[1] }, { planes[2], planes[3] } };
+  return features;
+}
+
+void
+stage_voice_features_free (StageVoiceFeatures *features)
+{
+  stage_free (features->bin_planes);
+  stage_free (features);
+}
+
+void
+stage_voice_features_reset (StageVoiceFeatures *features)
+{
+  for (size_t i = 0; i < PHASE_PLANES; i++)
+    memset (features->bin_planes[STAGE_VOICE_POWERS + i], 0,
+        features->cells->used_bins * sizeof (float));
+  features->hops = 0;
+  features->steps = features->level = 0;
+  memset (&features->powers, 0, sizeof features->powers);
+  memset (&features->averages, 0, sizeof features->averages);
+}
+
+static void
+describe (StageVoiceFeatures *features, float power)
+{
+  /* Until an average has run for its time, it is the plain mean of what there has been. */
+  float least_weight = 1 / ++features->steps;
+
+  features->level += MAX (features->level_weight, least_weight) * (power - features->level);
+  features->kernels->describe (&features->rows, &features->averages, &features->powers,
+      features->level, MAX (features->recent_weight, least_weight),
+      MAX (features->usual_weight, least_weight));
+  for (size_t b = 0; b < STAGE_VOICE_BANDS; b++)
+    for (size_t f = 0; f < STAGE_VOICE_FEATURES; f++)
+      memcpy (features->patches[b][f], features->rows.of[f] + b * STAGE_VOICE_BAND_CELLS,
+          sizeof features->patches[b][f]);
+}
+
+const float *
+stage_voice_features_run (StageVoiceFeatures *features, const StageSpectrum *spectra)
+{
+  features->kernels->bin_powers (features->bin_planes, features->phases, spectra[0],
+      spectra[features->channels - 1], features->cells->used_bins);
+  stage_voice_cells_pool (features->cells, &features->powers, features->bin_planes);
+  if (++features->hops < features->hops_per_step)
+    return NULL;
+
+  float power = features->kernels->total_power (&features->powers);
+  bool silent = power < SILENT_POWER;
+  if (!silent)
+    describe (features, power);
+  features->hops = 0;
+  memset (&features->powers, 0, sizeof features->powers);
+  return silent ? NULL : &features->patches[0][0][0];
+}

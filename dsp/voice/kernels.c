@@ -1,0 +1,230 @@
+#include "dsp/voice/kernels.h"
+
+#include <stdbool.h>
+
+#include "dsp/kernels/vector.h"
+
+/* A cell counts as no weaker than this against the level, and its parts against its mid. */
+#define LEAST_CELL 1e-7f
+#define LEAST_PART 1e-3f
+/* Features count in units of 12 dB, and those that have no bound of their own end at 48 dB. */
+#define UNITS_PER_OCTAVE 0.25f
+#define MOST_UNITS 4.0f
+/* Brings a typical cell's STAGE_VOICE_OVER_LEVEL near 0. */
+#define TYPICAL_CELL 2.5e-4f
+#define TINY_POWER 1e-30f
+
+/* The logarithm in the features' units, within 1e-5, of a normal positive number. */
+STAGE_INLINE StageVec
+log_units (StageVec v)
+{
+  const int32_t root_half_bits = 0x3f3504f3;
+  StageVecInt octaves = ((StageVecInt) v - root_half_bits) >> 23;
+  StageVec rest = (StageVec) ((StageVecInt) v - octaves * (1 << 23));
+  StageVec x = (rest - 1) / (rest + 1), xx = x * x;
+  StageVec series = x * (2.8853901f + xx * (0.9617967f + xx * 0.5770780f));
+  return (__builtin_convertvector(octaves, StageVec) + series) * UNITS_PER_OCTAVE;
+}
+
+STAGE_INLINE StageVec
+sigmoid (StageVec v)
+{
+  return 1 / (1 + vec_exp (-v));
+}
+
+/* Returns the new average. */
+STAGE_INLINE StageVec
+follow (float *average, StageVec value, StageVec weight)
+{
+  StageVec updated = vec_load (average) + weight * (value - vec_load (average));
+  vec_store (average, updated);
+  return updated;
+}
+
+static void
+bin_powers (float *const *powers, StageVoicePhases phases, StageSpectrum left, StageSpectrum right,
+    size_t bins)
+{
+  for (size_t k = 0; k < bins; k += STAGE_LANES) {
+    StageVec left_re = vec_load (left.re + k), right_re = vec_load (right.re + k);
+    StageVec left_im = vec_load (left.im + k), right_im = vec_load (right.im + k);
+    StageVec re = left_re + right_re, side_re = left_re - right_re;
+    StageVec im = left_im + right_im, side_im = left_im - right_im;
+    StageVec mid = re * re + im * im;
+    StageVec miss_re = re - vec_load (phases.expected.re + k);
+    StageVec miss_im = im - vec_load (phases.expected.im + k);
+
+    vec_store (powers[STAGE_VOICE_MID] + k, mid);
+    vec_store (powers[STAGE_VOICE_SIDE] + k, side_re * side_re + side_im * side_im);
+    vec_store (powers[STAGE_VOICE_CROSS_RE] + k, re * side_re + im * side_im);
+    vec_store (powers[STAGE_VOICE_CROSS_IM] + k, im * side_re - re * side_im);
+    vec_store (powers[STAGE_VOICE_SURPRISE] + k, miss_re * miss_re + miss_im * miss_im);
+
+    StageVec inverse = 1 / vec_sqrt (mid + TINY_POWER), new_re = re * inverse,
+             new_im = im * inverse;
+    StageVec old_re = vec_load (phases.direction.re + k);
+    StageVec old_im = vec_load (phases.direction.im + k);
+    StageVec turn_re = new_re * old_re + new_im * old_im;
+    StageVec turn_im = new_im * old_re - new_re * old_im;
+
+    vec_store (phases.direction.re + k, new_re);
+    vec_store (phases.direction.im + k, new_im);
+    vec_store (phases.expected.re + k, re * turn_re - im * turn_im);
+    vec_store (phases.expected.im + k, re * turn_im + im * turn_re);
+  }
+}
+
+static void
+pool (StageVoiceCellPowers *sums, float *const *powers, const StageVoiceBand *bands)
+{
+  for (size_t cell = 0; cell < STAGE_VOICE_CELLS; cell += STAGE_LANES) {
+    const StageVoiceBand *band = &bands[cell / STAGE_VOICE_BAND_CELLS];
+    const float *weights = band->weights + cell % STAGE_VOICE_BAND_CELLS;
+    StageVec totals[STAGE_VOICE_POWERS] = { { 0 } };
+
+    for (size_t k = 0; k < band->bins; k++) {
+      StageVec weight = vec_load (weights + k * STAGE_VOICE_BAND_CELLS);
+      STAGE_UNROLL
+      for (size_t p = 0; p < STAGE_VOICE_POWERS; p++)
+        totals[p] += weight * powers[p][band->first_bin + k];
+    }
+    STAGE_UNROLL
+    for (size_t p = 0; p < STAGE_VOICE_POWERS; p++)
+      vec_store (sums->of[p] + cell, vec_load (sums->of[p] + cell) + totals[p]);
+  }
+}
+
+/* Each ramp writes whole vectors, and the next one overwrites what went too far. */
+static void
+spread (float *bins, const float *shares, const StageVoiceRamp *ramps)
+{
+  for (size_t cell = 0; cell < STAGE_VOICE_CELLS; cell++) {
+    StageVoiceRamp ramp = ramps[cell];
+    float low = shares[cell], rise = cell + 1 < STAGE_VOICE_CELLS ? shares[cell + 1] - low : 0;
+    StageVec along = ramp.start + ramp.step * vec_iota ();
+
+    for (size_t k = ramp.first_bin; k < ramp.end_bin; k += STAGE_LANES) {
+      vec_store (bins + k, vec_clamp (low + rise * along, 0, 1));
+      along += ramp.step * STAGE_LANES;
+    }
+  }
+}
+
+static float
+total_power (const StageVoiceCellPowers *powers)
+{
+  StageVec sum = { 0 };
+
+  for (size_t cell = 0; cell < STAGE_VOICE_CELLS; cell += STAGE_LANES)
+    sum += vec_load (powers->of[STAGE_VOICE_MID] + cell) +
+        vec_load (powers->of[STAGE_VOICE_SIDE] + cell);
+  return vec_sum (sum);
+}
+
+static void
+describe (StageVoiceRows *rows, StageVoiceAverages *averages, const StageVoiceCellPowers *powers,
+    float level, float recent_weight, float usual_weight)
+{
+  const float least = LEAST_CELL * level;
+  const StageVec typical = log_units (vec_splat (TYPICAL_CELL * level));
+  const bool is_first = usual_weight == 1;
+
+  for (size_t cell = 0; cell < STAGE_VOICE_CELLS; cell += STAGE_LANES) {
+    StageVec now[STAGE_VOICE_POWERS], recent[STAGE_VOICE_SURPRISE], out[STAGE_VOICE_FEATURES];
+
+    STAGE_UNROLL
+    for (size_t p = 0; p < STAGE_VOICE_POWERS; p++)
+      now[p] = vec_load (powers->of[p] + cell);
+    STAGE_UNROLL
+    for (size_t p = 0; p < STAGE_VOICE_SURPRISE; p++)
+      recent[p] = follow (averages->recent[p] + cell, now[p], vec_splat (recent_weight));
+
+    /* A centred voice is not in the side, so it does not bias this regression of mid on side. */
+    StageVec per_side =
+        1 / (recent[STAGE_VOICE_SIDE] + LEAST_PART * recent[STAGE_VOICE_MID] + least);
+    StageVec slope_re = recent[STAGE_VOICE_CROSS_RE] * per_side;
+    StageVec slope_im = recent[STAGE_VOICE_CROSS_IM] * per_side;
+    StageVec explained =
+        2 * (slope_re * now[STAGE_VOICE_CROSS_RE] + slope_im * now[STAGE_VOICE_CROSS_IM]) -
+        (slope_re * slope_re + slope_im * slope_im) * now[STAGE_VOICE_SIDE];
+
+    StageVec mid = now[STAGE_VOICE_MID] + least, per_mid = 1 / mid, log_mid = log_units (mid);
+    StageVec width = log_units (now[STAGE_VOICE_SIDE] * per_mid + LEAST_PART);
+    StageVec previous = is_first ? log_mid : vec_load (averages->previous_mid + cell);
+
+    vec_store (averages->previous_mid + cell, log_mid);
+    out[STAGE_VOICE_OVER_LEVEL] = log_mid - typical;
+    out[STAGE_VOICE_OVER_PREVIOUS] = 2 * (log_mid - previous);
+    out[STAGE_VOICE_OVER_RECENT] = log_mid - log_units (recent[STAGE_VOICE_MID] + least);
+    out[STAGE_VOICE_OVER_USUAL] =
+        log_mid - follow (averages->usual_mid + cell, log_mid, vec_splat (usual_weight));
+    out[STAGE_VOICE_WIDTH] = width + 1;
+    out[STAGE_VOICE_WIDTH_CHANGE] =
+        width - follow (averages->usual_width + cell, width, vec_splat (usual_weight));
+    out[STAGE_VOICE_UNEXPLAINED] =
+        2 * log_units (vec_max (1 - explained * per_mid, vec_splat (LEAST_PART)));
+    out[STAGE_VOICE_UNSTEADINESS] =
+        2 * log_units ((now[STAGE_VOICE_SURPRISE] + least) * per_mid + LEAST_PART);
+    STAGE_UNROLL
+    for (size_t f = 0; f < STAGE_VOICE_FEATURES; f++)
+      vec_store (
+          rows->of[f] + STAGE_VOICE_HALO_CELLS + cell, vec_clamp (out[f], -MOST_UNITS, MOST_UNITS));
+  }
+}
+
+static void
+remember (float *state, const float *gate, const float *candidate, size_t count)
+{
+  for (size_t i = 0; i < count; i += STAGE_LANES)
+    follow (state + i, vec_load (candidate + i), sigmoid (vec_load (gate + i)));
+}
+
+static void
+decide (float *shares, const float *verdicts, const float *patches)
+{
+  for (size_t cell = 0; cell < STAGE_VOICE_CELLS; cell += STAGE_LANES) {
+    size_t band = cell / STAGE_VOICE_BAND_CELLS, place = cell % STAGE_VOICE_BAND_CELLS;
+    const float *verdict = verdicts + band * STAGE_VOICE_VERDICT_SIZE;
+    const float *own = patches + band * STAGE_VOICE_PATCH_SIZE + STAGE_VOICE_HALO_CELLS + place;
+    StageVec logit = vec_load (verdict + place);
+
+    STAGE_UNROLL
+    for (size_t f = 0; f < STAGE_VOICE_FEATURES; f++)
+      logit += verdict[STAGE_VOICE_BAND_CELLS + f] * vec_load (own + f * STAGE_VOICE_PATCH_CELLS);
+    /* The bound keeps what hosts multiply by a share clear of denormals. */
+    vec_store (shares + cell, vec_select (logit > -16, sigmoid (logit), vec_splat (0)));
+  }
+}
+
+static void
+weigh (StageSpectrum out, StageSpectrum in, const float *shares, float offset, float slope,
+    size_t bins)
+{
+  for (size_t k = 0; k < bins; k += STAGE_LANES) {
+    StageVec gain = offset + slope * vec_load (shares + k);
+    vec_store (out.re + k, vec_load (in.re + k) * gain);
+    vec_store (out.im + k, vec_load (in.im + k) * gain);
+  }
+}
+
+static float
+peak (const float *samples, size_t count)
+{
+  StageVec largest = { 0 };
+
+  for (size_t i = 0; i < count; i += STAGE_LANES)
+    largest = vec_max (largest, vec_abs (vec_load (samples + i)));
+  return vec_largest (largest);
+}
+
+const StageVoiceKernels STAGE_KERNEL_TABLE (stage_voice_kernels) = {
+  .bin_powers = bin_powers,
+  .pool = pool,
+  .spread = spread,
+  .total_power = total_power,
+  .describe = describe,
+  .remember = remember,
+  .decide = decide,
+  .weigh = weigh,
+  .peak = peak,
+};

@@ -1,0 +1,22 @@
+/* Tells dialogue from everything else, bin by bin, in the spectra that its host already has. It
+ * adds no latency, and the level of the input does not matter. docs/voice.md has the method. */
+#pragma once
+
+#include <glib.h>
+
+#include "dsp/blocks/fft.h"
+#include "dsp/blocks/framer.h"
+
+typedef struct StageVoiceMask StageVoiceMask;
+
+/* The framing is the host's: 1 or 2 inputs, and a Hann window of 10 to 200 ms, best 85 ms. Its
+ * outputs do not matter. `model_path` is NULL for the shipped model. */
+StageVoiceMask *stage_voice_mask_new (
+    const char *model_path, unsigned rate_hz, StageFraming framing, GError **error);
+void stage_voice_mask_free (StageVoiceMask *mask);
+void stage_voice_mask_reset (StageVoiceMask *mask);
+
+/* Call once per hop, with the mono spectrum, or the left and the right. Returns a value from 0 to 1
+ * for each of stage_fft_padded_bins(), valid until the next call: times the mid, it gives the
+ * voice. Speech that stands well to one side is not dialogue. */
+const float *stage_voice_mask_run (StageVoiceMask *mask, const StageSpectrum *spectra);

@@ -1,0 +1,181 @@
+#include "dsp/voice/network.h"
+
+#include <string.h>
+
+#include "dsp/blocks/memory.h"
+#include "dsp/kernels/basic.h"
+#include "dsp/nn/dense.h"
+#include "dsp/nn/models.h"
+#include "dsp/voice/kernels.h"
+
+enum {
+  MODEL_VERSION = 1,
+  BANDS = STAGE_VOICE_BANDS,
+  MAX_BLOCKS = 8,
+  MAX_WIDTH = 512,
+};
+
+typedef struct {
+  StageDense gates, out;
+} Block;
+
+struct StageVoiceNetwork {
+  StageGguf *file;
+  const StageNnKernels *nn;
+  const StageBasicKernels *basic;
+  const StageVoiceKernels *kernels;
+  uint32_t block_count;
+  StageDense read, band_gates, gather, scatter, hidden, verdict;
+  Block blocks[MAX_BLOCKS];
+  const float *band_biases;
+
+  float *band_states, *block_states;
+  float *bands, *whole, *scratch, *update;
+  float shares[STAGE_VOICE_CELLS];
+};
+
+static bool
+load_blocks (StageVoiceNetwork *network, GError **error)
+{
+  size_t width = network->gather.outputs;
+
+  for (unsigned i = 0; i < network->block_count; i++) {
+    g_autofree char *gates = g_strdup_printf ("blocks.%u.gates", i);
+    g_autofree char *out = g_strdup_printf ("blocks.%u.out", i);
+
+    if (!stage_dense_load (
+            &network->blocks[i].gates, network->file, gates, width, 3 * width, error) ||
+        !stage_dense_load (&network->blocks[i].out, network->file, out, width, width, error))
+      return false;
+  }
+  return true;
+}
+
+static bool
+load (StageVoiceNetwork *network, GError **error)
+{
+  const StageGguf *file = network->file;
+
+  if (!stage_gguf_get_uint (
+          file, "soundstage.blocks", 1, MAX_BLOCKS, &network->block_count, error) ||
+      !stage_dense_load (&network->read, file, "read", STAGE_VOICE_PATCH_SIZE, 0, error))
+    return false;
+
+  size_t width = network->read.outputs;
+  if (!stage_dense_load (&network->gather, file, "gather", BANDS * width, 0, error) ||
+      !stage_dense_load (&network->hidden, file, "hidden", width, 0, error))
+    return false;
+  if (MAX (width, MAX (network->gather.outputs, network->hidden.outputs)) > MAX_WIDTH)
+    return stage_gguf_fail (file, error, STAGE_ERROR_LIMIT, "a layer is wider than %d", MAX_WIDTH);
+
+  network->band_biases = stage_floats_load (file, "band_biases", BANDS, width, error);
+  return network->band_biases &&
+      stage_dense_load (&network->band_gates, file, "band_gates", width, 2 * width, error) &&
+      load_blocks (network, error) &&
+      stage_dense_load (
+          &network->scatter, file, "scatter", network->gather.outputs, BANDS * width, error) &&
+      stage_dense_load (&network->verdict, file, "verdict", network->hidden.outputs,
+          STAGE_VOICE_VERDICT_SIZE, error);
+}
+
+StageVoiceNetwork *
+stage_voice_network_new (const char *model_path, GError **error)
+{
+  StageVoiceNetwork *network = STAGE_NEW (StageVoiceNetwork, 1);
+
+  network->file = stage_model_open (model_path, "voice", MODEL_VERSION, error);
+  if (!network->file || !load (network, error)) {
+    stage_voice_network_free (network);
+    return NULL;
+  }
+  network->nn = STAGE_KERNELS (stage_nn_kernels);
+  network->basic = STAGE_KERNELS (stage_basic_kernels);
+  network->kernels = STAGE_KERNELS (stage_voice_kernels);
+
+  size_t all_bands = network->gather.inputs, width = network->gather.outputs;
+  size_t most = MAX (MAX (2 * all_bands, 3 * width), BANDS * network->hidden.outputs);
+  network->band_states = STAGE_NEW (float, all_bands);
+  network->block_states = STAGE_NEW (float, network->block_count *width);
+  network->bands = STAGE_NEW (float, all_bands);
+  network->whole = STAGE_NEW (float, width);
+  network->scratch = STAGE_NEW (float, most);
+  network->update = STAGE_NEW (float, most);
+  return network;
+}
+
+void
+stage_voice_network_free (StageVoiceNetwork *network)
+{
+  g_clear_pointer (&network->file, stage_gguf_unref);
+  stage_free (network->band_states);
+  stage_free (network->block_states);
+  stage_free (network->bands);
+  stage_free (network->whole);
+  stage_free (network->scratch);
+  stage_free (network->update);
+  stage_free (network);
+}
+
+void
+stage_voice_network_reset (StageVoiceNetwork *network)
+{
+  memset (network->band_states, 0, network->gather.inputs * sizeof (float));
+  memset (
+      network->block_states, 0, network->block_count * network->gather.outputs * sizeof (float));
+}
+
+static void
+add (const StageVoiceNetwork *network, float *sum, const float *values, size_t count)
+{
+  network->basic->mix (sum, sum, 1, values, 1, count);
+}
+
+static void
+read_bands (StageVoiceNetwork *network, const float *patches)
+{
+  size_t width = network->read.outputs;
+
+  stage_dense_run (&network->read, network->bands, patches, BANDS);
+  add (network, network->bands, network->band_biases, BANDS * width);
+  network->nn->relu (network->bands, BANDS * width);
+  stage_dense_run (&network->band_gates, network->scratch, network->bands, BANDS);
+  for (size_t b = 0; b < BANDS; b++) {
+    const float *gates = network->scratch + 2 * b * width;
+    network->kernels->remember (network->band_states + b * width, gates, gates + width, width);
+  }
+  add (network, network->bands, network->band_states, BANDS * width);
+}
+
+static void
+run_block (StageVoiceNetwork *network, const Block *block, float *state)
+{
+  size_t width = block->out.outputs;
+  float *gates = network->scratch, *passed = gates + 2 * width;
+
+  network->nn->normalize (network->update, network->whole, width);
+  stage_dense_run (&block->gates, gates, network->update, 1);
+  network->kernels->remember (state, gates, gates + width, width);
+  network->nn->relu (passed, width);
+  network->basic->multiply (passed, passed, state, width);
+  stage_dense_run (&block->out, network->update, passed, 1);
+  add (network, network->whole, network->update, width);
+}
+
+const float *
+stage_voice_network_step (StageVoiceNetwork *network, const float *patches)
+{
+  size_t width = network->gather.outputs;
+
+  read_bands (network, patches);
+  stage_dense_run (&network->gather, network->whole, network->bands, 1);
+  for (size_t i = 0; i < network->block_count; i++)
+    run_block (network, &network->blocks[i], network->block_states + i * width);
+  network->nn->normalize (network->whole, network->whole, width);
+  stage_dense_run (&network->scatter, network->update, network->whole, 1);
+  add (network, network->bands, network->update, network->scatter.outputs);
+
+  stage_dense_run_relu (&network->hidden, network->scratch, network->bands, BANDS);
+  stage_dense_run (&network->verdict, network->update, network->scratch, BANDS);
+  network->kernels->decide (network->shares, network->update, patches);
+  return network->shares;
+}

@@ -1,0 +1,16 @@
+/* The speech mask's network; dsp/train/voice/network.py is its twin. All bands share the layers
+ * that read a patch and give a verdict on it. Between those, recurrent blocks see all bands at
+ * once. */
+#pragma once
+
+#include <glib.h>
+
+typedef struct StageVoiceNetwork StageVoiceNetwork;
+
+/* `model_path` is NULL for the shipped model. */
+StageVoiceNetwork *stage_voice_network_new (const char *model_path, GError **error);
+void stage_voice_network_free (StageVoiceNetwork *network);
+void stage_voice_network_reset (StageVoiceNetwork *network);
+
+/* From a patch for each band to the voice's share of each cell, valid until the next call. */
+const float *stage_voice_network_step (StageVoiceNetwork *network, const float *patches);

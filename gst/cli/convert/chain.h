@@ -1,0 +1,55 @@
+/* Which of our elements a conversion uses, and with what settings. That is autoupmix alone, unless
+ * the user names other elements, or a preset that only they have. */
+#pragma once
+
+#include <gst/gst.h>
+
+#include "gst/cli/command.h"
+#include "gst/cli/survey.h"
+
+/* In the order that sound passes through them. */
+typedef enum {
+  CLI_STEP_UNMASK, /* an autoupmix that gives the others the mono behind a disguise */
+  CLI_STEP_M2SFILTER,
+  CLI_STEP_PSDECODE,
+  CLI_STEP_SPATIALENHANCE,
+  CLI_STEP_UPMIX5,
+  CLI_STEP_AUTOUPMIX,
+  CLI_STEPS,
+} CliStep;
+
+typedef struct {
+  GstElement *elements[CLI_STEPS]; /* NULL for those left out */
+  GstElement *pipeline, *last;
+  char *const *settings;
+  const char *preset;
+  bool by_parts; /* and not by autoupmix, which alone can follow a change of channels */
+} CliChain;
+
+typedef struct {
+  StageSurveyResult input;
+  StageLayout out;
+  bool for_headphones, fill;
+} CliChainGoal;
+
+/* Checks each "element.property=value" of `settings`. It and `preset` may be NULL, and must outlive
+ * the chain. */
+CliChain *cli_chain_new (char *const *settings, const char *preset, GError **error);
+void cli_chain_free (CliChain *chain);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (CliChain, cli_chain_free)
+
+/* False where the user has told autoupmix what the input is, or not to look. */
+bool cli_chain_takes_verdict (const CliChain *chain);
+
+/* Whether to make surround of mono or stereo input, where the user has chosen no layout. */
+bool cli_chain_suggests_surround (const CliChain *chain, StageContent input);
+
+/* Adds the elements that are missing, loads the preset on those that have it, applies the goal and
+ * then the user's settings, and links the elements. */
+bool cli_chain_complete (CliChain *chain, const CliChainGoal *goal, GError **error);
+
+/* Holds the last element's true peaks there. False where the user has a say in its limiter. */
+bool cli_chain_limit (CliChain *chain, double ceiling_db);
+
+/* For g_free(): such as "m2sfilter ! upmix5". */
+char *cli_chain_describe (const CliChain *chain);

@@ -1,0 +1,252 @@
+#include "gst/cli/media/decoder.h"
+
+#include <math.h>
+
+/* Stamps jitter, and single ones are damaged, so a step counts only if it lasts this long. */
+#define LOOKAHEAD_S 0.5
+/* Less than the shortest usual packet, DTS's. */
+#define LEAST_STEP_S 0.008
+/* A recorder's two clocks may drift this far apart before the sound is moved. */
+#define MOST_DRIFT_S 0.05
+#define LONGEST_OVERLAP_S 1.0
+#define LONGEST_GAP_S 3600.0
+#define MOST_PADDING_S 0.25
+
+enum {
+  LOOKAHEAD_FRAMES = 3
+};
+
+typedef struct {
+  AVFrame *frame;
+  double lead_s; /* its stamp, less the length of all that was decoded before it */
+} Queued;
+
+struct CliDecoder {
+  CliDemuxer *demuxer;
+  AVCodecContext *codec;
+  AVPacket *packet;
+  GQueue queue;
+  bool follows_stamps, has_exact_stamps, ended;
+  double decoded_s, given_s;
+  double newest_lead_s, previous_lead_s, honoured_lead_s;
+  unsigned rejected_packets, damaged_packets;
+};
+
+static bool
+has_company (const CliDemuxer *demuxer)
+{
+  unsigned count = 0;
+
+  for (unsigned i = 0; i < demuxer->stream_count; i++)
+    count += !cli_stream_is_cover (demuxer->format->streams[i]);
+  return count > 1;
+}
+
+CliDecoder *
+cli_decoder_new (CliDemuxer *demuxer, GError **error)
+{
+  const AVCodecParameters *parameters = demuxer->track->codecpar;
+  const AVCodec *codec = avcodec_find_decoder (parameters->codec_id);
+  g_autoptr (CliDecoder) decoder = g_new0 (CliDecoder, 1);
+  g_autoptr (AVDictionary) options = NULL;
+
+  if (!codec) {
+    cli_fail_on (error, CLI_EXIT_PLUGIN, demuxer->file->name, "FFmpeg has no decoder for it (%s)",
+        parameters->codec_id ? avcodec_get_name (parameters->codec_id) : "an unknown codec");
+    return NULL;
+  }
+  decoder->demuxer = demuxer;
+  decoder->packet = cli_allocated (av_packet_alloc ());
+  /* In other files of sound alone, the stamps are the demuxer's own estimates. */
+  decoder->follows_stamps =
+      has_company (demuxer) || cli_demuxer_is (demuxer, "mpegts,mpeg,matroska,mov,flv");
+  decoder->has_exact_stamps = parameters->codec_id != AV_CODEC_ID_VORBIS &&
+      parameters->codec_id != AV_CODEC_ID_PCM_DVD && !cli_demuxer_is (demuxer, "asf,rm");
+  decoder->codec = cli_allocated (avcodec_alloc_context3 (codec));
+  decoder->codec->pkt_timebase = demuxer->track->time_base;
+  /* AC-3's compression is for the listener to choose, and must not become part of the sound. */
+  av_dict_set (&options, "drc_scale", "0", 0);
+  if (avcodec_parameters_to_context (decoder->codec, parameters) < 0 ||
+      avcodec_open2 (decoder->codec, codec, &options) < 0) {
+    cli_fail_on (error, CLI_EXIT_INPUT, demuxer->file->name, "cannot be decoded: it is damaged");
+    return NULL;
+  }
+  return g_steal_pointer (&decoder);
+}
+
+static void
+free_queued (void *queued)
+{
+  av_frame_free (&((Queued *) queued)->frame);
+  g_free (queued);
+}
+
+void
+cli_decoder_free (CliDecoder *decoder)
+{
+  if (!decoder)
+    return;
+  g_queue_clear_full (&decoder->queue, free_queued);
+  av_packet_free (&decoder->packet);
+  avcodec_free_context (&decoder->codec);
+  g_free (decoder);
+}
+
+static double
+length_s (const AVFrame *frame)
+{
+  return (double) frame->nb_samples / frame->sample_rate;
+}
+
+static void
+enqueue (CliDecoder *decoder, AVFrame *frame)
+{
+  bool is_first = decoder->decoded_s == 0;
+
+  if (frame->pts != AV_NOPTS_VALUE && (decoder->follows_stamps || is_first))
+    decoder->newest_lead_s =
+        (double) frame->pts * av_q2d (decoder->demuxer->track->time_base) - decoder->decoded_s;
+  if (is_first)
+    decoder->honoured_lead_s = decoder->previous_lead_s = decoder->newest_lead_s;
+  else
+    decoder->damaged_packets += decoder->rejected_packets;
+  decoder->rejected_packets = 0;
+  decoder->decoded_s += length_s (frame);
+  g_queue_push_tail (
+      &decoder->queue, g_memdup2 (&(Queued){ frame, decoder->newest_lead_s }, sizeof (Queued)));
+}
+
+/* What an MP4 file's encoder added at the end, by iTunes's tag or else by the edit list. */
+static double
+padding_s (const CliDecoder *decoder)
+{
+  const AVStream *track = decoder->demuxer->track;
+  const char *gapless = cli_tag (decoder->demuxer->format->metadata, "iTunSMPB");
+  g_auto (GStrv) fields = g_strsplit (gapless ? gapless + strspn (gapless, " ") : "", " ", 5);
+  double tick_s = av_q2d (track->time_base);
+
+  if (g_strv_length (fields) > 3)
+    return decoder->decoded_s - (double) g_ascii_strtoull (fields[3], NULL, 16) * tick_s;
+  return decoder->decoded_s + decoder->newest_lead_s -
+      ((double) track->start_time + (double) track->duration) * tick_s;
+}
+
+static void
+drop_padding (CliDecoder *decoder)
+{
+  double rest_s = padding_s (decoder);
+
+  for (GList *link = decoder->queue.tail; link && rest_s > 0 && rest_s < MOST_PADDING_S;
+       link = link->prev) {
+    AVFrame *frame = ((Queued *) link->data)->frame;
+    int dropped = MIN (frame->nb_samples, (int) lround (rest_s * frame->sample_rate));
+
+    rest_s -= length_s (frame);
+    frame->nb_samples -= dropped;
+  }
+}
+
+static bool
+finish (CliDecoder *decoder, GError **error)
+{
+  /* Less than the shortest usual FLAC frame. */
+  const double tolerance_s = 0.001;
+  const CliDemuxer *demuxer = decoder->demuxer;
+  double stated_s = (double) demuxer->track->duration * av_q2d (demuxer->track->time_base);
+
+  decoder->ended = true;
+  if (cli_demuxer_is (demuxer, "flac") && !demuxer->file->may_be_cut &&
+      decoder->decoded_s < stated_s - tolerance_s)
+    return cli_fail_on (error, CLI_EXIT_INPUT, demuxer->file->name,
+        "is cut short or damaged: it has %.3f of %.3f seconds", decoder->decoded_s, stated_s);
+  if (cli_demuxer_is (demuxer, "mov"))
+    drop_padding (decoder);
+  return decoder->decoded_s > 0 ||
+      cli_fail_on (error, CLI_EXIT_INPUT, demuxer->file->name,
+          decoder->rejected_packets ? "cannot be decoded: it is damaged" : "has no audio");
+}
+
+static bool
+decode_packet (CliDecoder *decoder, GError **error)
+{
+  if (!cli_demuxer_next (decoder->demuxer, decoder->packet, error))
+    return false;
+
+  bool is_end = decoder->packet->size == 0;
+  /* The next part of a chained Ogg file starts, and its first packet only primes the decoder. */
+  if (decoder->packet->size > 7 && memcmp (decoder->packet->data, "\1vorbis", 7) == 0)
+    avcodec_flush_buffers (decoder->codec);
+
+  int status = avcodec_send_packet (decoder->codec, is_end ? NULL : decoder->packet);
+  decoder->rejected_packets += status < 0;
+  do {
+    g_autoptr (AVFrame) frame = cli_allocated (av_frame_alloc ());
+
+    status = avcodec_receive_frame (decoder->codec, frame);
+    if (status >= 0 && frame->nb_samples > 0 && frame->sample_rate > 0)
+      enqueue (decoder, g_steal_pointer (&frame));
+  } while (status >= 0);
+  decoder->rejected_packets += status != AVERROR (EAGAIN) && status != AVERROR_EOF;
+  return !is_end || finish (decoder, error);
+}
+
+/* How far every frame in the queue is from where the sound would put it. */
+static double
+lasting_step_s (const CliDecoder *decoder)
+{
+  double least_s = INFINITY, most_s = -INFINITY;
+
+  for (const GList *link = decoder->queue.head;
+       link && (least_s > LEAST_STEP_S || most_s < -LEAST_STEP_S); link = link->next) {
+    double step_s = ((const Queued *) link->data)->lead_s - decoder->honoured_lead_s;
+
+    least_s = fmin (least_s, step_s);
+    most_s = fmax (most_s, step_s);
+  }
+  return least_s > LEAST_STEP_S ? least_s : most_s < -LEAST_STEP_S ? most_s : 0;
+}
+
+bool
+cli_decoder_next (CliDecoder *decoder, CliDecoded *decoded, GError **error)
+{
+  while (!decoder->ended &&
+      (decoder->queue.length < LOOKAHEAD_FRAMES ||
+          decoder->decoded_s - decoder->given_s < LOOKAHEAD_S))
+    if (!decode_packet (decoder, error))
+      return false;
+  *decoded = (CliDecoded){ .damaged_packets = decoder->damaged_packets };
+  if (decoder->queue.length == 0)
+    return true;
+
+  double step_s = decoder->queue.length < LOOKAHEAD_FRAMES ? 0 : lasting_step_s (decoder);
+  g_autofree Queued *next = g_queue_pop_head (&decoder->queue);
+  bool is_sudden =
+      decoder->has_exact_stamps && fabs (next->lead_s - decoder->previous_lead_s) > LEAST_STEP_S;
+
+  if (is_sudden || fabs (step_s) > MOST_DRIFT_S) {
+    decoder->honoured_lead_s += step_s;
+    decoded->gap_s = step_s >= -LONGEST_OVERLAP_S && step_s <= LONGEST_GAP_S ? step_s : 0;
+  }
+  decoded->frame = next->frame;
+  decoded->time_s = decoder->given_s + decoder->honoured_lead_s;
+  decoder->previous_lead_s = next->lead_s;
+  decoder->given_s += length_s (next->frame);
+  return true;
+}
+
+unsigned
+cli_decoder_bits (const CliDecoder *decoder)
+{
+  const AVCodecContext *codec = decoder->codec;
+  enum AVSampleFormat format = av_get_packed_sample_fmt (codec->sample_fmt);
+
+  if (format == AV_SAMPLE_FMT_FLT || format == AV_SAMPLE_FMT_DBL) {
+    const AVCodecDescriptor *about = avcodec_descriptor_get (codec->codec_id);
+    return about->props & AV_CODEC_PROP_LOSSLESS ? 32 : 24;
+  }
+  /* TrueHD and some others give 16 bits in words of 32. */
+  return av_get_bytes_per_sample (format) <= 2 ||
+          (codec->bits_per_raw_sample > 0 && codec->bits_per_raw_sample <= 16)
+      ? 16
+      : 24;
+}

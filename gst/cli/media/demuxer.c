@@ -1,0 +1,178 @@
+#include "gst/cli/media/demuxer.h"
+
+#include <errno.h>
+#include <gst/tag/tag.h>
+#include <libavutil/avstring.h>
+
+#define PLAYLISTS "hls,dash,concat,imf,sdp,rtp"
+
+enum {
+  /* A broadcast's or a disc's tracks can start well into the file. */
+  PROBE_BYTES = 50 << 20,
+  PROBE_US = 20 * G_USEC_PER_SEC,
+  /* A demuxer may find its way again after damage. */
+  MOST_FAILED_READS = 100,
+};
+
+static int
+read_bytes (void *data, uint8_t *bytes, int size)
+{
+  CliDemuxer *demuxer = data;
+  ssize_t count = cli_file_read (demuxer->file, bytes, (size_t) size, demuxer->offset);
+
+  if (count < 0)
+    return AVERROR (demuxer->read_errno = errno);
+  demuxer->offset += count;
+  return count > 0 ? (int) count : AVERROR_EOF;
+}
+
+/* libavformat asks only for the size, or for an offset from the start. */
+static int64_t
+seek (void *data, int64_t offset, int whence)
+{
+  CliDemuxer *demuxer = data;
+
+  if (whence == AVSEEK_SIZE)
+    return demuxer->file->size;
+  return whence == SEEK_SET && offset >= 0 ? (demuxer->offset = offset) : AVERROR (EINVAL);
+}
+
+static bool
+fail (const CliDemuxer *demuxer, const char *cause, GError **error)
+{
+  return cli_fail_on (error, CLI_EXIT_INPUT, demuxer->file->name, "%s",
+      demuxer->read_errno ? g_strerror (demuxer->read_errno) : cause);
+}
+
+static bool
+open_container (CliDemuxer *demuxer, GError **error)
+{
+  const char *name = demuxer->file->name;
+  const AVInputFormat *container = NULL;
+  bool is_pipe = demuxer->file->size < 0;
+
+  demuxer->io = cli_allocated (avio_alloc_context (cli_allocated (av_malloc (CLI_IO_BUFFER_BYTES)),
+      CLI_IO_BUFFER_BYTES, 0, demuxer, read_bytes, NULL, is_pipe ? NULL : seek));
+  int score = av_probe_input_buffer2 (demuxer->io, &container, name, NULL, 0, 0);
+  if (score < 0)
+    return fail (demuxer, demuxer->offset > 0 ? "has no audio" : "is empty", error);
+  if (av_match_name (container->name, PLAYLISTS))
+    return fail (demuxer, "is a playlist; name one of its files", error);
+
+  AVFormatContext *format = demuxer->format = cli_allocated (avformat_alloc_context ());
+  format->pb = demuxer->io;
+  format->protocol_whitelist = cli_allocated (av_strdup ("none"));
+  if (av_match_name (container->name, "avi,mpeg,mpegts,asf"))
+    format->flags |= AVFMT_FLAG_GENPTS;
+  if (!is_pipe && (container->flags & AVFMT_TS_DISCONT) &&
+      !av_match_name (container->name, "ogg")) {
+    format->probesize = PROBE_BYTES;
+    format->max_analyze_duration = PROBE_US;
+  }
+  /* A low score means that only the name suggested the format. */
+  if (avformat_open_input (&demuxer->format, name, container, NULL) < 0 ||
+      avformat_find_stream_info (demuxer->format, NULL) < 0)
+    return fail (demuxer,
+        score > AVPROBE_SCORE_EXTENSION ? "cannot be decoded: it is damaged" : "has no audio",
+        error);
+  demuxer->stream_count = format->nb_streams;
+  demuxer->clock = cli_clock_new (format);
+  return true;
+}
+
+/* "de", "ger" and "deu" are one language. */
+static bool
+speaks (const AVStream *stream, const char *language)
+{
+  g_autofree char *wanted = g_ascii_strdown (language, -1);
+  const char *tag = cli_tag (stream->metadata, "language");
+  const char *code = tag ? gst_tag_get_language_code_iso_639_1 (tag) : NULL;
+
+  return (tag && g_ascii_strcasecmp (tag, wanted) == 0) ||
+      (code && g_strcmp0 (code, gst_tag_get_language_code_iso_639_1 (wanted)) == 0);
+}
+
+/* A broadcast lists tracks that it never sends, and some files flag every track as the default. */
+static int
+merit (const AVStream *stream)
+{
+  const int aside = AV_DISPOSITION_COMMENT | AV_DISPOSITION_VISUAL_IMPAIRED;
+
+  return 4 * (stream->codecpar->ch_layout.nb_channels > 0) +
+      2 * !!(stream->disposition & AV_DISPOSITION_DEFAULT) + !(stream->disposition & aside);
+}
+
+static bool
+choose_track (CliDemuxer *demuxer, const char *choice, GError **error)
+{
+  g_autoptr (GString) tracks = g_string_new (NULL);
+  unsigned count = 0;
+
+  for (unsigned i = 0; i < demuxer->stream_count; i++) {
+    AVStream *stream = demuxer->format->streams[i];
+    if (!cli_stream_is_audio (stream))
+      continue;
+
+    const char *language = cli_tag (stream->metadata, "language");
+    g_autofree char *number = g_strdup_printf ("%u", ++count);
+    cli_list_append (tracks, ", ", number);
+    g_string_append_printf (tracks, " (%s)", language ? language : "und");
+    if ((!choice || g_str_equal (choice, number) || speaks (stream, choice)) &&
+        (!demuxer->track || merit (stream) > merit (demuxer->track)))
+      demuxer->track = stream;
+  }
+  if (count == 0)
+    return fail (demuxer, "has no audio", error);
+  return demuxer->track ||
+      cli_fail_on (error, CLI_EXIT_USAGE, demuxer->file->name,
+          "has no audio track '%s'; choose from %s", choice, tracks->str);
+}
+
+CliDemuxer *
+cli_demuxer_new (CliFile *file, const char *track, GError **error)
+{
+  g_autoptr (CliDemuxer) demuxer = g_new0 (CliDemuxer, 1);
+
+  demuxer->file = file;
+  return open_container (demuxer, error) && choose_track (demuxer, track, error)
+      ? g_steal_pointer (&demuxer)
+      : NULL;
+}
+
+void
+cli_demuxer_free (CliDemuxer *demuxer)
+{
+  g_free (demuxer->clock);
+  avformat_close_input (&demuxer->format);
+  cli_io_free (demuxer->io);
+  g_free (demuxer);
+}
+
+bool
+cli_demuxer_is (const CliDemuxer *demuxer, const char *names)
+{
+  return av_match_list (demuxer->format->iformat->name, names, ',') > 0;
+}
+
+bool
+cli_demuxer_next (CliDemuxer *demuxer, AVPacket *packet, GError **error)
+{
+  for (unsigned failures = 0; failures < MOST_FAILED_READS;) {
+    av_packet_unref (packet);
+    int status = av_read_frame (demuxer->format, packet);
+
+    if (demuxer->read_errno)
+      return fail (demuxer, NULL, error);
+    if (status == AVERROR_EOF || (status < 0 && avio_feof (demuxer->io)))
+      return true;
+    failures = status < 0 ? failures + 1 : 0;
+    if (status < 0 || (unsigned) packet->stream_index >= demuxer->stream_count)
+      continue;
+    cli_clock_restamp (demuxer->clock, demuxer->format->streams[packet->stream_index], packet);
+    if (demuxer->on_packet && !demuxer->on_packet (demuxer->on_packet_data, packet, error))
+      return false;
+    if (packet->stream_index == demuxer->track->index && packet->size > 0)
+      return true;
+  }
+  return demuxer->file->may_be_cut || fail (demuxer, "cannot be decoded: it is damaged", error);
+}

@@ -1,0 +1,30 @@
+/* The bytes of an input: a local file or a pipe. Errors name it and the cause. */
+#pragma once
+
+#include <sys/types.h>
+
+#include "gst/cli/command.h"
+
+typedef struct {
+  char *name; /* for messages */
+  int fd;
+  gint64 size; /* -1 for a pipe */
+  bool may_be_cut;
+  /* While `remembers` is set, what is read of a pipe is kept, so that it can be read again. */
+  bool remembers;
+  GByteArray *head;
+} CliFile;
+
+/* "-" is standard input. Fails for a file that is missing, unreadable or empty, and unless
+ * `may_be_cut`, for one with fewer bytes than its headers state. */
+CliFile *cli_file_open (const char *path, bool may_be_cut, GError **error);
+/* Takes over `fd`, unchecked. */
+CliFile *cli_file_new (const char *name, int fd);
+void cli_file_free (CliFile *file);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (CliFile, cli_file_free)
+
+/* Reads a pipe to its end, into a nameless file in the folder of `beside`, and becomes that. */
+bool cli_file_spool (CliFile *file, const char *beside, GError **error);
+
+/* As pread(). A pipe must be read in order. */
+ssize_t cli_file_read (CliFile *file, void *data, size_t size, gint64 offset);

@@ -1,0 +1,41 @@
+/* The latency that an element reports. All of it is under the element's object lock, which these
+ * functions take themselves. */
+#pragma once
+
+#include <gst/base/gstbasetransform.h>
+
+#include "gst/gststagesettings.h"
+
+/* The last answer for an element without caps, and what it was worked out for. */
+typedef struct {
+  GstClockTime latency;
+  guint settings_age;
+  guint rate_hz; /* 0 where upstream had not fixed it */
+} GstStageEstimate;
+
+typedef struct {
+  GstBaseTransform *element;
+  GstClockTime reported; /* none until there are caps */
+  guint settings_age;
+  GstStageEstimate estimate;
+} GstStageLatency;
+
+void gst_stage_latency_init (GstStageLatency *latency, GstBaseTransform *element);
+
+/* Back to having no caps. */
+void gst_stage_latency_clear (GstStageLatency *latency);
+
+/* Call after a property has been set. */
+void gst_stage_latency_outdate_estimate (GstStageLatency *latency);
+
+/* Takes a new stream's latency, and posts a message if the reported one changes. Once audio flows
+ * it only rises: a sink would answer a fall by dropping as much audio. */
+void gst_stage_latency_announce (
+    GstStageLatency *latency, const StageStream *stream, guint rate_hz, gboolean audio_flows);
+
+/* None until there are caps. */
+GstClockTime gst_stage_latency_reported (GstStageLatency *latency);
+
+/* For a query before that. `settings` are the element's own, and `format` gives the layouts. */
+GstClockTime gst_stage_latency_estimate (
+    GstStageLatency *latency, const GstStageSettings *settings, StageFormat format);
