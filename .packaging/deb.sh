@@ -1,38 +1,36 @@
 #!/usr/bin/env bash
-# Builds a Debian package of this checkout and prints its path.
+# Builds the Debian source and binary packages of this checkout, and prints the path of the .changes
+# file that lists them, which `apt-get install` takes.
 # Usage: .packaging/deb.sh [FOLDER]    The default is build-deb.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 . "$root/.packaging/needs.sh"
 
-need_packages "${BUILD_PACKAGES[@]}" dpkg-dev
+need_packages "${BUILD_PACKAGES[@]}" "${DEB_PACKAGES[@]}"
 work=$(realpath -m -- "${1:-$root/build-deb}")
-tree=$work/debian/soundstage
+version=$(dpkg-parsechangelog -l "$root/.packaging/debian/changelog" -S Version)
+tree=$work/soundstage-$version
+if ! grep -q "^  version: '$version'" "$root/meson.build"; then
+  echo "The newest version in .packaging/debian/changelog, $version, is not that of meson.build." >&2
+  exit 1
+fi
+
+# An unpacked archive has no git to tell the source from the builds in it.
+list_source() {
+  if [ -e .git ]; then
+    git ls-files -z
+  else
+    find . \( -path './build*' -o -samefile "$work" -o -name __pycache__ \) -prune -o ! -type d -print0
+  fi
+}
+
 umask 022
+rm -rf "$tree"
+mkdir -p "$tree"
+(cd "$root" && list_source | tar -c --null -T - --mode=u+rw,go=u-w) | tar -x --touch -C "$tree"
+cp -r "$tree/.packaging/debian" "$tree"
 
-build_in "$work/build" --prefix=/usr --strip -Dtests=disabled -Dexamples=disabled -Dplots=enabled
-rm -rf "$work/debian"
-meson install -C "$work/build" --quiet --no-rebuild --destdir "$tree" >&2
-gzip -9n "$tree"/usr/share/man/man1/*
-install -Dm644 "$root/.packaging/copyright" "$tree/usr/share/doc/soundstage/copyright"
-cp -r "$root/README.md" "$tree/usr/share/doc/soundstage/"
-install -Dm644 -t "$tree/usr/share/doc/soundstage/docs" "$root"/docs/*.md
-install -Dm644 -t "$tree/usr/share/doc/soundstage/docs/images" "$root"/docs/images/*
-
-version=$(meson introspect --projectinfo "$work/build" | grep -oP '"version": "\K[^"]+')
-install -m644 "$root/.packaging/control" "$work/debian/control"
-cat >"$work/debian/changelog" <<END
-soundstage ($version) unstable; urgency=medium
-
-  * Built from source.
-
- -- $(grep -oP '^Maintainer: \K.*' "$work/debian/control")  $(date -R)
-END
-
-cd "$work"
-mkdir "$tree/DEBIAN"
-find "$tree" -type f \( -name '*.so' -o -path '*/bin/*' \) -exec dpkg-shlibdeps --warnings=0 {} +
-dpkg-gencontrol -P"$tree"
-package=$work/soundstage_${version}_$(dpkg --print-architecture).deb
-dpkg-deb --root-owner-group --build "$tree" "$package" >&2
-echo "$package"
+echo "Building in $work" >&2
+(cd "$tree" && quietly dpkg-buildpackage --no-sign)
+rm -rf "$tree"
+echo "$work/soundstage_${version}_$(dpkg --print-architecture).changes"
