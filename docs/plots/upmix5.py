@@ -55,12 +55,13 @@ def draw_spectrogram(axes: Any, signal: Signal) -> None:
 def plot_speakers() -> None:
     modes = {
         "filterbank": "upmix5",
-        "spectral, level": "upmix5 engine=spectral separation=level",
-        "spectral": "upmix5 engine=spectral",
+        "level": "upmix5 engine=spectral separation=level",
+        "coherence": "upmix5 engine=spectral separation=coherence",
+        "learned": "upmix5 engine=spectral",
     }
     figure, (unused,) = new_figure()
     unused.remove()
-    figure.set_figheight(5)
+    figure.set_figheight(6.5)
     grid = figure.subplots(len(modes), len(SPEAKERS), sharex=True, sharey=True)
 
     for row, (name, element) in zip(grid, modes.items()):
