@@ -215,6 +215,32 @@ test_rates (void)
   }
 }
 
+/* Loud noise in 24 bits, at a high rate and in many channels, makes the largest packets. */
+static void
+test_largest_packets (void)
+{
+  static const char *const cases[][3] = {
+    { "flac", "7.1", "large.flac" },
+    { "flac", "7.1", "large.mka" },
+    { "alac", "5.1", "large.m4a" },
+    { "wavpack", "7.1.4", "large.mka" },
+  };
+
+  for (unsigned rate_hz = 192000; rate_hz <= 384000; rate_hz *= 2) {
+    g_autoptr (Audio) noise = audio_white (rate_hz, 2, rate_hz / 2, 0.2, 1);
+
+    ffmpeg_write (noise, "large-in.wav");
+    for (size_t i = 0; i < G_N_ELEMENTS (cases); i++) {
+      shell_run (
+          "soundstage convert -f --preset low-latency --codec %s --layout %s large-in.wav %s",
+          cases[i][0], cases[i][1], cases[i][2]);
+
+      g_autoptr (Audio) out = ffmpeg_read (cases[i][2], NULL);
+      g_assert_cmpuint (out->frames, ==, noise->frames);
+    }
+  }
+}
+
 static void
 test_depth (void)
 {
@@ -409,6 +435,7 @@ main (int argc, char **argv)
   g_test_add_func ("/convert/tags-in", test_tags_in);
   g_test_add_func ("/convert/side-labels", test_side_labels);
   g_test_add_func ("/convert/rates", test_rates);
+  g_test_add_func ("/convert/largest-packets", test_largest_packets);
   g_test_add_func ("/convert/depth", test_depth);
   g_test_add_func ("/convert/bitrate", test_bitrate);
   g_test_add_func ("/convert/room-for-rf64", test_room_for_rf64);

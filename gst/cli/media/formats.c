@@ -10,7 +10,8 @@
 
 static const CliCodec codecs[] = {
   { "pcm", "PCM", NULL, "", STAGE_MAX_CHANNELS, .is_lossless = true },
-  { "flac", "FLAC", "flac", "", 8, .is_lossless = true },
+  /* At high rates, this encoder's own blocks pass the 160 kB that FFmpeg can read back. */
+  { "flac", "FLAC", "flac", "frame_size=4608", 8, .is_lossless = true },
   { "wavpack", "WavPack", "wavpack", "", STAGE_MAX_CHANNELS, .is_lossless = true,
       .is_planar = true },
   { "alac", "ALAC", "alac", "", .layouts = "stereo,3.0,5.0,5.1", .is_lossless = true,
