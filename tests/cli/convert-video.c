@@ -176,10 +176,13 @@ test_mp4 (void)
     "-movflags use_metadata_tags -metadata com.apple.quicktime.make=Maker -timecode 01:00:00:00",
   };
 
+  /* FFmpeg 6 brought the first way, and 7 ignores the second. */
+  shell_run (
+      FFMPEG_COMMAND " -display_rotation 90 -i h264.mp4 -c copy turned.mp4 || " FFMPEG_COMMAND
+                     " -i h264.mp4 -c copy -metadata:s:v rotate=90 turned.mp4");
   for (size_t i = 0; i < G_N_ELEMENTS (cases); i++) {
-    shell_run (FFMPEG_COMMAND
-        " -i h264.mp4 -map 0 -map 0:a -c copy -c:a:1 eac3 -metadata:s:v rotate=90"
-        " -metadata creation_time=2021-06-01T10:00:00Z %s phone.mp4",
+    shell_run (FFMPEG_COMMAND " -i turned.mp4 -map 0 -map 0:a -c copy -c:a:1 eac3"
+                              " -metadata creation_time=2021-06-01T10:00:00Z %s phone.mp4",
         cases[i]);
     assert_prints ("", "soundstage convert -f phone.mp4 phone-out.mp4 2>&1");
     assert_same_output (
