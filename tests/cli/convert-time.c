@@ -227,6 +227,25 @@ test_chained_ogg (void)
   }
 }
 
+/* FFmpeg skips what follows a change of codec, and all but the first part of a film. */
+static void
+test_unreadable_chain (void)
+{
+  static const char *const chains[] = { "v.ogg o.opus", "v.ogg o.opus v.ogg", "1.ogv 2.ogv" };
+
+  shell_run (FFMPEG_COMMAND " -t 1 -i stereo.wav -page_duration 100000 v.ogg o.opus");
+  shell_run (FFMPEG_COMMAND " -i v.ogg -f lavfi -i testsrc=d=1:s=64x64 -c:v libvpx 1.ogv"
+                            " -c:v libvpx 2.ogv");
+  for (size_t i = 0; i < G_N_ELEMENTS (chains); i++) {
+    shell_run ("cat %s > mixed.ogg", chains[i]);
+    assert_fails (3, "mixed.ogg: has chained parts", CONVERT " mixed.ogg mixed.flac");
+    shell_run (CONVERT " --allow-cut mixed.ogg mixed.flac");
+
+    g_autoptr (Audio) out = ffmpeg_read ("mixed.flac", NULL);
+    g_assert_cmpuint (out->frames, >, 0.98 * RATE_HZ);
+  }
+}
+
 int
 main (int argc, char **argv)
 {
@@ -241,5 +260,6 @@ main (int argc, char **argv)
   g_test_add_func ("/convert/joined-broadcasts", test_joined_broadcasts);
   g_test_add_func ("/convert/channels-and-rate-change", test_channels_and_rate_change);
   g_test_add_func ("/convert/chained-ogg", test_chained_ogg);
+  g_test_add_func ("/convert/unreadable-chain", test_unreadable_chain);
   return g_test_run ();
 }

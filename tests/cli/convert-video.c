@@ -12,7 +12,7 @@
   ";FFMETADATA1\ntitle=My Film\n[CHAPTER]\nTIMEBASE=1/1000\nSTART=0\nEND=1600\ntitle=Part one\n" \
   "[CHAPTER]\nTIMEBASE=1/1000\nSTART=1600\nEND=2000\ntitle=Part two\n"
 #define PROBE(entries) "ffprobe -v error -of compact -show_entries " entries " $file"
-#define PICTURES FFMPEG_COMMAND " -i $file -an -vsync passthrough -f rawvideo - | md5sum"
+#define PICTURES FFMPEG_COMMAND " -i $file -an -fps_mode passthrough -f rawvideo - | md5sum"
 #define CHAPTER_LIST PROBE ("chapter=start_time:chapter_tags=title")
 
 static void
@@ -194,9 +194,9 @@ test_mp4 (void)
 
   /* Matroska has held rotation since FFmpeg 6.1. */
   g_autoptr (Outcome) outcome =
-      shell_try ("soundstage convert phone.mp4 phone.mkv && ffprobe phone.mkv");
+      shell_try ("soundstage convert phone.mp4 phone.mkv && ffprobe -show_streams phone.mkv");
   g_assert_true (!strstr (outcome->errors, "leaving out the rotation of stream 0") !=
-      !strstr (outcome->errors, "displaymatrix"));
+      !strstr (outcome->output, "rotation=90"));
 }
 
 static void

@@ -166,6 +166,17 @@ finish (CliDecoder *decoder, GError **error)
           decoder->rejected_packets ? "cannot be decoded: it is damaged" : "has no audio");
 }
 
+/* Of a chained Ogg file. Newer releases of FFmpeg hand its headers over as side data. */
+static bool
+starts_vorbis_part (const CliDecoder *decoder)
+{
+  const AVPacket *packet = decoder->packet;
+
+  return decoder->codec->codec_id == AV_CODEC_ID_VORBIS &&
+      ((packet->size > 7 && memcmp (packet->data, "\1vorbis", 7) == 0) ||
+          av_packet_get_side_data (packet, AV_PKT_DATA_NEW_EXTRADATA, NULL));
+}
+
 static bool
 decode_packet (CliDecoder *decoder, GError **error)
 {
@@ -173,8 +184,8 @@ decode_packet (CliDecoder *decoder, GError **error)
     return false;
 
   bool is_end = decoder->packet->size == 0;
-  /* The next part of a chained Ogg file starts, and its first packet only primes the decoder. */
-  if (decoder->packet->size > 7 && memcmp (decoder->packet->data, "\1vorbis", 7) == 0)
+  /* A part's first packet only primes the decoder. */
+  if (starts_vorbis_part (decoder))
     avcodec_flush_buffers (decoder->codec);
 
   int status = avcodec_send_packet (decoder->codec, is_end ? NULL : decoder->packet);

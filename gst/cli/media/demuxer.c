@@ -154,6 +154,14 @@ cli_demuxer_is (const CliDemuxer *demuxer, const char *names)
   return av_match_list (demuxer->format->iformat->name, names, ',') > 0;
 }
 
+/* One with another codec, or with video; in some releases of FFmpeg, with another rate too. */
+static bool
+refuses_chained_part (const CliDemuxer *demuxer, int status)
+{
+  return (status == AVERROR (EINVAL) || status == AVERROR_PATCHWELCOME) &&
+      cli_demuxer_is (demuxer, "ogg");
+}
+
 bool
 cli_demuxer_next (CliDemuxer *demuxer, AVPacket *packet, GError **error)
 {
@@ -163,6 +171,8 @@ cli_demuxer_next (CliDemuxer *demuxer, AVPacket *packet, GError **error)
 
     if (demuxer->read_errno)
       return fail (demuxer, NULL, error);
+    if (refuses_chained_part (demuxer, status) && !demuxer->file->may_be_cut)
+      return fail (demuxer, "has chained parts that FFmpeg cannot read as one", error);
     if (status == AVERROR_EOF || (status < 0 && avio_feof (demuxer->io)))
       return true;
     failures = status < 0 ? failures + 1 : 0;
