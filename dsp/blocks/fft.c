@@ -13,7 +13,8 @@
 struct StageFft {
   size_t half;
   fftwf_plan forward, inverse;
-  float *packed, *cosine, *sine;
+  float *packed, *sine;
+  const float *cosine; /* the same table, a quarter turn on */
   const StageSpectrumKernels *kernels;
 };
 
@@ -48,12 +49,10 @@ stage_fft_new (size_t size)
   fft->half = size / 2;
   fft->kernels = STAGE_KERNELS (stage_spectrum_kernels);
   fft->packed = STAGE_NEW (float, size + 2);
-  fft->cosine = STAGE_NEW (float, fft->half);
-  fft->sine = STAGE_NEW (float, fft->half);
-  for (size_t k = 0; k < fft->half; k++) {
-    fft->cosine[k] = (float) cos (G_PI * k / fft->half);
+  fft->sine = STAGE_NEW (float, fft->half + size / 4);
+  fft->cosine = fft->sine + size / 4;
+  for (size_t k = 0; k < fft->half + size / 4; k++)
     fft->sine[k] = (float) sin (G_PI * k / fft->half);
-  }
 
   /* A measured plan would round differently from run to run. */
   lock_planner ();
@@ -75,7 +74,6 @@ stage_fft_free (StageFft *fft)
   fftwf_destroy_plan (fft->inverse);
   unlock_planner ();
   stage_free (fft->packed);
-  stage_free (fft->cosine);
   stage_free (fft->sine);
   stage_free (fft);
 }

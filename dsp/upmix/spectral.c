@@ -30,7 +30,7 @@
 
 /* The part of a window before an onset, or from there on. With no onset, all of it is late. */
 typedef struct {
-  StageCovariances averages;
+  StageCovariances averages; /* by coherence only, as is `scratch` */
   StageSpectrum in[2], stems[STAGE_ALL_STEMS];
 } Part;
 
@@ -72,7 +72,8 @@ covariances_new (size_t fft_size)
 static void
 covariances_free (StageCovariances covariances)
 {
-  stage_free (covariances.left - STAGE_COVARIANCE_MARGIN);
+  if (covariances.left)
+    stage_free (covariances.left - STAGE_COVARIANCE_MARGIN);
 }
 
 static size_t
@@ -84,7 +85,6 @@ covariances_bytes (StageCovariances covariances)
 static void
 part_init (Part *part, size_t size)
 {
-  part->averages = covariances_new (size);
   for (int c = 0; c < 2; c++)
     part->in[c] = stage_spectrum_new (size);
   for (int s = 0; s < STAGE_ALL_STEMS; s++)
@@ -301,7 +301,11 @@ create (const StageFormat *format, const void *untyped, GError **error)
   stage_onsets_init (&self->onsets, format->rate_hz, self->size, learned);
   if (settings->downmix == STAGE_UPMIX_DOWNMIX_EXACT)
     self->quadrature = stage_quadrature_new (format, self->size, self->hop);
-  self->scratch = covariances_new (self->size);
+  if (self->separation == STAGE_UPMIX_BY_COHERENCE) {
+    self->scratch = covariances_new (self->size);
+    self->late.averages = covariances_new (self->size);
+    self->early.averages = covariances_new (self->size);
+  }
   part_init (&self->late, self->size);
   part_init (&self->early, self->size);
 
@@ -343,7 +347,8 @@ skip (StageProcessor *processor)
   stage_framer_reset (self->framer);
   stage_smoother_snap (&self->center);
   stage_onsets_reset (&self->onsets);
-  memset (self->late.averages.left, 0, covariances_bytes (self->late.averages));
+  if (self->separation == STAGE_UPMIX_BY_COHERENCE)
+    memset (self->late.averages.left, 0, covariances_bytes (self->late.averages));
   stage_spectral_voice_reset (self->voice);
   if (self->quadrature)
     stage_quadrature_reset (self->quadrature);

@@ -346,9 +346,9 @@ add_for_separations (const char *name, GTestDataFunc test)
 }
 
 static void
-test_memory (void)
+test_memory (const void *description)
 {
-  g_autoptr (Rig) rig = rig_new (LEARNED " voice-anchor=true", "audio/x-raw,channels=6");
+  g_autoptr (Rig) rig = rig_new (description, "audio/x-raw,channels=6");
   g_autoptr (Audio) in = audio_new (RATE_HZ, 2, 1024);
   size_t before = measure_heap_bytes ();
 
@@ -368,7 +368,8 @@ main (int argc, char **argv)
 {
   rig_init_tests (&argc, &argv);
   g_test_add_func ("/steering/placement-measure", test_placement_measure);
-  g_test_add_func ("/steering/memory", test_memory);
+  g_test_add_data_func ("/steering/memory/upmix5", LEARNED " voice-anchor=true", test_memory);
+  g_test_add_data_func ("/steering/memory/autoupmix", "autoupmix", test_memory);
   g_test_add_func ("/steering/formats", test_formats);
   g_test_add_func ("/steering/center-is-shared", test_center_is_shared);
   g_test_add_func ("/steering/nowhere-to-steer", test_nowhere_to_steer);
