@@ -65,6 +65,12 @@ stage_layout_of_mask (uint64_t mask)
   return (StageLayout){ (unsigned) __builtin_popcountll (mask), mask };
 }
 
+static inline bool
+stage_layout_equal (StageLayout a, StageLayout b)
+{
+  return a.channels == b.channels && a.mask == b.mask;
+}
+
 /* The channel that feeds a speaker, or -1 where the layout has none. */
 int stage_layout_channel (StageLayout layout, uint64_t speaker);
 

@@ -390,8 +390,8 @@ gst_stage_filter_fixate_caps (
 static gboolean
 is_same_format (const StageFormat *a, const StageFormat *b)
 {
-  return a->rate_hz == b->rate_hz && a->in.channels == b->in.channels && a->in.mask == b->in.mask &&
-      a->out.channels == b->out.channels && a->out.mask == b->out.mask;
+  return a->rate_hz == b->rate_hz && stage_layout_equal (a->in, b->in) &&
+      stage_layout_equal (a->out, b->out);
 }
 
 /* Runs before the new caps go downstream, so the old tail leaves under the old caps. */

@@ -5,6 +5,7 @@
 #include "dsp/blocks/glide.h"
 #include "dsp/blocks/history.h"
 #include "dsp/blocks/memory.h"
+#include "dsp/blocks/sinc.h"
 #include "dsp/kernels/basic.h"
 
 /* Less than these cannot be heard in the sum. */
@@ -71,8 +72,8 @@ design (const StageMerger *self, StageDisguise disguise)
   double delay_frames = (double) self->latency_frames - disguise.skew_frames;
   Mix mix = { disguise, (size_t) delay_frames - (TAPS / 2 - 1), TAPS, { 0 } };
   for (size_t i = 0; i < TAPS; i++) {
-    double x = G_PI * ((double) (mix.first_delay_frames + i) - delay_frames);
-    mix.taps[i] = gain * (float) (x == 0 ? 1 : sin (x) / x * (0.5 + 0.5 * cos (2 * x / TAPS)));
+    double distance_frames = (double) (mix.first_delay_frames + i) - delay_frames;
+    mix.taps[i] = gain * (float) stage_windowed_sinc (distance_frames, TAPS / 2);
   }
   return mix;
 }

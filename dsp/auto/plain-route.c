@@ -107,7 +107,7 @@ add_steps (
   if (!add_spreading (self, format, settings, &steps, error))
     return false;
   if (self->chain.step_count > 0 && !self->for_headphones &&
-      self->chain.out.mask == format->out.mask && self->chain.out.channels == format->out.channels)
+      stage_layout_equal (self->chain.out, format->out))
     return true;
   return add (self, &self->fold, &stage_fold_algorithm, format->out, &steps.fold, error);
 }

@@ -7,6 +7,7 @@
 #include "dsp/blocks/convolver.h"
 #include "dsp/blocks/memory.h"
 #include "dsp/blocks/smoother.h"
+#include "dsp/blocks/stft.h"
 #include "dsp/kernels/basic.h"
 #include "dsp/kernels/convolve.h"
 
@@ -70,9 +71,7 @@ stage_balance_new (StageHeadShape shape, size_t hop, unsigned sources)
   balance->follow_weight = (float) stage_average_weight (LOOKS_PER_DESIGN * look_s, FOLLOW_S);
 
   stage_tone_init (&balance->tone, shape.taps);
-  balance->window = STAGE_NEW (float, shape.taps);
-  for (size_t i = 0; i < shape.taps; i++)
-    balance->window[i] = (float) pow (sin (G_PI * i / shape.taps), 2);
+  balance->window = stage_hann_new (shape.taps);
   balance->planes = stage_planes_new (PLANES, bins);
   balance->spectra = STAGE_NEW (float, 2 * bins * sources);
   balance->responses = stage_planes_new (STAGE_EARS, 2 * bins * sources);

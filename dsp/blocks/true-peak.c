@@ -3,18 +3,13 @@
 #include <math.h>
 #include <string.h>
 
+#include "dsp/blocks/sinc.h"
+
 /* Near Nyquist, meters of 12 taps a phase, as in BS.1770, and converters with long filters see
  * different peaks, and either may be the higher. So both count. */
 #define SHORT_TAP_PAIRS 6
 /* Eight points a sample miss a tone's crest by 0.17 dB at most, where four miss it by 0.69. */
 #define PHASES (2 * STAGE_PHASE_PAIRS + 2)
-
-static double
-windowed_sinc (double distance_frames, unsigned tap_pairs)
-{
-  double angle = G_PI * distance_frames;
-  return sin (angle) / angle * (0.5 + 0.5 * cos (angle / tap_pairs));
-}
 
 /* Returns the sum of the halfway filter's magnitudes, which is the largest of any phase. */
 static float
@@ -24,12 +19,12 @@ design (StageInterpolator *filters, unsigned tap_pairs)
 
   filters->tap_pairs = tap_pairs;
   for (unsigned k = 0; k < tap_pairs; k++) {
-    filters->weights[k].halfway = (float) windowed_sinc (k + 0.5, tap_pairs);
+    filters->weights[k].halfway = (float) stage_windowed_sinc (k + 0.5, tap_pairs);
     most_gain += 2 * fabsf (filters->weights[k].halfway);
     for (int p = 0; p < STAGE_PHASE_PAIRS; p++) {
       double phase = (p + 1.0) / PHASES;
-      double before = windowed_sinc (k + phase, tap_pairs);
-      double after = windowed_sinc (k + 1 - phase, tap_pairs);
+      double before = stage_windowed_sinc (k + phase, tap_pairs);
+      double after = stage_windowed_sinc (k + 1 - phase, tap_pairs);
 
       filters->weights[k].of_sum[p] = (float) ((before + after) / 2);
       filters->weights[k].of_difference[p] = (float) ((before - after) / 2);

@@ -1,6 +1,7 @@
 #include "dsp/upmix/spectral-kernels.h"
 
 #include "dsp/upmix/panning.h"
+#include "dsp/upmix/rows.h"
 
 /* When the power falls by more than this factor, the average forgets fast. Otherwise a drum beat
  * would steer the quiet sound after it, and leave a hole in the surrounds. */
@@ -27,15 +28,6 @@ enum {
 typedef struct {
   StageVec re, im;
 } Bins;
-
-typedef struct {
-  StageVec left, right, cross;
-} Covariance;
-
-/* One signal's gains on the two inputs. */
-typedef struct {
-  StageVec left, right;
-} Row;
 
 typedef struct {
   Row stems[STAGE_STEMS];
@@ -113,12 +105,6 @@ track (const StageSpectrum *in, float weight, StageCovariances scratch, StageCov
         (Covariance){ kept * past.left + fresh * now.left, kept * past.right + fresh * now.right,
             kept * past.cross + fresh * now.cross });
   }
-}
-
-STAGE_INLINE Row
-scale_row (Row row, StageVec gain)
-{
-  return (Row){ row.left * gain, row.right * gain };
 }
 
 STAGE_INLINE Row
@@ -276,8 +262,7 @@ blend (Matrix *matrix, const Matrix *other, StageVec share, Covariance c, float 
   STAGE_UNROLL
   for (int s = 0; s < STAGE_STEMS; s++) {
     Row row = mix_rows (matrix->stems[s], 1 - share, other->stems[s], share);
-    StageVec power = row.left * (row.left * c.left + row.right * (2 * c.cross)) +
-        row.right * row.right * c.right;
+    StageVec power = power_through (row, c);
 
     matrix->stems[s] = row;
     loudness += s < STAGE_STEM_AMBIENCE_LEFT ? power : surround_weight * power;

@@ -20,8 +20,6 @@
 
 /* Table 3: 2048 points and a hop of 512. */
 #define HOPS_PER_WINDOW 4
-/* What the squares of Hann windows add up to at that hop. */
-#define WINDOW_OVERLAP_GAIN 1.5f
 #define COHERENCE_TIME_CONSTANT_S 0.17
 #define OFFSET_TIME_CONSTANT_S 0.15
 #define CUT_FADE_S 0.002
@@ -225,9 +223,8 @@ static void
 make_windows (Spectral *self, double rate_hz)
 {
   self->analysis_window = stage_hann_new (self->size);
-  self->synthesis_window = STAGE_NEW (float, self->size);
-  for (size_t i = 0; i < self->size; i++)
-    self->synthesis_window[i] = self->analysis_window[i] / WINDOW_OVERLAP_GAIN;
+  self->synthesis_window =
+      stage_synthesis_window_new (self->analysis_window, self->size, self->hop);
 
   self->fade_frames = stage_round_up ((size_t) (CUT_FADE_S * rate_hz), STAGE_BLOCK_FRAMES);
   self->fade = STAGE_NEW (float, self->fade_frames);

@@ -207,16 +207,6 @@ weigh (StageSpectrum out, StageSpectrum in, const float *shares, float offset, f
   }
 }
 
-static float
-peak (const float *samples, size_t count)
-{
-  StageVec largest = { 0 };
-
-  for (size_t i = 0; i < count; i += STAGE_LANES)
-    largest = vec_max (largest, vec_abs (vec_load (samples + i)));
-  return vec_largest (largest);
-}
-
 const StageVoiceKernels STAGE_KERNEL_TABLE (stage_voice_kernels) = {
   .bin_powers = bin_powers,
   .pool = pool,
@@ -226,5 +216,4 @@ const StageVoiceKernels STAGE_KERNEL_TABLE (stage_voice_kernels) = {
   .remember = remember,
   .decide = decide,
   .weigh = weigh,
-  .peak = peak,
 };

@@ -47,8 +47,6 @@ typedef struct {
   /* out = in * (offset + slope * shares) */
   void (*weigh) (StageSpectrum out, StageSpectrum in, const float *shares, float offset,
       float slope, size_t bins);
-  /* The largest magnitude. */
-  float (*peak) (const float *samples, size_t count);
 } StageVoiceKernels;
 
 STAGE_DECLARE_KERNELS (StageVoiceKernels, stage_voice_kernels);

@@ -10,6 +10,7 @@
 #include "dsp/blocks/memory.h"
 #include "dsp/blocks/stft.h"
 #include "dsp/kernels/basic.h"
+#include "dsp/kernels/limit.h"
 #include "dsp/voice/kernels.h"
 #include "dsp/voice/mask.h"
 
@@ -155,9 +156,11 @@ lift_reset (StageProcessor *processor)
 static void
 watch_center (Lift *lift, const float *const *in, size_t frames)
 {
-  lift->center_peak = MAX (lift->center_peak, lift->kernels->peak (in[lift->center], frames));
+  const StageLimitKernels *limit = STAGE_KERNELS (stage_limit_kernels);
+
+  lift->center_peak = MAX (lift->center_peak, limit->peak (in[lift->center], frames));
   for (int side = 0; side < 2; side++)
-    lift->pair_peak = MAX (lift->pair_peak, lift->kernels->peak (in[lift->pair[side]], frames));
+    lift->pair_peak = MAX (lift->pair_peak, limit->peak (in[lift->pair[side]], frames));
   lift->chunk_filled += frames;
   if (lift->chunk_filled < STAGE_CHUNK_FRAMES)
     return;

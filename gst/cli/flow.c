@@ -147,7 +147,7 @@ bool
 cli_flow_push (
     CliFlow *flow, const float *samples, size_t frames, StageLayout layout, GError **error)
 {
-  if (layout.channels != flow->in.channels || layout.mask != flow->in.mask)
+  if (!stage_layout_equal (layout, flow->in))
     announce_layout (flow, layout);
 
   GstBuffer *buffer = gst_buffer_new_memdup (samples, frames * layout.channels * sizeof (float));

@@ -8,9 +8,10 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from draws import Random, one_of
 from steering import scenes
 from steering.bridge import BANDS, HOPS_PER_WINDOW, IMAGINARY, Analyser
-from steering.sounds import Random, Sounds, one_of
+from steering.sounds import Sounds
 
 # An example has only windows that do not overlap. Those between make three more examples.
 STEPS = 33

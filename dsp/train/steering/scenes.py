@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import fft, ndimage, signal  # type: ignore[import]
 
+from draws import Random, gain_between, one_of
 from gguf_file import Array
 from sources import RATE_HZ
 from steering.bridge import IMAGINARY, LEFT, REAL, RIGHT, Analyser
 from steering.network import ENCODED_FAR, ENCODED_NEAR
-from steering.sounds import (Random, Sounds, gain_between, log_uniform, noise, one_of, through_mp3,
-                             unit)
+from steering.sounds import Sounds, log_uniform, noise, through_mp3, unit
 
 # The planes of the truth, as powers. The first five are direct sound in a speaker, AMBIENCE is in
 # each speaker but the centre, and LEAD is the part of CENTER that is nowhere else.

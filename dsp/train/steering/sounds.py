@@ -1,32 +1,20 @@
 """What scenes are made of: mono sources, stereo pairs and rooms, recorded or synthesised."""
 
 import subprocess
-from collections.abc import Sequence
 from pathlib import Path
-from typing import TypeVar
 
 import numpy as np
 from scipy import fft, signal  # type: ignore[import]
 
 import sources
+from draws import Random, one_of
 from gguf_file import Array, FileError
 from sources import RATE_HZ
-
-Random = np.random.Generator
-Item = TypeVar("Item")
 
 SYNTHETIC_ROOMS = 40
 # What comes sooner than this after the direct sound is no ambience.
 EARLY_S = 0.015
 MP3_DELAY_FRAMES = 1105
-
-
-def one_of(random: Random, items: Sequence[Item]) -> Item:
-    return items[random.integers(len(items))]
-
-
-def gain_between(random: Random, low_db: float, high_db: float) -> float:
-    return float(10 ** (random.uniform(low_db, high_db) / 20))
 
 
 def log_uniform(random: Random, low: float, high: float) -> float:

@@ -1,6 +1,7 @@
 #include "dsp/upmix/learned/kernels.h"
 
 #include "dsp/upmix/panning.h"
+#include "dsp/upmix/rows.h"
 
 #define BANDS STAGE_STEERING_BANDS
 #define MARGIN STAGE_MAX_REACH_BANDS
@@ -22,15 +23,6 @@
 #define ENCODED_FAR 0.4899f
 /* ITU-R BS.1770. Shares are of power, but the stems behind are written by loudness. */
 #define BEHIND_LOUDNESS_WEIGHT 1.41f
-
-typedef struct {
-  StageVec left, right, cross;
-} Covariance;
-
-/* One signal's gains on the two inputs. */
-typedef struct {
-  StageVec left, right;
-} Row;
 
 typedef struct {
   float parts[STAGE_COVARIANCE_PARTS][MARGIN + BANDS + MARGIN];
@@ -228,25 +220,13 @@ modelled (const StageVec *shares, StageVec ambience)
   };
 }
 
-STAGE_INLINE StageVec
-power_through (Row row, Covariance c)
-{
-  return row.left * (row.left * c.left + 2 * row.right * c.cross) + row.right * row.right * c.right;
-}
-
-STAGE_INLINE Row
-scaled (Row row, StageVec gain)
-{
-  return (Row){ row.left * gain, row.right * gain };
-}
-
 /* The Wiener filter under `model` for a source with these gains into the two channels, scaled to
  * give a power of one from `heard`. */
 STAGE_INLINE Row
 aim (float left, float right, Covariance model, Covariance heard)
 {
   Row row = { model.right * left - model.cross * right, model.left * right - model.cross * left };
-  return scaled (row, 1 / vec_sqrt (power_through (row, heard)));
+  return scale_row (row, 1 / vec_sqrt (power_through (row, heard)));
 }
 
 STAGE_INLINE void
@@ -258,26 +238,26 @@ find_rows (
   const float phantom = (1 - steering.center) / spread;
   StageVec ambience =
       0.5f * steering.ambience_gain * steering.ambience_gain * shares[STAGE_SHARE_AMBIENCE];
-  Row middle = scaled (aim (1, 1, model, heard), vec_sqrt (shares[STAGE_SHARE_CENTER]));
+  Row middle = scale_row (aim (1, 1, model, heard), vec_sqrt (shares[STAGE_SHARE_CENTER]));
 
-  rows[STAGE_STEM_CENTER] = scaled (middle, vec_splat (steering.center / spread));
+  rows[STAGE_STEM_CENTER] = scale_row (middle, vec_splat (steering.center / spread));
   STAGE_UNROLL
   for (int side = 0; side < 2; side++) {
     Row own = aim (side == 0, side == 1, model, heard);
-    Row front = scaled (own, vec_sqrt (shares[STAGE_SHARE_LEFT + side] + ambience));
+    Row front = scale_row (own, vec_sqrt (shares[STAGE_SHARE_LEFT + side] + ambience));
     Row behind = side == 0 ? aim (ENCODED_NEAR, -ENCODED_FAR, model, heard)
                            : aim (ENCODED_FAR, -ENCODED_NEAR, model, heard);
 
     /* What a phantom centre adds. With no surrounds, that is all else of the input. */
     Row rest = steering.ambience_gain < 1
-        ? scaled (middle, vec_splat ((float) (1 / G_SQRT2)))
+        ? scale_row (middle, vec_splat ((float) (1 / G_SQRT2)))
         : (Row){ (float) (side == 0) - front.left, (float) (side == 1) - front.right };
 
     rows[STAGE_STEM_LEFT + side] =
         (Row){ front.left + phantom * rest.left, front.right + phantom * rest.right };
-    rows[STAGE_STEM_AMBIENCE_LEFT + side] = scaled (own, vec_sqrt (ambience));
-    rows[STAGE_STEM_BEHIND_LEFT + side] =
-        scaled (behind, vec_sqrt (BEHIND_LOUDNESS_WEIGHT * shares[STAGE_SHARE_BEHIND_LEFT + side]));
+    rows[STAGE_STEM_AMBIENCE_LEFT + side] = scale_row (own, vec_sqrt (ambience));
+    rows[STAGE_STEM_BEHIND_LEFT + side] = scale_row (
+        behind, vec_sqrt (BEHIND_LOUDNESS_WEIGHT * shares[STAGE_SHARE_BEHIND_LEFT + side]));
   }
 }
 

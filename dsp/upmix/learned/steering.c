@@ -115,11 +115,11 @@ keep_sources_in_front (const StageLearnedSteering *self, StageBandPlane *logits)
 }
 
 static float
-total_power (const StageBandCovariances *covariances)
+power_between (const StageBandCovariances *covariances, int first, int end)
 {
   float power = 0;
 
-  for (int band = 0; band < STAGE_STEERING_BANDS; band++)
+  for (int band = MAX (first, 0); band < MIN (end, STAGE_STEERING_BANDS); band++)
     power +=
         covariances->parts[STAGE_POWER_LEFT][band] + covariances->parts[STAGE_POWER_RIGHT][band];
   return power;
@@ -132,9 +132,10 @@ stage_learned_steering_advance (
   self->kernels->gather (in, &self->bands, &self->covariances);
   /* Until a window is full, DC is not known, and starts with a step that is best forgotten. */
   if (!full) {
-    self->opening_power = total_power (&self->covariances);
+    self->opening_power = power_between (&self->covariances, 0, STAGE_STEERING_BANDS);
   } else if (self->opening_power > 0) {
-    if (self->opening_power > OPENING_STEP_EXCESS * total_power (&self->covariances))
+    if (self->opening_power >
+        OPENING_STEP_EXCESS * power_between (&self->covariances, 0, STAGE_STEERING_BANDS))
       stage_steering_network_reset (self->network);
     self->opening_power = 0;
   }
@@ -154,13 +155,8 @@ stage_learned_steering_advance (
 static float
 power_around (const StageBandCovariances *covariances, int band)
 {
-  int end = MIN (band + NEW_SOUND_REACH_BANDS + 1, STAGE_STEERING_BANDS);
-  float power = POWER_FLOOR;
-
-  for (int near = MAX (band - NEW_SOUND_REACH_BANDS, 0); near < end; near++)
-    power +=
-        covariances->parts[STAGE_POWER_LEFT][near] + covariances->parts[STAGE_POWER_RIGHT][near];
-  return power;
+  return POWER_FLOOR +
+      power_between (covariances, band - NEW_SOUND_REACH_BANDS, band + NEW_SOUND_REACH_BANDS + 1);
 }
 
 /* The held matrices know nothing of the onset, but they are old. The newest are better for a band

@@ -36,12 +36,6 @@ struct CliReader {
 };
 
 static bool
-same_layout (StageLayout a, StageLayout b)
-{
-  return a.channels == b.channels && a.mask == b.mask;
-}
-
-static bool
 same_format (const AVFrame *a, const AVFrame *b)
 {
   return a->format == b->format && a->sample_rate == b->sample_rate &&
@@ -155,7 +149,7 @@ place_channels (CliReader *reader, const float *in, size_t frames)
 
   for (unsigned c = 0; c < from.channels; c++)
     for (unsigned d = 0, place = reader->places[c]; d < to.channels; d++) {
-      float gain = same_layout (from, to) ? (float) (d == place) : reader->gains[place][d];
+      float gain = stage_layout_equal (from, to) ? (float) (d == place) : reader->gains[place][d];
 
       for (size_t i = 0; gain != 0 && i < frames; i++)
         out[i * to.channels + d] += gain * tamed (in[i * from.channels + c]);
