@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "dsp/binaural/balance.h"
+#include "dsp/binaural/head-open.h"
 #include "dsp/binaural/room.h"
 #include "dsp/blocks/biquad.h"
 #include "dsp/blocks/convolver.h"

@@ -1,9 +1,10 @@
-/* Loads each head once, however many instances use it. */
+#include "dsp/binaural/head-open.h"
+
 #include <errno.h>
 #include <stdint.h>
 #include <sys/stat.h>
 
-#include "dsp/binaural/head.h"
+#include "dsp/binaural/equaliser.h"
 #include "dsp/error.h"
 
 /* The lock covers both lists and the heads' counts of references. It is not held during a load,
@@ -31,7 +32,14 @@ static StageHead *
 load (const char *path, StageHeadShape shape, GError **error)
 {
   g_autoptr (StageSofa) sofa = stage_sofa_read (path, error);
-  return sofa ? stage_head_new (sofa, shape, error) : NULL;
+  StageHead *head = sofa ? stage_head_new (sofa, shape, error) : NULL;
+
+  if (head && !stage_head_equalise (head)) {
+    g_set_error (error, STAGE_ERROR, STAGE_ERROR_FORMAT,
+        "damaged: its responses from ahead are silent, or far weaker than others");
+    g_clear_pointer (&head, stage_head_free);
+  }
+  return head;
 }
 
 static StageHead *

@@ -3,7 +3,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "dsp/binaural/equaliser.h"
 #include "dsp/blocks/memory.h"
 #include "dsp/error.h"
 
@@ -113,24 +112,21 @@ stage_head_new (const StageSofa *sofa, StageHeadShape shape, GError **error)
 {
   StageHead *head = g_new0 (StageHead, 1);
   double top_hz = fmin (HIGHEST_HZ, fmin (sofa->rate_hz, shape.rate_hz) / 2);
-  const char *fault = "damaged: its sources have no directions";
 
   head->shape = shape;
   head->bins = (size_t) (top_hz / stage_head_bin_hz (head));
-  if (stage_directions_init (&head->directions, sofa)) {
-    size_t responses = STAGE_EARS * (size_t) head->directions.used->len;
-
-    head->spectra = STAGE_NEW (float complex, responses * head->bins);
-    head->delays_s = STAGE_NEW (double, responses);
-    take_measurements (head, sofa);
-    remove_travel_time (head);
-    if (stage_head_equalise (head))
-      return head;
-    fault = "damaged: its responses from ahead are silent, or far weaker than others";
+  if (!stage_directions_init (&head->directions, sofa)) {
+    g_set_error (error, STAGE_ERROR, STAGE_ERROR_FORMAT, "damaged: its sources have no directions");
+    stage_head_free (head);
+    return NULL;
   }
-  g_set_error_literal (error, STAGE_ERROR, STAGE_ERROR_FORMAT, fault);
-  stage_head_free (head);
-  return NULL;
+
+  size_t responses = STAGE_EARS * (size_t) head->directions.used->len;
+  head->spectra = STAGE_NEW (float complex, responses * head->bins);
+  head->delays_s = STAGE_NEW (double, responses);
+  take_measurements (head, sofa);
+  remove_travel_time (head);
+  return head;
 }
 
 void

@@ -1,4 +1,4 @@
-/* A measured head, equalised and at one rate. It never changes, so instances share it. */
+/* A measured head at one rate. */
 #pragma once
 
 #include <complex.h>
@@ -23,21 +23,18 @@ typedef struct {
   float complex *spectra;
   double *delays_s;
 
+  /* For head-open.h. */
   char *identity;
   grefcount references;
 } StageHead;
 
-/* Loads a SOFA file, or the default one for a NULL or empty path. Errors name the file. */
-StageHead *stage_head_open (const char *path, StageHeadShape shape, GError **error);
-void stage_head_close (StageHead *head);
+/* As measured, with nothing equalised. */
+StageHead *stage_head_new (const StageSofa *sofa, StageHeadShape shape, GError **error);
+void stage_head_free (StageHead *head);
 
 /* The response of one ear to a direction, in a spectrum of `shape.taps`. */
 void stage_head_respond (
     const StageHead *head, StageDirection direction, unsigned ear, StageSpectrum response);
-
-/* For this folder's own use. */
-StageHead *stage_head_new (const StageSofa *sofa, StageHeadShape shape, GError **error);
-void stage_head_free (StageHead *head);
 
 static inline float
 stage_bin_power (float complex bin)
