@@ -18,3 +18,4 @@ core_sources += files(
 kernel_sources += files('bank-kernels.c', 'diffuser-kernels.c', 'offset.c', 'quadrature-kernels.c', 'spectral-kernels.c')
 
 subdir('learned')
+subdir('separations')

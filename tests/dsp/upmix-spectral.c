@@ -2,6 +2,8 @@
 #include <complex.h>
 
 #include "dsp/upmix/onsets.h"
+#include "dsp/upmix/separations/coherence-kernels.h"
+#include "dsp/upmix/separations/paper-kernels.h"
 #include "dsp/upmix/spectral-kernels.h"
 #include "tests/support/audio.h"
 #include "tests/support/twin.h"
@@ -11,7 +13,7 @@ enum {
   MARGIN = STAGE_COVARIANCE_MARGIN,
 };
 
-#define KERNELS(data) STAGE_KERNELS_FOR (stage_spectral_kernels, twin_isa (data))
+#define KERNELS(table, data) STAGE_KERNELS_FOR (stage_##table##_kernels, twin_isa (data))
 
 typedef struct {
   float samples[2 + STAGE_STEMS][2][BINS], padded[2][3][MARGIN + BINS + MARGIN];
@@ -74,7 +76,7 @@ test_treble_energy (gconstpointer data)
   for (int c = 0; c < 2; c++)
     for (int i = 0; i < STAGE_BLOCK_FRAMES; i++)
       expected += powf (samples[c][i + 1] - samples[c][i], 2);
-  float actual = KERNELS (data)->treble_energy (samples[0] + 1, samples[1] + 1);
+  float actual = KERNELS (spectral, data)->treble_energy (samples[0] + 1, samples[1] + 1);
   twin_assert_close (&actual, &expected, 1, 1e-5);
 }
 
@@ -88,7 +90,7 @@ test_track (gconstpointer data)
   twin_fill (work->averages.right, BINS, 0, 30, 4);
   twin_fill (work->averages.cross, BINS, -1, 1, 5);
   g_autofree Work *before = g_memdup2 (work, sizeof *work);
-  KERNELS (data)->track (work->in, 0.2f, work->scratch, work->averages, BINS);
+  KERNELS (coherence, data)->track (work->in, 0.2f, work->scratch, work->averages, BINS);
 
   for (int k = 0; k < BINS; k++) {
     Covariance now = { 0 };
@@ -136,7 +138,7 @@ test_by_level (gconstpointer data)
   g_autofree Work *work = work_new ();
 
   for (size_t i = 0; i < G_N_ELEMENTS (steerings); i++) {
-    KERNELS (data)->by_level (work->in, steerings[i], work->stems, BINS);
+    KERNELS (paper, data)->by_level (work->in, steerings[i], work->stems, BINS);
     for (int k = 0; k < BINS; k++) {
       Covariance c = { 0 };
       add_covariance (&c, work->in, k);
@@ -156,8 +158,9 @@ test_by_filters (gconstpointer data)
 
   twin_fill (left_gains, BINS, 0.5, 0.9, 6);
   twin_fill (right_gains, BINS, 0.5, 0.9, 7);
-  KERNELS (data)->by_filters (
-      work->in, (StageSpectrum){ left_gains, right_gains }, steering, work->stems, BINS);
+  KERNELS (paper, data)
+      ->by_filters (
+          work->in, (StageSpectrum){ left_gains, right_gains }, steering, work->stems, BINS);
 
   for (int k = 0; k < BINS; k++) {
     double complex l = work->in[0].re[k] + I * work->in[0].im[k];
@@ -248,7 +251,7 @@ test_by_coherence (gconstpointer data)
         (0.98f - 1.9f * powf (sinf ((float) k / 29), 4));
   }
   for (size_t i = 0; i < G_N_ELEMENTS (steerings); i++) {
-    KERNELS (data)->by_coherence (work->in, averages, steerings[i], work->stems, BINS);
+    KERNELS (coherence, data)->by_coherence (work->in, averages, steerings[i], work->stems, BINS);
     for (int k = 0; k < BINS; k++) {
       int reach = MIN (k / 128, 4), middle = k < 256 ? k : k / 4 * 4 + 2;
       Covariance c = { 0 };
@@ -279,7 +282,7 @@ test_steer_voice (gconstpointer data)
   for (size_t i = 0; i < G_N_ELEMENTS (settings); i++) {
     twin_fill ((float *) work->samples, sizeof work->samples / sizeof (float), -1, 1, i);
     g_autofree Work *before = g_memdup2 (work, sizeof *work);
-    KERNELS (data)->steer_voice (speech, settings[i], work->stems, BINS);
+    KERNELS (spectral, data)->steer_voice (speech, settings[i], work->stems, BINS);
 
     for (int k = 0; k < BINS; k++) {
       double complex l = stem_at (before, STAGE_STEM_LEFT, k);

@@ -1,11 +1,11 @@
-#include "dsp/upmix/learned/steering.h"
-
+/* separation=learned: a network gives each band a mixing matrix (docs/steering.md). */
 #include <string.h>
 
 #include "dsp/blocks/memory.h"
 #include "dsp/kernels/basic.h"
 #include "dsp/upmix/learned/matrix-detector.h"
 #include "dsp/upmix/learned/network.h"
+#include "dsp/upmix/separations/separation.h"
 
 /* Cuts in the ambience, and a front speaker's lead over it, as natural logarithms of power. */
 #define BASS_ERB 3.6 /* 108 Hz */
@@ -18,7 +18,8 @@
 #define OPENING_STEP_EXCESS 2.0f
 #define POWER_FLOOR 1e-30f
 
-struct StageLearnedSteering {
+typedef struct {
+  StageSeparation base;
   _Alignas(64) StageBandMatrices newest;
   StageBandMatrices held, early;
   StageBandCovariances covariances, held_covariances, early_covariances;
@@ -32,13 +33,23 @@ struct StageLearnedSteering {
   StageUpmixMatrix matrix;
   bool has_surrounds;
   StageBandPlane bass_cuts;
-};
+} Learned;
 
-StageLearnedSteering *
-stage_learned_steering_new (
-    const char *model_path, const StageFormat *format, StageFraming framing, GError **error)
+static void
+destroy (StageSeparation *base)
 {
-  StageLearnedSteering *self = STAGE_NEW (StageLearnedSteering, 1);
+  Learned *self = (Learned *) base;
+
+  stage_steering_network_free (self->network);
+  stage_steering_bands_clear (&self->bands);
+  stage_free (self);
+}
+
+static StageSeparation *
+create (const StageFormat *format, StageFraming framing, const StageUpmixSettings *settings,
+    GError **error)
+{
+  Learned *self = STAGE_NEW (Learned, 1);
   double hop_s = (double) framing.hop / format->rate_hz;
 
   self->kernels = STAGE_KERNELS (stage_steering_kernels);
@@ -48,53 +59,44 @@ stage_learned_steering_new (
     self->bass_cuts[band] =
         (float) (CUT_PER_ERB * MAX (BASS_ERB - stage_steering_band_erb (&self->bands, band), 0));
   stage_matrix_detector_init (&self->detector, &self->bands, hop_s);
-  self->network = stage_steering_network_new (model_path, &self->bands, hop_s, error);
-  if (!self->network)
-    g_clear_pointer (&self, stage_learned_steering_free);
-  return self;
+  self->network = stage_steering_network_new (settings->model_path, &self->bands, hop_s, error);
+  if (self->network)
+    return &self->base;
+  destroy (&self->base);
+  return NULL;
 }
 
-void
-stage_learned_steering_free (StageLearnedSteering *self)
+static void
+judge_matrix (Learned *self)
 {
-  if (!self)
-    return;
-  stage_steering_network_free (self->network);
-  stage_steering_bands_clear (&self->bands);
-  stage_free (self);
+  self->base.matrixed = self->matrix == STAGE_UPMIX_MATRIX_AUTO
+      ? self->detector.encoded
+      : self->matrix == STAGE_UPMIX_MATRIX_ON;
 }
 
-void
-stage_learned_steering_set_matrix (StageLearnedSteering *self, StageUpmixMatrix matrix)
+static void
+configure (StageSeparation *base, const StageUpmixSettings *settings)
 {
-  self->matrix = matrix;
+  ((Learned *) base)->matrix = settings->matrix;
+  judge_matrix ((Learned *) base);
 }
 
-void
-stage_learned_steering_skip (StageLearnedSteering *self)
+static void
+reset (StageSeparation *base, bool same_programme)
 {
+  Learned *self = (Learned *) base;
+
   stage_steering_network_reset (self->network);
-  stage_matrix_detector_skip (&self->detector);
+  (same_programme ? stage_matrix_detector_skip : stage_matrix_detector_reset) (&self->detector);
   self->has_newest = self->has_held = false;
+  judge_matrix (self);
 }
 
-void
-stage_learned_steering_reset (StageLearnedSteering *self)
+static void
+hold (StageSeparation *base)
 {
-  stage_learned_steering_skip (self);
-  stage_matrix_detector_reset (&self->detector);
-}
+  Learned *self = (Learned *) base;
 
-bool
-stage_learned_steering_encoded (const StageLearnedSteering *self)
-{
-  return self->matrix == STAGE_UPMIX_MATRIX_AUTO ? self->detector.encoded
-                                                 : self->matrix == STAGE_UPMIX_MATRIX_ON;
-}
-
-void
-stage_learned_steering_hold (StageLearnedSteering *self)
-{
   self->held = self->newest;
   self->held_covariances = self->covariances;
   self->has_held = self->has_newest;
@@ -103,7 +105,7 @@ stage_learned_steering_hold (StageLearnedSteering *self)
 /* The network gives the surrounds all the power that the ambience has. But in the deep bass, and
  * under a strong source, what it finds for them is partly that source or a codec's noise. */
 static void
-keep_sources_in_front (const StageLearnedSteering *self, StageBandPlane *logits)
+keep_sources_in_front (const Learned *self, StageBandPlane *logits)
 {
   for (size_t band = 0; band < STAGE_STEERING_BANDS; band++) {
     float side = MAX (logits[STAGE_SHARE_LEFT][band], logits[STAGE_SHARE_RIGHT][band]);
@@ -125,10 +127,11 @@ power_between (const StageBandCovariances *covariances, int first, int end)
   return power;
 }
 
-size_t
-stage_learned_steering_advance (
-    StageLearnedSteering *self, const StageSpectrum *in, bool full, StageSteering steering)
+static void
+advance (StageSeparation *base, const StageSpectrum *in, bool full, StageSteering steering)
 {
+  Learned *self = (Learned *) base;
+
   self->kernels->gather (in, &self->bands, &self->covariances);
   /* Until a window is full, DC is not known, and starts with a step that is best forgotten. */
   if (!full) {
@@ -141,7 +144,8 @@ stage_learned_steering_advance (
   }
   if (full)
     stage_matrix_detector_advance (&self->detector, &self->covariances);
-  bool decoding = self->has_surrounds && stage_learned_steering_encoded (self);
+  judge_matrix (self);
+  bool decoding = self->has_surrounds && base->matrixed;
 
   StageBandPlane *outputs =
       stage_steering_network_run (self->network, &self->covariances, decoding);
@@ -149,7 +153,7 @@ stage_learned_steering_advance (
   self->kernels->solve (
       (const StageBandPlane *) outputs, &self->covariances, steering, decoding, &self->newest);
   self->has_newest = true;
-  return decoding ? STAGE_ALL_STEMS : STAGE_STEMS;
+  base->stems = decoding ? STAGE_ALL_STEMS : STAGE_STEMS;
 }
 
 static float
@@ -162,7 +166,7 @@ power_around (const StageBandCovariances *covariances, int band)
 /* The held matrices know nothing of the onset, but they are old. The newest are better for a band
  * that the onset adds little to, or in which a sound began earlier, as a voice's bass does. */
 static void
-find_early_matrices (StageLearnedSteering *self, const StageSpectrum *in)
+find_early_matrices (Learned *self, const StageSpectrum *in)
 {
   _Alignas(64) StageBandPlane of_newest;
 
@@ -187,13 +191,26 @@ find_early_matrices (StageLearnedSteering *self, const StageSpectrum *in)
   }
 }
 
-void
-stage_learned_steering_mix (StageLearnedSteering *self, bool early, const StageSpectrum *in,
-    const StageSpectrum *stems, size_t count)
+static void
+mix (StageSeparation *base, bool early, const StageSpectrum *in, StageSteering steering,
+    const StageSpectrum *stems)
 {
+  Learned *self = (Learned *) base;
   const bool holds = early && self->has_held;
 
   if (holds)
     find_early_matrices (self, in);
-  self->kernels->mix (in, &self->bands, holds ? &self->early : &self->newest, stems, count);
+  self->kernels->mix (in, &self->bands, holds ? &self->early : &self->newest, stems, base->stems);
 }
+
+const StageSeparationClass stage_separation_learned = {
+  .most_stems = STAGE_ALL_STEMS,
+  .yields_to_stronger_onsets = true,
+  .create = create,
+  .mix = mix,
+  .free = destroy,
+  .configure = configure,
+  .reset = reset,
+  .hold = hold,
+  .advance = advance,
+};
