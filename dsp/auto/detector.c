@@ -333,6 +333,7 @@ void
 stage_mono_detector_listen (StageMonoDetector *self, const float *const *in, size_t frames)
 {
   stage_framer_process (self->framer, in, NULL, frames);
+  self->result.believed = self->result.held_s >= STAGE_DISGUISE_HOLD_S;
 }
 
 const StageDetection *

@@ -18,7 +18,9 @@ typedef struct {
 } StageDisguise;
 
 typedef struct {
-  StageDisguise suspect;
+  StageDisguise suspect; /* the best fit now, believed or not */
+  bool believed;         /* the steady verdict: the input is mono, and the suspect its disguise */
+  bool inverted;         /* one signal, with one channel's polarity reversed; no disguise */
   double held_s; /* for which the suspect has fitted; a long pause neither counts nor ends it */
   float power;   /* of the newest sound, per channel; 0 in a pause */
 } StageDetection;

@@ -1,5 +1,6 @@
 #include "dsp/auto/padding.h"
 
+#include "dsp/auto/detector.h"
 #include "dsp/kernels/basic.h"
 
 /* Powers. Padding may hold 16-bit dither, also with shaped noise. */
@@ -21,4 +22,23 @@ stage_padding_of_chunk (const float *const *in, unsigned channels)
       return STAGE_PADDING_SOUNDS;
   }
   return front > QUIETEST_FRONT ? STAGE_PADDING_SILENT : STAGE_PADDING_UNKNOWN;
+}
+
+void
+stage_padding_detector_init (StagePaddingDetector *self, unsigned rate_hz, unsigned channels)
+{
+  *self = (StagePaddingDetector){ .channels = channels,
+    .chunk_s = (double) STAGE_CHUNK_FRAMES / rate_hz };
+}
+
+void
+stage_padding_detector_listen (StagePaddingDetector *self, const float *const *in)
+{
+  StagePadding padding = stage_padding_of_chunk (in, self->channels);
+
+  if (padding == STAGE_PADDING_SOUNDS)
+    self->held_s = 0;
+  else if (padding == STAGE_PADDING_SILENT)
+    self->held_s += self->chunk_s;
+  self->believed = self->held_s >= STAGE_DISGUISE_HOLD_S;
 }

@@ -18,3 +18,16 @@ stage_padding_is_possible (StageLayout layout)
 
 /* Judges one whole chunk. */
 StagePadding stage_padding_of_chunk (const float *const *in, unsigned channels);
+
+typedef struct {
+  bool believed; /* the steady verdict: only the front pair is in use */
+
+  unsigned channels;
+  double chunk_s, held_s;
+} StagePaddingDetector;
+
+/* Also resets. Allocates nothing. */
+void stage_padding_detector_init (StagePaddingDetector *self, unsigned rate_hz, unsigned channels);
+
+/* Takes one whole chunk. */
+void stage_padding_detector_listen (StagePaddingDetector *self, const float *const *in);
