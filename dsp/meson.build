@@ -8,12 +8,13 @@ core_deps = [
 ]
 
 # Each folder adds to these. Kernel sources are compiled once per instruction set.
-core_sources = files('error.c', 'layouts.c', 'speakers.c')
+core_sources = files('error.c', 'format.c', 'layouts.c', 'speakers.c')
 kernel_sources = []
 core_args = []
 
 subdir('kernels')
 subdir('blocks')
+subdir('settings')
 subdir('stream')
 subdir('nn')
 subdir('voice')

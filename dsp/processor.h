@@ -24,6 +24,12 @@ typedef struct {
   StageLayout out;
 } StageFormat;
 
+/* The input channel that an output plays when nothing is done, or -1. Mono goes to the front pair,
+ * and a surround pair may change between side and rear labels. */
+int stage_format_source_of (const StageFormat *format, unsigned output);
+/* Whether every input channel then has a place. */
+bool stage_format_places_all (const StageFormat *format);
+
 typedef enum {
   STAGE_LIMIT_ALL,  /* one gain for all channels */
   STAGE_LIMIT_SIDE, /* stereo only: turn down L - R, so that L + R stays as it is */
@@ -53,14 +59,15 @@ typedef struct {
   bool wants_bypass;         /* the input is best left alone; may change in any call */
   bool outgrown;             /* configure() was given settings that only a new one can follow */
   StageContent content;      /* of the newest input, if it looks; may change at a chunk's end */
+  const char *hint;          /* static text for the user about the input, or NULL; the same */
 } StageProcessor;
+
+typedef struct StageSettingTable StageSettingTable; /* in settings/table.h */
 
 /* Only create() and free() may allocate, lock or touch a file. The samples must not depend on how
  * the input is cut into calls. Bypass and limiting are the stream's job (stream/stream.h). */
 typedef struct {
-  /* For an element's properties. An algorithm that only serves another has neither. */
-  size_t settings_size;
-  const void *defaults;
+  const StageSettingTable *settings; /* NULL for an algorithm that only serves another */
 
   /* Returns NULL and sets the error for a bad file or impossible settings. It keeps no pointer
    * into the settings. configure() and reset() follow before any audio. */
@@ -76,6 +83,10 @@ typedef struct {
   /* Optional: reset() for a jump within one programme, as after lost packets. It forgets all audio,
    * but keeps what it has concluded about the programme. */
   void (*skip) (StageProcessor *processor);
+
+  /* Optional. After a reset, takes over those conclusions from a processor of the same format that
+   * it replaces. That one plays on until it has faded out. */
+  void (*inherit) (StageProcessor *processor, StageProcessor *old);
 
   /* Optional. Gives the stream time of the next input frame, after a reset and where two segments
    * join. In reverse playback the frames come last first, and time runs backwards. */

@@ -31,20 +31,6 @@ struct _GstBinaural {
 G_DEFINE_TYPE (GstBinaural, gst_binaural, GST_TYPE_STAGE_FILTER)
 GST_ELEMENT_REGISTER_DEFINE (binaural, "binaural", GST_RANK_NONE, GST_TYPE_BINAURAL)
 
-#define SETTING(field) .offset = G_STRUCT_OFFSET (StageBinauralSettings, field)
-
-const GstStageProperty gst_binaural_properties[] = {
-  { "hrtf", "HRTF", "The SOFA file of the head to listen with (unset = libmysofa's default)",
-      GST_STAGE_PATH, SETTING (hrtf_path) },
-  { "room", "Room", "Strength of a small room's early reflections on headphones (0 = none)",
-      GST_STAGE_DOUBLE, SETTING (room), .maximum = 1 },
-  { "yaw", "Yaw", "Degrees that the listener's head has turned to the left, for head tracking",
-      GST_STAGE_DOUBLE, SETTING (yaw_deg), .minimum = -360, .maximum = 360 },
-  { "lfe-gain", "LFE gain", "Gain in dB of the LFE, over the usual 10 dB of playback",
-      GST_STAGE_DOUBLE, SETTING (lfe_gain_db), .minimum = -60, .maximum = 12 },
-  { 0 },
-};
-
 static void
 gst_binaural_class_init (GstBinauralClass *klass)
 {
@@ -52,8 +38,7 @@ gst_binaural_class_init (GstBinauralClass *klass)
       "Filter/Effect/Converter/Audio", "Renders any channel layout for headphones",
       GST_SOUNDSTAGE_AUTHOR);
   gst_stage_filter_class_setup (GST_STAGE_FILTER_CLASS (klass), &stage_binaural_algorithm,
-      gst_binaural_properties, GST_STAGE_CAPS ", channels = (int) [ 1, 64 ]",
-      GST_STAGE_STEREO_OUT_CAPS);
+      GST_STAGE_CAPS ", channels = (int) [ 1, 64 ]", GST_STAGE_STEREO_OUT_CAPS);
 }
 
 static void

@@ -33,28 +33,13 @@ G_DEFINE_TYPE (GstSpatialEnhance, gst_spatial_enhance, GST_TYPE_STAGE_FILTER)
 GST_ELEMENT_REGISTER_DEFINE (
     spatialenhance, "spatialenhance", GST_RANK_NONE, GST_TYPE_SPATIAL_ENHANCE)
 
-#define SETTING(field) .offset = G_STRUCT_OFFSET (StageEnhanceSettings, field)
-
-static const GstStageProperty properties[] = {
-  { "amount", "Amount",
-      "Strength of the effect; at 0 stereo is untouched and mono is only decorrelated",
-      GST_STAGE_DOUBLE, SETTING (amount), .maximum = 1 },
-  { "adaptive", "Adaptive", "Widen more the more alike the input's channels are", GST_STAGE_BOOLEAN,
-      SETTING (adaptive) },
-  { "feedback", "Feedback", "Widen the treble further while the output's channels are still alike",
-      GST_STAGE_BOOLEAN, SETTING (feedback) },
-  { "bass-mono", "Bass mono", "Frequency in Hz below which the side signal is removed (0 = off)",
-      GST_STAGE_DOUBLE, SETTING (bass_mono_hz), .maximum = STAGE_ENHANCE_MAX_BASS_MONO_HZ },
-  { 0 },
-};
-
 static void
 gst_spatial_enhance_class_init (GstSpatialEnhanceClass *klass)
 {
   gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass), "Spatial enhancer",
       "Filter/Effect/Audio", "Widens the image of stereo or mono audio", GST_SOUNDSTAGE_AUTHOR);
   gst_stage_filter_class_setup (GST_STAGE_FILTER_CLASS (klass), &stage_enhance_algorithm,
-      properties, GST_STAGE_STEREO_IN_CAPS "; " GST_STAGE_MONO_CAPS, GST_STAGE_STEREO_OUT_CAPS);
+      GST_STAGE_STEREO_IN_CAPS "; " GST_STAGE_MONO_CAPS, GST_STAGE_STEREO_OUT_CAPS);
 }
 
 static void

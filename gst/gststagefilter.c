@@ -2,6 +2,7 @@
 
 #include "dsp/error.h"
 #include "gst/gststagelatency.h"
+#include "gst/gststagepresets.h"
 #include "gst/gststagetimeline.h"
 
 GST_DEBUG_CATEGORY (gst_stage_debug);
@@ -13,7 +14,9 @@ typedef struct {
   GstStageLatency latency;
 
   /* Under the stream lock. */
-  GstStageSettings applied;
+  StageSettings applied;
+  guint64 checked, told; /* bits of settings: whether they count for this stream, and that not */
+  const gchar *hint;     /* the last one posted */
   StageStream *stream;
   gboolean refused;          /* the last stream could not be built, and the error is out */
   gboolean audio_flows;      /* a buffer has come since the start */
@@ -24,15 +27,8 @@ typedef struct {
   GstStageTimeline timeline;
 } GstStageFilterPrivate;
 
-static void
-gst_stage_filter_preset_init (GstPresetInterface *preset)
-{
-  preset->get_property_names = gst_stage_settings_preset_names;
-}
-
 G_DEFINE_ABSTRACT_TYPE_WITH_CODE (GstStageFilter, gst_stage_filter, GST_TYPE_BASE_TRANSFORM,
-    G_ADD_PRIVATE (GstStageFilter)
-        G_IMPLEMENT_INTERFACE (GST_TYPE_PRESET, gst_stage_filter_preset_init))
+    G_ADD_PRIVATE (GstStageFilter) G_IMPLEMENT_INTERFACE (GST_TYPE_PRESET, gst_stage_presets_init))
 
 #define BASE_CLASS GST_BASE_TRANSFORM_CLASS (gst_stage_filter_parent_class)
 
@@ -40,6 +36,31 @@ static GstStageFilterPrivate *
 get_private (gpointer self)
 {
   return gst_stage_filter_get_instance_private (self);
+}
+
+GstStageSettings *
+gst_stage_filter_get_settings (GstStageFilter *self)
+{
+  return &get_private (self)->settings;
+}
+
+/* Each is told of once in a run. */
+static void
+warn_of_idle_settings (GstBaseTransform *self, guint64 by_hand)
+{
+  GstStageFilterPrivate *priv = get_private (self);
+
+  for (guint64 rest = by_hand & ~priv->checked & ~priv->told; rest; rest &= rest - 1) {
+    const StageSetting *setting = stage_setting_at (priv->applied.table, __builtin_ctzll (rest));
+    const gchar *reason = stage_settings_why_idle (&priv->applied, &priv->format, setting);
+
+    if (!reason)
+      continue;
+    priv->told |= rest & -rest;
+    GST_ELEMENT_WARNING (self, RESOURCE, SETTINGS,
+        ("%s does not change the sound here: %s.", setting->name, reason), (NULL));
+  }
+  priv->checked |= by_hand;
 }
 
 static void
@@ -53,33 +74,6 @@ post_build_error (GstBaseTransform *self, const GError *error)
     code = GST_RESOURCE_ERROR_SETTINGS;
   gst_element_message_full (GST_ELEMENT (self), GST_MESSAGE_ERROR, GST_RESOURCE_ERROR, code,
       g_strdup (error->message), NULL, __FILE__, GST_FUNCTION, __LINE__);
-}
-
-/* The old stream must have been drained. */
-static gboolean
-build_stream (GstBaseTransform *self)
-{
-  GstStageFilterPrivate *priv = get_private (self);
-  g_autoptr (GError) error = NULL;
-
-  GST_OBJECT_LOCK (self);
-  /* Refused caps are sent again and again, and one error is enough. */
-  gboolean retries = priv->refused && !priv->settings.needs_rebuild;
-  gst_stage_settings_copy (&priv->applied, &priv->settings, TRUE);
-  priv->settings.needs_rebuild = FALSE;
-  GST_OBJECT_UNLOCK (self);
-
-  /* The old stream goes last, so that a model they share stays loaded. */
-  StageStream *old = priv->stream;
-  priv->stream = gst_stage_settings_new_stream (&priv->applied, &priv->format, priv->pcm, &error);
-  stage_stream_free (old);
-  priv->refused = !priv->stream;
-  if (priv->stream)
-    gst_stage_latency_announce (
-        &priv->latency, priv->stream, priv->format.rate_hz, priv->audio_flows);
-  else if (!retries)
-    post_build_error (self, error);
-  return !priv->refused;
 }
 
 static gboolean
@@ -100,14 +94,17 @@ apply_live_settings (GstBaseTransform *self)
 
   GST_OBJECT_LOCK (self);
   gboolean applies = priv->settings.changed && !priv->settings.needs_rebuild;
+  guint64 by_hand = priv->settings.by_hand;
   if (applies) {
-    gst_stage_settings_copy (&priv->applied, &priv->settings, FALSE);
+    stage_settings_copy (&priv->applied, &priv->settings.values, FALSE);
     priv->settings.changed = FALSE;
   }
   GST_OBJECT_UNLOCK (self);
 
-  if (applies)
+  if (applies) {
     stage_stream_configure (priv->stream, priv->applied.values, priv->applied.switches);
+    warn_of_idle_settings (self, by_hand);
+  }
 }
 
 static GstBuffer *
@@ -163,26 +160,40 @@ follow_settings (GstBaseTransform *self, gsize frames, gsize padding)
   return frames;
 }
 
-/* `in` is NULL for silence. Returns the number of frames written. */
+/* `in` is NULL for silence. Goes on from `done` to the end, or to a control point at which
+ * a new stream is to take over. Returns the number of frames written. */
 static gsize
-process (GstBaseTransform *self, const guint8 *in, gsize frames, guint8 *out)
+process (GstBaseTransform *self, const guint8 *in, gsize frames, gsize *done, guint8 *out)
 {
   GstStageFilterPrivate *priv = get_private (self);
   GstStageFilterClass *klass = GST_STAGE_FILTER_GET_CLASS (self);
   gsize written = 0;
 
-  for (gsize done = 0, run; done < frames; done += run) {
-    run = follow_settings (self, frames - done, 0);
+  for (gsize run; *done < frames; *done += run) {
+    run = follow_settings (self, frames - *done, 0);
+    if (stage_stream_frames_to_control (priv->stream) == 0) {
+      /* One change waits for the fade of the one before. */
+      gboolean may_change = stage_stream_free_old (priv->stream);
+
+      if (may_change && needs_rebuild (self))
+        break;
+      if (!may_change)
+        run = MIN (run, STAGE_CHUNK_FRAMES);
+    }
     if (klass->follow_content)
       run = MIN (run, STAGE_CHUNK_FRAMES);
-    written += stage_stream_write (priv->stream, in ? in + done * in_frame_bytes (priv) : NULL, run,
-        out + written * priv->timeline.out_frame_bytes);
+    written += stage_stream_write (priv->stream, in ? in + *done * in_frame_bytes (priv) : NULL,
+        run, out + written * priv->timeline.out_frame_bytes);
     gst_stage_timeline_count_input (&priv->timeline, run);
     if (klass->follow_content && stage_stream_content (priv->stream) != priv->content) {
       priv->content = stage_stream_content (priv->stream);
       klass->follow_content (GST_STAGE_FILTER (self), priv->content,
           gst_stage_timeline_stream_time (&priv->timeline, 0));
     }
+  }
+  if (stage_stream_hint (priv->stream) && stage_stream_hint (priv->stream) != priv->hint) {
+    priv->hint = stage_stream_hint (priv->stream);
+    GST_ELEMENT_WARNING (self, STREAM, FORMAT, ("In the input, %s.", priv->hint), (NULL));
   }
   return written;
 }
@@ -198,8 +209,10 @@ drain (GstBaseTransform *self)
     return GST_FLOW_OK;
   GST_DEBUG_OBJECT (self, "draining %" G_GSIZE_FORMAT " frames", held);
   GstBuffer *tail = map_new_output (self, held, &map);
-  if (!tail)
+  if (!tail) {
+    stage_stream_reset (priv->stream);
     return GST_FLOW_ERROR;
+  }
 
   for (gsize written = 0, padding = 0, run; written < held; padding += run) {
     run = follow_settings (self, STAGE_CHUNK_FRAMES, padding);
@@ -227,30 +240,93 @@ drain_for_event (GstBaseTransform *self)
   return flow;
 }
 
+/* The new stream takes over any audio that the old one holds. */
+static gboolean
+build_stream (GstBaseTransform *self)
+{
+  GstStageFilterPrivate *priv = get_private (self);
+  g_autoptr (GError) error = NULL;
+
+  GST_OBJECT_LOCK (self);
+  /* Refused caps are sent again and again, and one error is enough. */
+  gboolean retries = priv->refused && !priv->settings.needs_rebuild;
+  guint64 by_hand = priv->settings.by_hand;
+  stage_settings_copy (&priv->applied, &priv->settings.values, TRUE);
+  priv->settings.needs_rebuild = FALSE;
+  GST_OBJECT_UNLOCK (self);
+
+  /* The old stream goes last, so that a model they share stays loaded. */
+  StageStream *old = priv->stream;
+  StageStream *new = stage_stream_new_switched (GST_STAGE_FILTER_GET_CLASS (self)->algorithm,
+      &priv->format, priv->pcm, priv->applied.values, priv->applied.switches, &error);
+  if (!new)
+    drain (self);
+  if (new &&old && stage_stream_held_frames (old) > 0)
+    stage_stream_take_over (new, old);
+  else
+    stage_stream_free (old);
+  priv->stream = new;
+  priv->refused = !new;
+  priv->checked = 0;
+  if (new) {
+    gst_stage_latency_announce (&priv->latency, new, priv->format.rate_hz, priv->audio_flows);
+    warn_of_idle_settings (self, by_hand);
+  } else if (!retries) {
+    post_build_error (self, error);
+  }
+  return !priv->refused;
+}
+
+static void
+locate (GstStageFilterPrivate *priv)
+{
+  GstClockTime time = gst_stage_timeline_stream_time (&priv->timeline, 0);
+
+  stage_stream_locate (priv->stream, (double) time / GST_SECOND, priv->timeline.in.backwards);
+}
+
+static GstFlowReturn
+process_and_push (GstBaseTransform *self, const guint8 *in, gsize frames)
+{
+  GstStageFilterPrivate *priv = get_private (self);
+  GstMapInfo out;
+
+  for (gsize done = 0;; locate (priv)) {
+    GstBuffer *output =
+        map_new_output (self, stage_stream_most_written_frames (priv->stream, frames - done), &out);
+    if (!output)
+      return GST_FLOW_ERROR;
+
+    GstFlowReturn flow =
+        push_output (self, output, &out, process (self, in, frames, &done, out.data));
+    if (flow != GST_FLOW_OK || done == frames)
+      return flow;
+    if (!build_stream (self))
+      return GST_FLOW_ERROR;
+  }
+}
+
 /* Drains, rebuilds and follows a new time, as far as this buffer calls for it. */
 static GstFlowReturn
 prepare_for (GstBaseTransform *self, GstBuffer *buffer, gsize frames)
 {
   GstStageFilterPrivate *priv = get_private (self);
   GstStageTimeline *timeline = &priv->timeline;
-  gboolean rebuild = needs_rebuild (self);
   gboolean continues = gst_stage_timeline_follow (timeline, buffer, frames);
 
-  if (rebuild || !continues) {
+  if (!continues) {
     GstFlowReturn flow = drain (self);
     if (flow != GST_FLOW_OK)
       return flow;
   }
-  if (rebuild && !build_stream (self))
+  gboolean starts = !priv->stream || stage_stream_held_frames (priv->stream) == 0;
+  if (starts && needs_rebuild (self) && !build_stream (self))
     return GST_FLOW_ERROR;
-
-  gboolean starts = stage_stream_held_frames (priv->stream) == 0;
   if (starts && timeline->same_programme)
     stage_stream_carry_on (priv->stream);
   priv->audio_flows = TRUE;
   if (gst_stage_timeline_begin_buffer (timeline, buffer, frames, continues) || starts)
-    stage_stream_locate (priv->stream,
-        (double) gst_stage_timeline_stream_time (timeline, 0) / GST_SECOND, timeline->in.backwards);
+    locate (priv);
   return GST_FLOW_OK;
 }
 
@@ -261,7 +337,7 @@ gst_stage_filter_generate_output (GstBaseTransform *self, GstBuffer **none)
 {
   GstStageFilterPrivate *priv = get_private (self);
   g_autoptr (GstBuffer) input = g_steal_pointer (&self->queued_buf);
-  GstMapInfo in, out;
+  GstMapInfo in;
 
   if (!input)
     return GST_FLOW_OK;
@@ -292,11 +368,10 @@ gst_stage_filter_generate_output (GstBaseTransform *self, GstBuffer **none)
     GST_ELEMENT_ERROR (self, RESOURCE, READ, ("Could not map an input buffer."), (NULL));
     return GST_FLOW_ERROR;
   }
-  GstBuffer *output = map_new_output (self, frames + STAGE_BLOCK_FRAMES, &out);
   gboolean silent = GST_BUFFER_FLAG_IS_SET (input, GST_BUFFER_FLAG_GAP);
-  gsize written = output ? process (self, silent ? NULL : in.data, frames, out.data) : 0;
+  flow = process_and_push (self, silent ? NULL : in.data, frames);
   gst_buffer_unmap (input, &in);
-  return output ? push_output (self, output, &out, written) : GST_FLOW_ERROR;
+  return flow;
 }
 
 static gboolean
@@ -443,7 +518,8 @@ own_latency (GstBaseTransform *self)
   gst_stage_caps_get_layout (in, &format.in);
   g_autoptr (GstCaps) out = gst_caps_fixate (output_layouts (self, &format.in));
   gst_stage_caps_get_layout (out, &format.out);
-  return gst_stage_latency_estimate (&priv->latency, &priv->settings, format);
+  return gst_stage_latency_estimate (
+      &priv->latency, &priv->settings, GST_STAGE_FILTER_GET_CLASS (self)->algorithm, format);
 }
 
 static gboolean
@@ -471,6 +547,8 @@ gst_stage_filter_stop (GstBaseTransform *self)
 
   g_clear_pointer (&priv->stream, stage_stream_free);
   priv->refused = priv->audio_flows = FALSE;
+  priv->told = 0;
+  priv->hint = NULL;
   priv->drain_error = GST_FLOW_OK;
   priv->format = (StageFormat){ 0 };
   gst_stage_timeline_clear (&priv->timeline);
@@ -486,17 +564,22 @@ gst_stage_filter_stop (GstBaseTransform *self)
 static void
 gst_stage_filter_set_property (GObject *self, guint id, const GValue *value, GParamSpec *pspec)
 {
+  GstStageSettings *settings = &get_private (self)->settings;
+
   GST_OBJECT_LOCK (self);
-  gst_stage_settings_set (&get_private (self)->settings, id, value);
+  gst_stage_settings_store (settings, stage_setting_at (settings->values.table, id - 1),
+      gst_stage_value_get (value), TRUE);
   GST_OBJECT_UNLOCK (self);
-  gst_stage_latency_outdate_estimate (&get_private (self)->latency);
 }
 
 static void
 gst_stage_filter_get_property (GObject *self, guint id, GValue *value, GParamSpec *pspec)
 {
+  const StageSettings *values = &get_private (self)->settings.values;
+
   GST_OBJECT_LOCK (self);
-  gst_stage_settings_get (&get_private (self)->settings, id, value);
+  gst_stage_value_set (
+      value, stage_settings_get (values, stage_setting_at (values->table, id - 1)));
   GST_OBJECT_UNLOCK (self);
 }
 
@@ -507,16 +590,16 @@ gst_stage_filter_constructed (GObject *self)
   GstStageFilterClass *klass = GST_STAGE_FILTER_GET_CLASS (self);
   GstStageFilterPrivate *priv = get_private (self);
 
-  gst_stage_settings_init (&priv->settings, klass->algorithm, klass->properties);
-  gst_stage_settings_init (&priv->applied, klass->algorithm, klass->properties);
+  stage_settings_init (&priv->settings.values, klass->algorithm->settings);
+  stage_settings_init (&priv->applied, klass->algorithm->settings);
   G_OBJECT_CLASS (gst_stage_filter_parent_class)->constructed (self);
 }
 
 static void
 gst_stage_filter_finalize (GObject *self)
 {
-  gst_stage_settings_clear (&get_private (self)->settings);
-  gst_stage_settings_clear (&get_private (self)->applied);
+  stage_settings_clear (&get_private (self)->settings.values);
+  stage_settings_clear (&get_private (self)->applied);
   G_OBJECT_CLASS (gst_stage_filter_parent_class)->finalize (self);
 }
 
@@ -561,13 +644,12 @@ add_pad_template (GstStageFilterClass *klass, const gchar *name, GstPadDirection
 
 void
 gst_stage_filter_class_setup (GstStageFilterClass *klass, const StageAlgorithm *algorithm,
-    const GstStageProperty *properties, const gchar *sink_caps, const gchar *src_caps)
+    const gchar *sink_caps, const gchar *src_caps)
 {
   klass->algorithm = algorithm;
-  klass->properties = gst_stage_properties_resolve (properties);
   G_OBJECT_CLASS (klass)->set_property = gst_stage_filter_set_property;
   G_OBJECT_CLASS (klass)->get_property = gst_stage_filter_get_property;
-  gst_stage_settings_install (G_OBJECT_CLASS (klass), algorithm, klass->properties);
+  gst_stage_settings_install (G_OBJECT_CLASS (klass), algorithm->settings);
   add_pad_template (klass, "sink", GST_PAD_SINK, sink_caps);
   add_pad_template (klass, "src", GST_PAD_SRC, src_caps);
 }

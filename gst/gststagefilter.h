@@ -1,5 +1,5 @@
 /* The base class of every element. It owns all stream handling (docs/streams.md), so an element is
- * only its caps, its properties and its algorithm. */
+ * only its caps and its algorithm. */
 #pragma once
 
 #include <gst/base/gstbasetransform.h>
@@ -14,7 +14,6 @@ struct _GstStageFilterClass {
   GstBaseTransformClass parent_class;
 
   const StageAlgorithm *algorithm;
-  const GstStageProperty *properties;
 
   /* Optional: the output layouts now on offer, best first. By default, those of the source
    * template. `input` is NULL until the input is known. */
@@ -25,6 +24,9 @@ struct _GstStageFilterClass {
   void (*follow_content) (GstStageFilter *filter, StageContent content, GstClockTime stream_time);
 };
 
-/* Call from class_init. `properties` ends with a zeroed row. */
+/* Call from class_init. */
 void gst_stage_filter_class_setup (GstStageFilterClass *klass, const StageAlgorithm *algorithm,
-    const GstStageProperty *properties, const gchar *sink_caps, const gchar *src_caps);
+    const gchar *sink_caps, const gchar *src_caps);
+
+/* For the presets. They are under the object lock, but for their table. */
+GstStageSettings *gst_stage_filter_get_settings (GstStageFilter *self);

@@ -12,8 +12,7 @@ stream_latency (const StageStream *stream, guint rate_hz)
 void
 gst_stage_latency_init (GstStageLatency *latency, GstBaseTransform *element)
 {
-  *latency =
-      (GstStageLatency){ .element = element, .reported = GST_CLOCK_TIME_NONE, .settings_age = 1 };
+  *latency = (GstStageLatency){ .element = element, .reported = GST_CLOCK_TIME_NONE, .runs = 1 };
 }
 
 void
@@ -21,15 +20,7 @@ gst_stage_latency_clear (GstStageLatency *latency)
 {
   GST_OBJECT_LOCK (latency->element);
   latency->reported = GST_CLOCK_TIME_NONE;
-  latency->settings_age++; /* a file that the settings name may have changed */
-  GST_OBJECT_UNLOCK (latency->element);
-}
-
-void
-gst_stage_latency_outdate_estimate (GstStageLatency *latency)
-{
-  GST_OBJECT_LOCK (latency->element);
-  latency->settings_age++;
+  latency->runs++; /* a file that the settings name may have changed */
   GST_OBJECT_UNLOCK (latency->element);
 }
 
@@ -82,7 +73,8 @@ upstream_rate_hz (GstPad *sink)
  * the lowest and the usual rates. Settings that cannot work count as no latency here, and get their
  * error once the caps arrive. */
 static GstClockTime
-worst_trial (GstBaseTransform *element, const GstStageSettings *settings, StageFormat format)
+worst_trial (GstBaseTransform *element, const StageAlgorithm *algorithm,
+    const StageSettings *settings, StageFormat format)
 {
   const guint likely_hz[] = { STAGE_MIN_RATE_HZ, 44100, 48000, 0 },
               known_hz[] = { format.rate_hz, 0 };
@@ -95,7 +87,8 @@ worst_trial (GstBaseTransform *element, const GstStageSettings *settings, StageF
 
     GST_DEBUG_OBJECT (element, "trying the latency at %u Hz", *rate_hz);
     format.rate_hz = *rate_hz;
-    trial = gst_stage_settings_new_stream (settings, &format, STAGE_PCM_S16, NULL);
+    trial = stage_stream_new_switched (
+        algorithm, &format, STAGE_PCM_S16, settings->values, settings->switches, NULL);
     if (trial)
       worst = MAX (worst, stream_latency (trial, *rate_hz));
   }
@@ -103,26 +96,26 @@ worst_trial (GstBaseTransform *element, const GstStageSettings *settings, StageF
 }
 
 GstClockTime
-gst_stage_latency_estimate (
-    GstStageLatency *latency, const GstStageSettings *settings, StageFormat format)
+gst_stage_latency_estimate (GstStageLatency *latency, const GstStageSettings *settings,
+    const StageAlgorithm *algorithm, StageFormat format)
 {
   GstBaseTransform *element = latency->element;
-  GstStageSettings copy;
+  g_auto (StageSettings) copy;
 
   format.rate_hz = upstream_rate_hz (element->sinkpad);
-  gst_stage_settings_init (&copy, settings->algorithm, settings->properties);
+  stage_settings_init (&copy, algorithm->settings);
   GST_OBJECT_LOCK (element);
   GstStageEstimate estimate = latency->estimate;
-  guint age = latency->settings_age;
-  gst_stage_settings_copy (&copy, settings, TRUE);
+  guint age = settings->age + latency->runs;
+  stage_settings_copy (&copy, &settings->values, TRUE);
   GST_OBJECT_UNLOCK (element);
 
-  if (estimate.settings_age != age || estimate.rate_hz != format.rate_hz) {
-    estimate = (GstStageEstimate){ worst_trial (element, &copy, format), age, format.rate_hz };
+  if (estimate.age != age || estimate.rate_hz != format.rate_hz) {
+    estimate =
+        (GstStageEstimate){ worst_trial (element, algorithm, &copy, format), age, format.rate_hz };
     GST_OBJECT_LOCK (element);
     latency->estimate = estimate;
     GST_OBJECT_UNLOCK (element);
   }
-  gst_stage_settings_clear (&copy);
   return estimate.latency;
 }

@@ -4,19 +4,20 @@
 
 #include <gst/base/gstbasetransform.h>
 
+#include "dsp/stream/stream.h"
 #include "gst/gststagesettings.h"
 
 /* The last answer for an element without caps, and what it was worked out for. */
 typedef struct {
   GstClockTime latency;
-  guint settings_age;
+  guint age;     /* that of the settings, plus the number of runs */
   guint rate_hz; /* 0 where upstream had not fixed it */
 } GstStageEstimate;
 
 typedef struct {
   GstBaseTransform *element;
   GstClockTime reported; /* none until there are caps */
-  guint settings_age;
+  guint runs;
   GstStageEstimate estimate;
 } GstStageLatency;
 
@@ -24,9 +25,6 @@ void gst_stage_latency_init (GstStageLatency *latency, GstBaseTransform *element
 
 /* Back to having no caps. */
 void gst_stage_latency_clear (GstStageLatency *latency);
-
-/* Call after a property has been set. */
-void gst_stage_latency_outdate_estimate (GstStageLatency *latency);
 
 /* Takes a new stream's latency, and posts a message if the reported one changes. Once audio flows
  * it only rises: a sink would answer a fall by dropping as much audio. */
@@ -37,5 +35,5 @@ void gst_stage_latency_announce (
 GstClockTime gst_stage_latency_reported (GstStageLatency *latency);
 
 /* For a query before that. `settings` are the element's own, and `format` gives the layouts. */
-GstClockTime gst_stage_latency_estimate (
-    GstStageLatency *latency, const GstStageSettings *settings, StageFormat format);
+GstClockTime gst_stage_latency_estimate (GstStageLatency *latency, const GstStageSettings *settings,
+    const StageAlgorithm *algorithm, StageFormat format);

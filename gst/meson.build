@@ -7,10 +7,15 @@ if plugin_dir == ''
   plugin_dir = gst_dep.get_variable('pluginsdir')
 endif
 
-# The command reads caps as the elements do.
-caps_source = files('gststagecaps.c')
+preset_dir = get_option('presetdir')
+if preset_dir == ''
+  preset_dir = gst_dep.get_variable('datadir') / 'gstreamer-1.0' / 'presets'
+endif
 
-plugin_sources = caps_source + files(
+# The command reads caps and properties as the elements do.
+shared_sources = files('gststagecaps.c', 'gststagesettings.c')
+
+plugin_sources = shared_sources + files(
   'gstautoupmix.c',
   'gstbinaural.c',
   'gstm2sfilter.c',
@@ -20,12 +25,13 @@ plugin_sources = caps_source + files(
   'gststagefilter.c',
   'gststagefollower.c',
   'gststagelatency.c',
-  'gststagesettings.c',
+  'gststagepresets.c',
   'gststagetimeline.c',
   'gstupmix5.c',
 )
 
 plugin = shared_module('gstsoundstage', plugin_sources,
+  c_args: '-DSTAGE_PRESET_DIR="@0@"'.format(get_option('prefix') / preset_dir),
   dependencies: [core_dep, gst_dep, gst_audio_dep, dependency('gstreamer-base-1.0')],
   install: true,
   install_dir: plugin_dir)
@@ -33,7 +39,7 @@ plugin = shared_module('gstsoundstage', plugin_sources,
 # What a program needs to find the plugin and its presets before they are installed.
 uninstalled_variables = {
   'GST_PLUGIN_PATH': meson.current_build_dir(),
-  'GST_PRESET_PATH': meson.current_source_dir() / 'presets',
+  'GST_PRESET_PATH': meson.current_build_dir() / 'presets',
 }
 meson.add_devenv(uninstalled_variables)
 

@@ -1,159 +1,96 @@
+/* Plays the plan for the reading that the verdict names, and fades from one plan to another. Only
+ * what is heard runs: a plan that is called for catches up on the input's past. */
 #include "dsp/auto/auto.h"
 
+#include <string.h>
+
 #include "dsp/auto/padding.h"
-#include "dsp/auto/routes.h"
+#include "dsp/auto/player.h"
+#include "dsp/blocks/glide.h"
+#include "dsp/blocks/history.h"
 #include "dsp/blocks/memory.h"
-#include "dsp/layouts.h"
+
+#define FADE_IN_S 0.3
 
 typedef struct {
   StageProcessor base;
-  StageChain chain;
-  const StagePart *route, *ears;
+  StageFormat format;
+  StageAutoSettings settings;
+  StageNeeds needs;
+  StageHistory pasts[STAGE_MAX_CHANNELS];
+  size_t chunk_filled;
+
+  StageMonoDetector *mono_detector;
+  StagePaddingDetector padding_detector;
+  StageHeard heard;
+  bool is_replaced; /* and has given its detectors away */
+  StageVerdict verdict;
+
+  StageVoice *voice;
+  StagePlayer players[STAGE_READINGS];
+  StageSmoother shares[STAGE_READINGS]; /* which add up to 1 */
+  bool running[STAGE_READINGS], fading;
+  StagePart ears;
+  float **speakers, **one_share;
 } Auto;
-
-StageAutoSettings
-stage_auto_defaults (void)
-{
-  StageAutoSettings settings = {
-    .detect_mono = true,
-    .upmix = stage_upmix_defaults,
-    .m2s = stage_m2s_defaults,
-    .binaural = stage_binaural_defaults,
-  };
-
-  settings.upmix.center = 0.6;
-  settings.upmix.spill_center = true;
-  settings.upmix.voice_anchor = true;
-  return settings;
-}
-
-/* C cannot copy the parts' defaults at compile time. */
-static StageAutoSettings defaults;
-
-__attribute__ ((constructor)) static void
-gather_defaults (void)
-{
-  defaults = stage_auto_defaults ();
-}
-
-StageUpmixEngineKind
-stage_auto_engine (const StageAutoSettings *settings)
-{
-  if (settings->engine == STAGE_AUTO_ENGINE_AUTO)
-    return settings->detect_mono ? STAGE_UPMIX_SPECTRAL : STAGE_UPMIX_FILTERBANK;
-  return settings->engine == STAGE_AUTO_ENGINE_SPECTRAL ? STAGE_UPMIX_SPECTRAL
-                                                        : STAGE_UPMIX_FILTERBANK;
-}
-
-StageUpmixSettings
-stage_auto_upmix_settings (const StageAutoSettings *settings, StageUpmixEngineKind engine)
-{
-  StageUpmixSettings upmix = settings->upmix;
-
-  upmix.engine = engine;
-  /* The filter bank cannot share the centre, fold down exactly and keep the loudness all at once.
-   */
-  if (engine == STAGE_UPMIX_FILTERBANK && upmix.downmix == STAGE_UPMIX_DOWNMIX_EXACT)
-    upmix.center = 1;
-  return upmix;
-}
-
-StageLayout
-stage_upmix_layout_within (StageLayout out)
-{
-  StageLayout best = { 0, 0 };
-
-  for (const StageNamedLayout *row = stage_layouts; row->name; row++) {
-    StageLayout layout = stage_layout_of_mask (row->mask);
-
-    if (!(layout.mask & ~out.mask) && layout.channels > best.channels &&
-        stage_upmix_supports (layout))
-      best = layout;
-  }
-  return best;
-}
-
-static const StageAlgorithm *
-route_for (const StageFormat *format, const StageAutoSettings *settings)
-{
-  if (format->in.channels == 1)
-    return stage_route_for_mono (format->out);
-  if (format->in.channels == 2)
-    return &stage_pair_route;
-  return settings->fill && stage_padding_is_possible (format->in) ? &stage_front_route
-                                                                  : &stage_plain_route;
-}
-
-/* The speakers that headphones stand in for. */
-static StageLayout
-speakers_for_headphones (StageLayout in, const StageAutoSettings *settings)
-{
-  StageLayout five = stage_layout_of_mask (stage_layout_named ("5.0")->mask);
-
-  if (in.channels <= 2)
-    return five;
-  if (!settings->fill || !stage_padding_is_possible (in))
-    return in;
-  return stage_layout_of_mask (in.mask | (in.mask & STAGE_SURROUNDS ? STAGE_FRONTS : five.mask));
-}
-
-/* Stereo has the longest way to go. The other inputs wait as long, so that a live programme can
- * change between them without a hole. */
-static bool
-match_latency_of_stereo (
-    Auto *self, StageFormat format, const StageAutoSettings *settings, GError **error)
-{
-  StagePart stereo;
-
-  if (!settings->detect_mono || format.in.channels == 2)
-    return true;
-  format.in = STAGE_STEREO;
-  if (self->ears)
-    format.out = speakers_for_headphones (format.in, settings);
-  if (!stage_part_init (&stereo, &stage_pair_route, format, settings, error))
-    return false;
-  stage_chain_delay_to (&self->chain,
-      stage_part_latency_frames (&stereo) +
-          (self->ears ? stage_part_latency_frames (self->ears) : 0));
-  stage_part_clear (&stereo);
-  return true;
-}
-
-static bool
-add_steps (Auto *self, const StageFormat *format, const StageAutoSettings *settings, GError **error)
-{
-  bool headphones = settings->layout == STAGE_AUTO_LAYOUT_HEADPHONES && format->out.channels == 2;
-  StageFormat routed = *format;
-
-  if (headphones)
-    routed.out = speakers_for_headphones (format->in, settings);
-  stage_chain_init (&self->chain, format->rate_hz, format->in);
-  self->route =
-      stage_chain_add (&self->chain, route_for (&routed, settings), routed.out, settings, error);
-  if (self->route && headphones)
-    self->ears = stage_chain_add (
-        &self->chain, &stage_binaural_algorithm, format->out, &settings->binaural, error);
-  return self->route && (self->ears || !headphones) &&
-      match_latency_of_stereo (self, *format, settings, error);
-}
 
 static void
 destroy (StageProcessor *processor)
 {
-  stage_chain_clear (&((Auto *) processor)->chain);
-  stage_free (processor);
+  Auto *self = (Auto *) processor;
+
+  for (unsigned c = 0; c < self->format.in.channels; c++)
+    stage_history_clear (&self->pasts[c]);
+  for (StageReading r = 0; r < STAGE_READINGS; r++)
+    stage_player_clear (&self->players[r]);
+  stage_mono_detector_free (self->mono_detector);
+  stage_voice_free (self->voice);
+  stage_part_clear (&self->ears);
+  stage_free (self->speakers);
+  stage_free (self->one_share);
+  stage_free (self);
+}
+
+static bool
+add_processors (
+    Auto *self, const StagePlan *plan, const StageAutoSettings *settings, GError **error)
+{
+  const StageFormat *format = &self->format;
+
+  if (self->needs.voice) {
+    self->voice = stage_voice_new (format->rate_hz, format->in, plan->paths_latency_frames, error);
+    if (!self->voice)
+      return false;
+  }
+  for (StageReading r = 0; r < STAGE_READINGS; r++)
+    if (self->needs.readings[r] &&
+        !stage_player_init (&self->players[r], format, settings, r, self->voice, error))
+      return false;
+  return !plan->for_headphones ||
+      stage_part_init (&self->ears, &stage_binaural_algorithm,
+          (StageFormat){ format->rate_hz, plan->speakers, format->out }, &settings->binaural,
+          error);
 }
 
 static StageProcessor *
 create (const StageFormat *format, const void *settings, GError **error)
 {
+  StagePlan plan = stage_plan (format, settings, STAGE_READ_AS_LABELLED);
   Auto *self = STAGE_NEW (Auto, 1);
 
-  if (!add_steps (self, format, settings, error)) {
+  self->base.latency_frames = plan.latency_frames;
+  self->format = *format;
+  self->needs = stage_plan_needs (format, settings);
+  if (!add_processors (self, &plan, settings, error)) {
     destroy (&self->base);
     return NULL;
   }
-  self->base.latency_frames = self->chain.latency_frames;
+  for (unsigned c = 0; c < format->in.channels; c++)
+    stage_history_init (&self->pasts[c], stage_player_past_frames (self->players));
+  if (self->needs.mono_detector)
+    self->mono_detector = stage_mono_detector_new (format->rate_hz);
+  self->speakers = stage_planes_new (plan.speakers.channels, STAGE_CHUNK_FRAMES);
+  self->one_share = stage_planes_new (plan.speakers.channels, STAGE_CHUNK_FRAMES);
   return &self->base;
 }
 
@@ -161,53 +98,222 @@ create (const StageFormat *format, const void *settings, GError **error)
 static void
 report (Auto *self)
 {
-  const StageProcessor *route = self->route->processor;
+  StageProcessor steps = stage_player_report (&self->players[self->verdict.reading]);
+  bool is_matrixed =
+      self->verdict.content == STAGE_CONTENT_STEREO && steps.content == STAGE_CONTENT_MATRIX;
 
-  self->base.wants_bypass = !self->ears && route->wants_bypass;
-  self->base.limit_mode = self->ears ? STAGE_LIMIT_ALL : route->limit_mode;
-  self->base.outgrown = route->outgrown;
-  self->base.content = route->content;
+  self->base.wants_bypass = steps.wants_bypass && !self->ears.processor;
+  self->base.limit_mode = self->ears.processor ? STAGE_LIMIT_ALL : steps.limit_mode;
+  self->base.content = is_matrixed ? STAGE_CONTENT_MATRIX : self->verdict.content;
+  self->base.hint = self->verdict.hint;
+}
+
+static bool
+wants_voice (const Auto *self)
+{
+  bool wanted = false;
+
+  for (StageReading r = 0; r < STAGE_READINGS; r++)
+    wanted |= self->running[r] && self->players[r].wants_voice;
+  return wanted;
 }
 
 static void
 configure (StageProcessor *processor, const void *settings)
 {
   Auto *self = (Auto *) processor;
+  StageNeeds needs = stage_plan_needs (&self->format, settings);
 
-  stage_part_configure (self->route, settings);
-  if (self->ears)
-    stage_part_configure (self->ears, &((const StageAutoSettings *) settings)->binaural);
+  self->settings = *(const StageAutoSettings *) settings;
+  processor->outgrown = needs.voice > self->needs.voice ||
+      needs.readings[STAGE_READ_MONO] > self->needs.readings[STAGE_READ_MONO];
+  for (StageReading r = 0; r < STAGE_READINGS; r++)
+    stage_player_configure (&self->players[r], settings);
+  stage_part_configure (&self->ears, &self->settings.binaural);
+  if (self->voice)
+    stage_voice_want (self->voice, wants_voice (self));
+  report (self);
+}
+
+static void
+judge (Auto *self)
+{
+  self->verdict = stage_plan_verdict (&self->format, &self->settings, &self->needs, &self->heard);
+
+  StageDisguise disguise = self->verdict.disguise;
+  bool is_mono = self->verdict.reading == STAGE_READ_MONO;
+  StageVoiceMerge merge = { disguise.left_gain * STAGE_HALF_POWER,
+    disguise.right_gain * STAGE_HALF_POWER, disguise.skew_frames };
+
+  if (is_mono)
+    stage_player_unmask (&self->players[STAGE_READ_MONO], disguise);
+  if (self->voice)
+    stage_voice_merge (self->voice, is_mono ? &merge : NULL);
+}
+
+/* With no fade, on the verdict as it stands. */
+static void
+start (Auto *self, bool same_programme)
+{
+  for (unsigned c = 0; c < self->format.in.channels; c++)
+    stage_history_reset (&self->pasts[c]);
+  self->chunk_filled = 0;
+  self->fading = false;
+  judge (self);
+  stage_player_reset (&self->players[self->verdict.reading],
+      same_programme && self->running[self->verdict.reading]);
+  for (StageReading r = 0; r < STAGE_READINGS; r++) {
+    self->running[r] = r == self->verdict.reading;
+    stage_smoother_jump (&self->shares[r], self->running[r]);
+  }
+  if (self->voice)
+    stage_voice_reset (self->voice, wants_voice (self));
+  (same_programme ? stage_part_skip : stage_part_reset) (&self->ears);
   report (self);
 }
 
 static void
 reset (StageProcessor *processor)
 {
-  stage_chain_reset (&((Auto *) processor)->chain);
-  report ((Auto *) processor);
+  Auto *self = (Auto *) processor;
+
+  if (self->mono_detector)
+    stage_mono_detector_reset (self->mono_detector);
+  stage_padding_detector_init (
+      &self->padding_detector, self->format.rate_hz, self->format.in.channels);
+  self->heard = (StageHeard){ 0 };
+  start (self, false);
 }
 
 static void
 skip (StageProcessor *processor)
 {
-  stage_chain_skip (&((Auto *) processor)->chain);
-  report ((Auto *) processor);
+  start ((Auto *) processor, true);
+}
+
+static void
+inherit (StageProcessor *processor, StageProcessor *replaced)
+{
+  Auto *self = (Auto *) processor, *old = (Auto *) replaced;
+  StageMonoDetector *fresh = self->mono_detector;
+
+  if (fresh && old->mono_detector) {
+    self->mono_detector = old->mono_detector;
+    old->mono_detector = fresh;
+  }
+  self->padding_detector = old->padding_detector;
+  self->heard = old->heard;
+  old->is_replaced = true;
+  start (self, false);
+  if (self->ears.processor && old->ears.processor)
+    self->ears.algorithm->inherit (self->ears.processor, old->ears.processor);
+}
+
+/* Takes the chunk that ends `now`. */
+static void
+listen (Auto *self, const float *const *now)
+{
+  const float *chunk[STAGE_MAX_CHANNELS];
+
+  for (unsigned c = 0; c < self->format.in.channels; c++)
+    chunk[c] = now[c] - STAGE_CHUNK_FRAMES;
+  if (self->needs.padding_detector) {
+    stage_padding_detector_listen (&self->padding_detector, chunk);
+    self->heard.padded = self->padding_detector.believed;
+    self->heard.others_have_sounded |=
+        stage_padding_of_chunk (chunk, self->format.in.channels) == STAGE_PADDING_SOUNDS;
+  }
+  if (self->mono_detector) {
+    stage_mono_detector_listen (self->mono_detector, chunk, STAGE_CHUNK_FRAMES);
+    self->heard.pair = *stage_mono_detector_result (self->mono_detector);
+  }
+}
+
+static void
+follow_verdict (Auto *self, const float *const *now)
+{
+  StageReading before = self->verdict.reading;
+
+  judge (self);
+  StageReading chosen = self->verdict.reading;
+  size_t fade_frames =
+      (size_t) ((chosen > before ? FADE_IN_S : STAGE_FADE_BACK_S) * self->format.rate_hz);
+
+  if (!self->running[chosen])
+    stage_player_catch_up (&self->players[chosen], now);
+  for (StageReading r = 0; r < STAGE_READINGS; r++) {
+    if (chosen != before) {
+      stage_smoother_jump (&self->shares[r], stage_smoother_advance (&self->shares[r], 0));
+      stage_smoother_glide (&self->shares[r], r == chosen, fade_frames);
+    }
+    self->running[r] = !stage_glide_rests_at (&self->shares[r], 0);
+  }
+  self->fading = stage_smoother_moving (&self->shares[chosen]);
+  if (self->voice)
+    stage_voice_want (self->voice, wants_voice (self));
+}
+
+static void
+play (Auto *self, const float *const *in, float *const *out, size_t frames)
+{
+  unsigned channels = self->players->plan.speakers.channels;
+  StageVoiceSignals voice = self->voice ? stage_voice_process (self->voice, in, frames)
+                                        : (StageVoiceSignals){ stage_silence, stage_silence };
+
+  if (!self->fading) {
+    stage_player_process (&self->players[self->verdict.reading], in, voice, out, frames);
+    return;
+  }
+  for (unsigned c = 0; c < channels; c++)
+    memset (out[c], 0, frames * sizeof (float));
+  for (StageReading r = 0; r < STAGE_READINGS; r++) {
+    if (!self->running[r])
+      continue;
+    stage_player_process (&self->players[r], in, voice, self->one_share, frames);
+    stage_glide_scale (&self->shares[r], self->one_share, channels, frames);
+    for (unsigned c = 0; c < channels; c++)
+      stage_add_signal (out[c], self->one_share[c], frames);
+  }
 }
 
 static void
 process (StageProcessor *processor, const float *const *in, float *const *out, size_t frames)
 {
-  stage_chain_process (&((Auto *) processor)->chain, in, out, frames);
-  report ((Auto *) processor);
+  Auto *self = (Auto *) processor;
+  float *const *speakers = self->ears.processor ? self->speakers : out;
+  const float *now[STAGE_MAX_CHANNELS];
+  float *played[STAGE_MAX_CHANNELS];
+
+  for (unsigned c = 0; c < self->format.in.channels; c++)
+    now[c] = stage_history_push (&self->pasts[c], in[c], frames);
+  for (size_t done = 0, run; done < frames; done += run) {
+    run = self->voice ? stage_voice_next_run (self->voice, frames - done) : frames;
+    for (unsigned c = 0; c < self->players->plan.speakers.channels; c++)
+      played[c] = speakers[c] + done;
+    play (self, now, played, run);
+    for (unsigned c = 0; c < self->format.in.channels; c++)
+      now[c] += run;
+  }
+  if (self->ears.processor)
+    stage_part_process (&self->ears, (const float *const *) speakers, out, frames);
+
+  /* Once per chunk, so that nothing depends on how the input is cut. */
+  self->chunk_filled = (self->chunk_filled + frames) % STAGE_CHUNK_FRAMES;
+  if (self->chunk_filled > 0)
+    return;
+  if (!self->is_replaced)
+    listen (self, now);
+  follow_verdict (self, now);
+  report (self);
 }
 
 const StageAlgorithm stage_auto_algorithm = {
-  .settings_size = sizeof (StageAutoSettings),
-  .defaults = &defaults,
+  .settings = &stage_auto_table,
   .create = create,
   .configure = configure,
   .reset = reset,
   .skip = skip,
+  .inherit = inherit,
   .process = process,
   .free = destroy,
 };

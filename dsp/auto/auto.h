@@ -6,10 +6,6 @@
 #include "dsp/m2s/m2s.h"
 #include "dsp/upmix/upmix.h"
 
-/* An upmix takes the side signal for ambience. At this share of a widener's usual width it fills
- * the room, yet speech stays in the centre. */
-#define STAGE_WIDTH_SHARE_INTO_UPMIX 0.25f
-
 /* Beside the ids of dsp/layouts.h. */
 enum {
   STAGE_AUTO_LAYOUT_AUTO = 0,
@@ -55,5 +51,9 @@ typedef struct {
 } StageAutoSettings;
 
 StageAutoSettings stage_auto_defaults (void);
+extern const StageSettingTable stage_auto_table;
+
+/* The name of each StageContent, in order. */
+extern const StageChoice stage_content_choices[];
 
 extern const StageAlgorithm stage_auto_algorithm;

@@ -4,11 +4,4 @@
 
 #include "dsp/processor.h"
 
-/* All are live. */
-typedef struct {
-  double center_gain_db, surround_gain_db;
-  bool gains_always; /* otherwise only where some channel has no speaker of its own */
-} StageFoldSettings;
-
-/* NULL settings mean no gains. */
 extern const StageAlgorithm stage_fold_algorithm;

@@ -23,53 +23,51 @@ typedef struct {
   float taps[TAPS];
 } Mix;
 
-struct StageMerger {
+typedef struct {
+  StageProcessor base;
   const StageBasicKernels *basic;
-  size_t latency_frames;
   StageHistory pasts[2];
+  StageDisguise wanted;
   Mix mix, old_mix;
   StageSmoother old_share;
-};
-
-StageMerger *
-stage_merger_new (unsigned rate_hz)
-{
-  StageMerger *self = STAGE_NEW (StageMerger, 1);
-
-  self->basic = STAGE_KERNELS (stage_basic_kernels);
-  self->latency_frames =
-      stage_round_up ((size_t) ceil (STAGE_MAX_SKEW_S * rate_hz) + TAPS / 2, STAGE_BLOCK_FRAMES);
-  for (int c = 0; c < 2; c++)
-    stage_history_init (&self->pasts[c], 2 * self->latency_frames);
-  stage_smoother_init (&self->old_share, rate_hz);
-  return self;
-}
-
-void
-stage_merger_free (StageMerger *self)
-{
-  if (!self)
-    return;
-  for (int c = 0; c < 2; c++)
-    stage_history_clear (&self->pasts[c]);
-  stage_free (self);
-}
+} Merger;
 
 size_t
-stage_merger_latency_frames (const StageMerger *self)
+stage_merger_latency_frames (unsigned rate_hz)
 {
-  return self->latency_frames;
+  return stage_round_up ((size_t) ceil (STAGE_MAX_SKEW_S * rate_hz) + TAPS / 2, STAGE_BLOCK_FRAMES);
+}
+
+static StageProcessor *
+create (const StageFormat *format, const void *settings, GError **error)
+{
+  Merger *self = STAGE_NEW (Merger, 1);
+
+  self->basic = STAGE_KERNELS (stage_basic_kernels);
+  self->base.latency_frames = stage_merger_latency_frames (format->rate_hz);
+  for (int c = 0; c < 2; c++)
+    stage_history_init (&self->pasts[c], 2 * self->base.latency_frames);
+  stage_smoother_init (&self->old_share, format->rate_hz);
+  return &self->base;
+}
+
+static void
+destroy (StageProcessor *processor)
+{
+  for (int c = 0; c < 2; c++)
+    stage_history_clear (&((Merger *) processor)->pasts[c]);
+  stage_free (processor);
 }
 
 static Mix
-design (const StageMerger *self, StageDisguise disguise)
+design (const Merger *self, StageDisguise disguise)
 {
   float gain = disguise.right_gain * STAGE_HALF_POWER;
 
   if (fabsf (disguise.skew_frames) < LEAST_SKEW_FRAMES)
-    return (Mix){ disguise, self->latency_frames, 1, { gain } };
+    return (Mix){ disguise, self->base.latency_frames, 1, { gain } };
 
-  double delay_frames = (double) self->latency_frames - disguise.skew_frames;
+  double delay_frames = (double) self->base.latency_frames - disguise.skew_frames;
   Mix mix = { disguise, (size_t) delay_frames - (TAPS / 2 - 1), TAPS, { 0 } };
   for (size_t i = 0; i < TAPS; i++) {
     double distance_frames = (double) (mix.first_delay_frames + i) - delay_frames;
@@ -78,20 +76,24 @@ design (const StageMerger *self, StageDisguise disguise)
   return mix;
 }
 
-void
-stage_merger_reset (StageMerger *self, StageDisguise disguise)
+static void
+reset (StageProcessor *processor)
 {
+  Merger *self = (Merger *) processor;
+
   for (int c = 0; c < 2; c++)
     stage_history_reset (&self->pasts[c]);
-  self->mix = design (self, disguise);
+  self->mix = design (self, self->wanted);
   stage_smoother_snap (&self->old_share);
 }
 
 void
-stage_merger_follow (StageMerger *self, StageDisguise disguise)
+stage_merger_follow (StageProcessor *merger, StageDisguise disguise)
 {
+  Merger *self = (Merger *) merger;
   StageDisguise now = self->mix.disguise;
 
+  self->wanted = disguise;
   if (stage_smoother_moving (&self->old_share) ||
       (fabsf (disguise.skew_frames - now.skew_frames) < LEAST_SKEW_FRAMES &&
           fabsf (disguise.left_gain - now.left_gain) < LEAST_GAIN_CHANGE &&
@@ -103,27 +105,35 @@ stage_merger_follow (StageMerger *self, StageDisguise disguise)
 }
 
 static void
-apply (const StageMerger *self, const Mix *mix, const float *const *in, float *out, size_t frames)
+apply (const Merger *self, const Mix *mix, const float *const *in, float *out, size_t frames)
 {
   const float *right = in[1] - mix->first_delay_frames;
 
-  self->basic->mix (out, in[0] - self->latency_frames, mix->disguise.left_gain * STAGE_HALF_POWER,
-      right, mix->taps[0], frames);
+  self->basic->mix (out, in[0] - self->base.latency_frames,
+      mix->disguise.left_gain * STAGE_HALF_POWER, right, mix->taps[0], frames);
   for (size_t i = 1; i < mix->tap_count; i++)
     self->basic->mix (out, out, 1, right - i, mix->taps[i], frames);
 }
 
-void
-stage_merger_process (StageMerger *self, const float *const *in, float *out, size_t frames)
+static void
+process (StageProcessor *processor, const float *const *in, float *const *out, size_t frames)
 {
+  Merger *self = (Merger *) processor;
   const float *newest[2];
   float old[STAGE_CHUNK_FRAMES];
 
   for (int c = 0; c < 2; c++)
     newest[c] = stage_history_push (&self->pasts[c], in[c], frames);
-  apply (self, &self->mix, newest, out, frames);
+  apply (self, &self->mix, newest, out[0], frames);
   if (!stage_smoother_moving (&self->old_share))
     return;
   apply (self, &self->old_mix, newest, old, frames);
-  stage_glide_fade (&self->old_share, &out, (const float *[]){ old }, 1, frames);
+  stage_glide_fade (&self->old_share, out, (const float *[]){ old }, 1, frames);
 }
+
+const StageAlgorithm stage_merger_algorithm = {
+  .create = create,
+  .reset = reset,
+  .process = process,
+  .free = destroy,
+};

@@ -4,16 +4,10 @@
 
 #include "dsp/auto/detector.h"
 
-typedef struct StageMerger StageMerger;
+extern const StageAlgorithm stage_merger_algorithm;
 
-StageMerger *stage_merger_new (unsigned rate_hz);
-void stage_merger_free (StageMerger *self);
-size_t stage_merger_latency_frames (const StageMerger *self);
+size_t stage_merger_latency_frames (unsigned rate_hz);
 
-/* Forgets all audio, and starts from this disguise. */
-void stage_merger_reset (StageMerger *self, StageDisguise disguise);
-
-/* Between chunks: fades to another disguise, unless it is all but the same or a fade is on. */
-void stage_merger_follow (StageMerger *self, StageDisguise disguise);
-
-void stage_merger_process (StageMerger *self, const float *const *in, float *out, size_t frames);
+/* Between chunks: fades to a disguise, unless it is all but the same or a fade is on. A reset goes
+ * to the last one at once. */
+void stage_merger_follow (StageProcessor *merger, StageDisguise disguise);

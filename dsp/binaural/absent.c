@@ -8,6 +8,12 @@ stage_binaural_available (void)
   return false;
 }
 
+size_t
+stage_binaural_latency_frames (unsigned rate_hz)
+{
+  return 0;
+}
+
 static StageProcessor *
 refuse (const StageFormat *format, const void *settings, GError **error)
 {
@@ -17,7 +23,6 @@ refuse (const StageFormat *format, const void *settings, GError **error)
 }
 
 const StageAlgorithm stage_binaural_algorithm = {
-  .settings_size = sizeof (StageBinauralSettings),
-  .defaults = &stage_binaural_defaults,
+  .settings = &stage_binaural_table,
   .create = refuse,
 };

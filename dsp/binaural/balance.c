@@ -214,6 +214,16 @@ stage_balance_reset (StageBalance *balance)
 }
 
 void
+stage_balance_inherit (StageBalance *balance, const StageBalance *old)
+{
+  for (unsigned p = 0; p < PLANES; p++)
+    memcpy (balance->planes[p], old->planes[p], balance->bins * sizeof (float));
+  balance->level = old->level;
+  set_filters (balance);
+  stage_balance_skip (balance);
+}
+
+void
 stage_balance_run (StageBalance *balance, const float *const *sources, float *const *ears)
 {
   size_t hop = balance->hop;

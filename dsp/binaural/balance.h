@@ -19,6 +19,8 @@ void stage_balance_set_response (
 /* Skipping forgets only the audio, and resetting the equalisation too. */
 void stage_balance_skip (StageBalance *balance);
 void stage_balance_reset (StageBalance *balance);
+/* Starts from the gains of another at the same rate. */
+void stage_balance_inherit (StageBalance *balance, const StageBalance *old);
 
 /* Equalises a hop of the ears in place. `sources` have their newest `shape.taps` frames. */
 void stage_balance_run (StageBalance *balance, const float *const *sources, float *const *ears);

@@ -135,16 +135,28 @@ render_hop (void *data, const float *const *frames, float *const *ears)
   stage_balance_run (self->balance, frames, ears);
 }
 
+static size_t
+lead_frames_at (unsigned rate_hz)
+{
+  return MAX (LEAST_LEAD_FRAMES, (size_t) (LEAD_S * rate_hz));
+}
+
 /* The longer the hop, the less it costs. */
 static size_t
-longest_hop (unsigned rate_hz, size_t lead_frames)
+longest_hop (unsigned rate_hz)
 {
   double most = (MOST_LATENCY_S - STREAM_LATENCY_S) * rate_hz - STREAM_LATENCY_FRAMES;
   size_t hop = STAGE_BLOCK_FRAMES;
 
-  while ((double) (2 * hop + lead_frames) <= most)
+  while ((double) (2 * hop + lead_frames_at (rate_hz)) <= most)
     hop *= 2;
   return hop;
+}
+
+size_t
+stage_binaural_latency_frames (unsigned rate_hz)
+{
+  return longest_hop (rate_hz) + lead_frames_at (rate_hz);
 }
 
 static void
@@ -163,8 +175,8 @@ binaural_create (const StageFormat *format, const void *data, GError **error)
 {
   const StageBinauralSettings *settings = data;
   unsigned rate_hz = format->rate_hz;
-  size_t lead_frames = MAX (LEAST_LEAD_FRAMES, (size_t) (LEAD_S * rate_hz));
-  size_t hop = longest_hop (rate_hz, lead_frames);
+  size_t lead_frames = lead_frames_at (rate_hz);
+  size_t hop = longest_hop (rate_hz);
   size_t taps = stage_round_up ((size_t) (LEAST_FILTER_S * rate_hz), MAX (hop, 32));
 
   if (format->out.channels != STAGE_EARS) {
@@ -178,7 +190,7 @@ binaural_create (const StageFormat *format, const void *data, GError **error)
     return NULL;
 
   Binaural *self = STAGE_NEW (Binaural, 1);
-  self->base.latency_frames = hop + lead_frames;
+  self->base.latency_frames = stage_binaural_latency_frames (rate_hz);
   self->head = head;
   self->hop = hop;
   place_sources (self, format->in);
@@ -236,6 +248,12 @@ binaural_reset (StageProcessor *processor)
   stage_balance_reset (self->balance);
 }
 
+static void
+binaural_inherit (StageProcessor *processor, StageProcessor *old)
+{
+  stage_balance_inherit (((Binaural *) processor)->balance, ((Binaural *) old)->balance);
+}
+
 /* It has no direction, so it goes past the head and the room. */
 static void
 add_lfe (Binaural *self, const float *const *in, float *const *out, size_t frames)
@@ -286,12 +304,12 @@ binaural_free (StageProcessor *processor)
 }
 
 const StageAlgorithm stage_binaural_algorithm = {
-  .settings_size = sizeof (StageBinauralSettings),
-  .defaults = &stage_binaural_defaults,
+  .settings = &stage_binaural_table,
   .create = binaural_create,
   .configure = binaural_configure,
   .reset = binaural_reset,
   .skip = binaural_skip,
+  .inherit = binaural_inherit,
   .process = binaural_process,
   .free = binaural_free,
 };

@@ -1,7 +1,7 @@
 /* Any layout to headphones: each speaker is heard through a measured head, in a small room. */
 #pragma once
 
-#include "dsp/processor.h"
+#include "dsp/settings/table.h"
 
 typedef struct {
   /* Fixed by create(). */
@@ -14,9 +14,12 @@ typedef struct {
 } StageBinauralSettings;
 
 extern const StageBinauralSettings stage_binaural_defaults;
+extern const StageSettingTable stage_binaural_table;
 
 /* The output is stereo. */
 extern const StageAlgorithm stage_binaural_algorithm;
+
+size_t stage_binaural_latency_frames (unsigned rate_hz);
 
 /* False in a build without libmysofa, where create() fails and says so. */
 bool stage_binaural_available (void);

@@ -1,4 +1,4 @@
-core_sources += files('defaults.c')
+core_sources += files('settings.c')
 
 mysofa_dep = dependency('libmysofa', required: get_option('binaural'))
 if not mysofa_dep.found()

@@ -116,6 +116,22 @@ stage_spectrum_copy (StageSpectrum to, StageSpectrum from, size_t fft_size)
 }
 
 void
+stage_spectrum_of_advance (StageSpectrum phases, size_t fft_size, double frames)
+{
+  double step_rad = 2 * G_PI * frames / fft_size;
+  double step_re = cos (step_rad), step_im = sin (step_rad), re = 1, im = 0;
+
+  for (size_t k = 0; k <= fft_size / 2; k++) {
+    double next_re = re * step_re - im * step_im;
+
+    phases.re[k] = (float) re;
+    phases.im[k] = (float) im;
+    im = re * step_im + im * step_re;
+    re = next_re;
+  }
+}
+
+void
 stage_spectrum_zero (StageSpectrum spectrum, size_t fft_size)
 {
   size_t bytes = stage_fft_padded_bins (fft_size) * sizeof (float);

@@ -32,6 +32,9 @@ void stage_spectrum_clear (StageSpectrum *spectrum);
 void stage_spectrum_copy (StageSpectrum to, StageSpectrum from, size_t fft_size);
 void stage_spectrum_zero (StageSpectrum spectrum, size_t fft_size);
 
+/* The factors that move a signal earlier, by any part of a frame. */
+void stage_spectrum_of_advance (StageSpectrum phases, size_t fft_size, double frames);
+
 /* `signal` is 64-byte aligned in both. The forward transform is unscaled and zeroes the padding.
  * The inverse divides by the size, and zeroes the imaginary parts of the first and last bin. */
 void stage_fft_forward (StageFft *fft, const float *signal, StageSpectrum spectrum);

@@ -5,11 +5,12 @@
 #include "dsp/kernels/basic.h"
 #include "dsp/processor.h"
 
+const float stage_silence[STAGE_CHUNK_FRAMES];
+
 void
 stage_glide_fade_out (StageSmoother *share)
 {
-  stage_smoother_set (share, 1);
-  stage_smoother_snap (share);
+  stage_smoother_jump (share, 1);
   stage_smoother_set (share, 0);
 }
 

@@ -3,6 +3,9 @@
 
 #include "dsp/blocks/smoother.h"
 
+/* A chunk of zeros. */
+extern const float stage_silence[];
+
 static inline bool
 stage_glide_rests_at (const StageSmoother *smoother, float value)
 {

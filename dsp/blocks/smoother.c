@@ -33,6 +33,13 @@ stage_smoother_snap (StageSmoother *smoother)
   smoother->elapsed = smoother->length;
 }
 
+void
+stage_smoother_jump (StageSmoother *smoother, float value)
+{
+  smoother->target = value;
+  stage_smoother_snap (smoother);
+}
+
 float
 stage_smoother_advance (StageSmoother *smoother, size_t frames)
 {

@@ -18,6 +18,8 @@ void stage_smoother_set (StageSmoother *smoother, float target);
 void stage_smoother_glide (StageSmoother *smoother, float target, size_t length_frames);
 /* Ends the glide at once. */
 void stage_smoother_snap (StageSmoother *smoother);
+/* At rest at a value, at once. */
+void stage_smoother_jump (StageSmoother *smoother, float value);
 
 static inline bool
 stage_smoother_moving (const StageSmoother *smoother)

@@ -17,12 +17,6 @@ typedef struct {
   float side[STAGE_CHUNK_FRAMES];
 } Enhance;
 
-const StageEnhanceSettings stage_enhance_defaults = {
-  .amount = 0.5,
-  .adaptive = true,
-  .feedback = true,
-};
-
 static StageProcessor *
 create (const StageFormat *format, const void *settings, GError **error)
 {
@@ -87,8 +81,7 @@ destroy (StageProcessor *processor)
 }
 
 const StageAlgorithm stage_enhance_algorithm = {
-  .settings_size = sizeof (StageEnhanceSettings),
-  .defaults = &stage_enhance_defaults,
+  .settings = &stage_enhance_table,
   .create = create,
   .configure = configure,
   .reset = reset,

@@ -1,7 +1,7 @@
 /* Stereo or mono to wider stereo, by an adaptive lattice (docs/spatialenhance.md). */
 #pragma once
 
-#include "dsp/processor.h"
+#include "dsp/settings/table.h"
 
 #define STAGE_ENHANCE_MAX_BASS_MONO_HZ 1000.0
 
@@ -14,6 +14,7 @@ typedef struct {
 } StageEnhanceSettings;
 
 extern const StageEnhanceSettings stage_enhance_defaults;
+extern const StageSettingTable stage_enhance_table;
 
 /* One or two channels in, two out, with no latency. */
 extern const StageAlgorithm stage_enhance_algorithm;

@@ -3,7 +3,6 @@
  * needs all frames. The overlapping windows turn any change of settings into a cross-fade. */
 #include "dsp/m2s/focus.h"
 
-#include <math.h>
 #include <string.h>
 
 #include "dsp/blocks/memory.h"
@@ -12,7 +11,7 @@
 #include "dsp/kernels/basic.h"
 #include "dsp/m2s/kernels.h"
 #include "dsp/voice/kernels.h"
-#include "dsp/voice/mask.h"
+#include "dsp/voice/tap.h"
 
 /* Gives the alpha of Eq. 11. */
 #define AVERAGE_TIME_S 0.1
@@ -44,14 +43,14 @@ struct StageM2sFocus {
   float **planes;
 
   const StageVoiceKernels *voice_kernels;
-  StageVoiceMask *mask;
-  float voice_gain;
+  StageVoiceTap *tap;
+  float voice_spread;
 };
 
 static bool
 needs_mask (const StageM2sFocus *focus)
 {
-  return focus->mode == STAGE_M2S_FOCUS_VOICE || focus->voice_gain != 1;
+  return focus->mode == STAGE_M2S_FOCUS_VOICE || focus->voice_spread != 1;
 }
 
 static void
@@ -82,18 +81,11 @@ remove_dominant (StageM2sFocus *focus, float alpha)
   }
 }
 
-static void
-add_out (StageM2sFocus *focus, const Pace *pace, float *sums)
-{
-  stage_fft_inverse (focus->fft, focus->out, focus->frame);
-  focus->basic->multiply_add (sums, focus->frame, pace->synthesis_window, focus->fft_size);
-}
-
 void
-stage_m2s_focus_run (StageM2sFocus *focus, const float *in, float *focused, float *added)
+stage_m2s_focus_run (StageM2sFocus *focus, const float *in, float *focused)
 {
   const StageBasicKernels *basic = focus->basic;
-  bool listens = focus->mask && needs_mask (focus);
+  bool listens = focus->tap && needs_mask (focus);
   const Pace *pace = listens ? &focus->every_frame : &focus->every_second_frame;
 
   basic->mix (focused, focused, 1, in, 1, focus->hop);
@@ -105,20 +97,15 @@ stage_m2s_focus_run (StageM2sFocus *focus, const float *in, float *focused, floa
   stage_fft_forward (focus->fft, focus->frame, focus->in);
   remove_dominant (focus, pace->alpha);
 
-  const float *shares = listens ? stage_voice_mask_run (focus->mask, &focus->in) : NULL;
+  const float *shares = listens ? stage_voice_tap_run (focus->tap, &focus->in) : NULL;
   if (shares) {
-    float kept = focus->voice_gain * (focus->mode == STAGE_M2S_FOCUS_VOICE ? VOICE_TRACE : 1);
+    float kept = focus->voice_spread * (focus->mode == STAGE_M2S_FOCUS_VOICE ? VOICE_TRACE : 1);
     focus->voice_kernels->weigh (focus->out, focus->out, shares, 1, kept - 1, focus->bins);
   }
   basic->mix (focus->out.re, focus->out.re, 1, focus->in.re, -1, focus->bins);
   basic->mix (focus->out.im, focus->out.im, 1, focus->in.im, -1, focus->bins);
-  add_out (focus, pace, focused);
-
-  if (shares && focus->voice_gain != 1) {
-    focus->voice_kernels->weigh (
-        focus->out, focus->in, shares, 0, focus->voice_gain - 1, focus->bins);
-    add_out (focus, pace, added);
-  }
+  stage_fft_inverse (focus->fft, focus->out, focus->frame);
+  basic->multiply_add (focused, focus->frame, pace->synthesis_window, focus->fft_size);
 }
 
 static Pace
@@ -154,7 +141,7 @@ stage_m2s_focus_new (
   focus->voice_kernels = STAGE_KERNELS (stage_voice_kernels);
 
   g_autoptr (GError) no_model = NULL;
-  focus->mask = stage_voice_mask_new (NULL, rate_hz, framing, &no_model);
+  focus->tap = stage_voice_tap_new (settings->voice, rate_hz, framing, &no_model);
   if (!stage_m2s_focus_configure (focus, settings)) {
     g_propagate_error (error, g_steal_pointer (&no_model));
     g_clear_pointer (&focus, stage_m2s_focus_free);
@@ -174,7 +161,7 @@ stage_m2s_focus_free (StageM2sFocus *focus)
   stage_free (focus->every_second_frame.synthesis_window);
   stage_spectrum_clear (&focus->in);
   stage_spectrum_clear (&focus->out);
-  stage_voice_mask_free (focus->mask);
+  stage_voice_tap_free (focus->tap);
   stage_free (focus->planes);
   stage_free (focus);
 }
@@ -185,10 +172,10 @@ stage_m2s_focus_configure (StageM2sFocus *focus, const StageM2sSettings *setting
   bool was_listening = needs_mask (focus);
 
   focus->mode = settings->focus;
-  focus->voice_gain = (float) pow (10, settings->voice_gain_db / 20);
-  if (focus->mask && needs_mask (focus) && !was_listening)
-    stage_voice_mask_reset (focus->mask);
-  return focus->mask || !needs_mask (focus);
+  focus->voice_spread = (float) settings->voice_spread;
+  if (focus->tap && needs_mask (focus) && !was_listening)
+    stage_voice_tap_reset (focus->tap);
+  return focus->tap || !needs_mask (focus);
 }
 
 void
@@ -196,6 +183,6 @@ stage_m2s_focus_reset (StageM2sFocus *focus)
 {
   focus->is_second_frame = false;
   memset (focus->energy, 0, focus->bins * sizeof (float));
-  if (focus->mask)
-    stage_voice_mask_reset (focus->mask);
+  if (focus->tap)
+    stage_voice_tap_reset (focus->tap);
 }

@@ -22,5 +22,5 @@ bool stage_m2s_focus_configure (StageM2sFocus *focus, const StageM2sSettings *se
 void stage_m2s_focus_reset (StageM2sFocus *focus);
 
 /* A StageFrameFunc's work, for frames that overlap STAGE_M2S_FOCUS_OVERLAP times. It adds to the
- * running sums of what goes to the panner, and of what voice_gain_db adds to the mid. */
-void stage_m2s_focus_run (StageM2sFocus *focus, const float *in, float *focused, float *added);
+ * running sums of what goes to the panner. */
+void stage_m2s_focus_run (StageM2sFocus *focus, const float *in, float *focused);

@@ -1,10 +1,7 @@
 #include "dsp/m2s/m2s.h"
 
-#include <string.h>
-
 #include "dsp/blocks/fft.h"
 #include "dsp/blocks/framer.h"
-#include "dsp/blocks/glide.h"
 #include "dsp/blocks/history.h"
 #include "dsp/blocks/memory.h"
 #include "dsp/blocks/smoother.h"
@@ -21,14 +18,6 @@ enum {
   LEAST_PARTITIONS = 8
 };
 
-const StageM2sSettings stage_m2s_defaults = {
-  .method = STAGE_M2S_SPECTRAL,
-  .seed = 1,
-  .spread = { .width = 0.25, .low_cutoff_hz = 300, .high_cutoff_hz = 16000 },
-  .focus = STAGE_M2S_FOCUS_ENERGY,
-  .level = STAGE_M2S_LEVEL_UNITY,
-};
-
 typedef struct {
   StageProcessor processor;
   const StageBasicKernels *basic;
@@ -37,7 +26,6 @@ typedef struct {
   StageM2sFocus *focus;
   StageM2sPanner *panner;
   StageM2sDnn *dnn;
-  size_t panner_delay_frames;
   StageHistory mid;
   StageSmoother level;
 } M2s;
@@ -68,31 +56,51 @@ focus_and_pan_frame (void *data, const float *const *in, float *const *out)
 {
   M2s *m2s = data;
 
-  stage_m2s_focus_run (m2s->focus, in[0], out[0], out[1]);
+  stage_m2s_focus_run (m2s->focus, in[0], out[0]);
   stage_m2s_panner_run (m2s->panner, out[0], out[0]);
+}
+
+static size_t
+order_of (unsigned rate_hz, const StageM2sSettings *settings)
+{
+  return stage_fft_fast_size (
+      settings->filter_taps > 0 ? settings->filter_taps : DEFAULT_FILTER_S * rate_hz);
+}
+
+static StageFraming
+framing_of (size_t order, StageM2sMethod method)
+{
+  size_t hop = STAGE_BLOCK_FRAMES;
+
+  if (method == STAGE_M2S_SPECTRAL)
+    return (StageFraming){ order, order / STAGE_M2S_FOCUS_OVERLAP, 1, 1 };
+  while (2 * hop * LEAST_PARTITIONS <= order)
+    hop *= 2;
+  return (StageFraming){ hop, hop, 1, 1 };
+}
+
+size_t
+stage_m2s_filter_latency_frames (unsigned rate_hz, const StageM2sSettings *settings)
+{
+  size_t order = order_of (rate_hz, settings);
+
+  return framing_of (order, settings->method).size + order / 2;
 }
 
 static bool
 add_filters (M2s *m2s, const StageM2sSettings *settings, unsigned rate_hz, GError **error)
 {
-  size_t order = stage_fft_fast_size (
-      settings->filter_taps > 0 ? settings->filter_taps : DEFAULT_FILTER_S * rate_hz);
-  StageFraming framing = { order, order / STAGE_M2S_FOCUS_OVERLAP, 1, 2 };
+  size_t order = order_of (rate_hz, settings);
+  StageFraming framing = framing_of (order, settings->method);
 
   if (settings->method == STAGE_M2S_SPECTRAL) {
     m2s->focus = stage_m2s_focus_new (order, rate_hz, settings, error);
     if (!m2s->focus)
       return false;
-  } else {
-    size_t hop = STAGE_BLOCK_FRAMES;
-    while (2 * hop * LEAST_PARTITIONS <= order)
-      hop *= 2;
-    framing = (StageFraming){ hop, hop, 1, 1 };
   }
   m2s->framer = stage_framer_new (framing, m2s->focus ? focus_and_pan_frame : pan_frame, m2s);
   m2s->panner = stage_m2s_panner_new (order, framing.hop, rate_hz, settings->seed);
-  m2s->panner_delay_frames = order / 2;
-  m2s->processor.latency_frames = framing.size + m2s->panner_delay_frames;
+  m2s->processor.latency_frames = stage_m2s_filter_latency_frames (rate_hz, settings);
   return true;
 }
 
@@ -159,16 +167,13 @@ static void
 m2s_process (StageProcessor *processor, const float *const *in, float *const *out, size_t frames)
 {
   M2s *m2s = (M2s *) processor;
-  float *mid = memcpy (stage_history_extend (&m2s->mid, frames), in[0], frames * sizeof (float));
-  float *left = out[0], *right = out[1], *side = right, *added = left;
+  const float *mid = stage_history_push (&m2s->mid, in[0], frames) - processor->latency_frames;
+  float *left = out[0], *right = out[1], *side = right;
 
-  mid -= processor->latency_frames;
   if (m2s->dnn)
     stage_m2s_dnn_process (m2s->dnn, in[0], side, frames);
   else
-    stage_framer_process (m2s->framer, in, (float *[]){ side, added }, frames);
-  if (m2s->focus)
-    stage_add_signal (mid + m2s->panner_delay_frames, added, frames);
+    stage_framer_process (m2s->framer, in, &side, frames);
 
   if (!stage_smoother_moving (&m2s->level)) {
     m2s->basic->sum_difference (left, right, mid, side, m2s->level.target, frames);
@@ -182,8 +187,7 @@ m2s_process (StageProcessor *processor, const float *const *in, float *const *ou
 }
 
 const StageAlgorithm stage_m2s_algorithm = {
-  .settings_size = sizeof (StageM2sSettings),
-  .defaults = &stage_m2s_defaults,
+  .settings = &stage_m2s_table,
   .create = m2s_create,
   .configure = m2s_configure,
   .reset = m2s_reset,

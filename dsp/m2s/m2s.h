@@ -3,9 +3,13 @@
 #pragma once
 
 #include "dsp/m2s/settings.h"
-#include "dsp/processor.h"
+#include "dsp/settings/table.h"
 
 extern const StageM2sSettings stage_m2s_defaults;
+extern const StageSettingTable stage_m2s_table;
 
 /* Mono in, stereo out. */
 extern const StageAlgorithm stage_m2s_algorithm;
+
+/* Of any method but dnn. */
+size_t stage_m2s_filter_latency_frames (unsigned rate_hz, const StageM2sSettings *settings);

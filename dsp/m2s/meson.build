@@ -8,5 +8,6 @@ core_sources += files(
   'network.c',
   'panner.c',
   'pattern.c',
+  'settings.c',
 )
 kernel_sources += files('kernels.c')

@@ -1,7 +1,7 @@
 /* The settings of mono to stereo, which its parts share. */
 #pragma once
 
-#include <stdbool.h>
+#include "dsp/voice/voice.h"
 
 typedef enum {
   STAGE_M2S_SPECTRAL,
@@ -42,13 +42,12 @@ typedef struct {
   StageM2sMethod method;
   unsigned filter_taps; /* 0 follows the rate */
   unsigned seed;
-  const char *model_path; /* NULL for the shipped one */
+  const char *model_path;  /* NULL for the shipped one */
+  const StageVoice *voice; /* of the stream that this is a part of, or NULL */
 
   /* These may change live. */
   StageM2sSpread spread;
   StageM2sFocusMode focus;
   StageM2sLevel level;
-  /* Of dialogue against the rest, in mid and side, with the spectral method and any focus. Only at
-   * 0 is the downmix the input. */
-  double voice_gain_db;
+  double voice_spread; /* a gain on dialogue in the side alone, with the spectral method */
 } StageM2sSettings;

@@ -25,6 +25,7 @@ typedef struct {
   StagePsBands bands;
   StagePsGenerator *generator;
   StagePsDecorrelator *decorrelator;
+  size_t decorrelator_frames;
   StageStft *stft;
   StagePsVoice voice;
   /* A ring of the frames that wait for their image, with one place for the newest. */
@@ -84,16 +85,24 @@ decode_frame (void *data, const StageSpectrum *in, const StageSpectrum *out)
   StagePsMono mono = { .spectrum = in[0], .time_s = frame_time_s (decoder) };
   Frame newest = { { in[0], in[1] }, decoder->waiting[decoder->frame % decoder->places].centre };
 
-  if (decoder->voice.mask)
+  if (decoder->voice.tap)
     stage_ps_voice_split (&decoder->voice, newest.sources, newest.centre);
   stage_ps_cross_power (&decoder->bands, in[0], in[0], mono.power);
   StagePsParameters image = stage_ps_generator_next (decoder->generator, &mono);
   Frame due = delay_frame (decoder, newest);
 
   stage_ps_mix (&decoder->bands, due.sources, &image, decoder->mixing, out);
-  if (decoder->voice.mask)
+  if (decoder->voice.tap)
     add_centre (decoder, due.centre, out);
   decoder->frame++;
+}
+
+size_t
+stage_ps_latency_frames (unsigned rate_hz, size_t lookahead_frames)
+{
+  StagePsBands bands = stage_ps_bands (rate_hz);
+
+  return stage_ps_decorrelator_latency_frames (rate_hz) + bands.size + lookahead_frames * bands.hop;
 }
 
 StageProcessor *
@@ -104,6 +113,7 @@ stage_ps_decoder_new (const StagePsBands *bands, StagePsGenerator *generator)
   decoder->bands = *bands;
   decoder->generator = generator;
   decoder->decorrelator = stage_ps_decorrelator_new (bands->rate_hz);
+  decoder->decorrelator_frames = stage_ps_decorrelator_latency_frames (bands->rate_hz);
   decoder->stft =
       stage_stft_new ((StageFraming){ bands->size, bands->hop, 2, 2 }, decode_frame, decoder);
   decoder->places = generator->lookahead_frames + 1;
@@ -111,8 +121,8 @@ stage_ps_decoder_new (const StagePsBands *bands, StagePsGenerator *generator)
   for (size_t i = 0; i < decoder->places; i++)
     decoder->waiting[i].sources =
         (StagePsSources){ stage_spectrum_new (bands->size), stage_spectrum_new (bands->size) };
-  decoder->processor.latency_frames = stage_ps_decorrelator_latency_frames (decoder->decorrelator) +
-      bands->size + generator->lookahead_frames * bands->hop;
+  decoder->processor.latency_frames =
+      stage_ps_latency_frames (bands->rate_hz, generator->lookahead_frames);
   return &decoder->processor;
 }
 
@@ -135,11 +145,11 @@ free_decoder (StageProcessor *processor)
 }
 
 static bool
-add_voice (Decoder *decoder, GError **error)
+add_voice (Decoder *decoder, const StagePsSettings *settings, GError **error)
 {
   for (size_t i = 0; i < decoder->places; i++)
     decoder->waiting[i].centre = stage_spectrum_new (decoder->bands.size);
-  return stage_ps_voice_init (&decoder->voice, &decoder->bands, error);
+  return stage_ps_voice_init (&decoder->voice, settings->voice, &decoder->bands, error);
 }
 
 static StageProcessor *
@@ -151,7 +161,7 @@ create (const StageFormat *format, const void *settings, GError **error)
     return NULL;
 
   StageProcessor *processor = stage_ps_decoder_new (&bands, generator);
-  if (stage_ps_voice_is_needed (settings) && !add_voice ((Decoder *) processor, error))
+  if (stage_ps_voice_is_needed (settings) && !add_voice ((Decoder *) processor, settings, error))
     g_clear_pointer (&processor, free_decoder);
   return processor;
 }
@@ -167,7 +177,7 @@ configure (StageProcessor *processor, const void *values)
   decoder->mixing = (StagePsMixing){ (float) settings->width, settings->mono_compatible,
     decoder->generator->loose_bands };
   stage_ps_voice_configure (&decoder->voice, settings);
-  processor->outgrown = stage_ps_voice_is_needed (settings) && !decoder->voice.mask;
+  processor->outgrown = stage_ps_voice_is_needed (settings) && !decoder->voice.tap;
 }
 
 static void
@@ -178,12 +188,12 @@ reset (StageProcessor *processor)
   stage_ps_generator_reset (decoder->generator);
   stage_ps_decorrelator_reset (decoder->decorrelator);
   stage_stft_reset (decoder->stft);
-  if (decoder->voice.mask)
-    stage_voice_mask_reset (decoder->voice.mask);
+  if (decoder->voice.tap)
+    stage_voice_tap_reset (decoder->voice.tap);
   for (size_t i = 0; i < decoder->places; i++) {
     stage_spectrum_zero (decoder->waiting[i].sources.mono, decoder->bands.size);
     stage_spectrum_zero (decoder->waiting[i].sources.diffuse, decoder->bands.size);
-    if (decoder->voice.mask)
+    if (decoder->voice.tap)
       stage_spectrum_zero (decoder->waiting[i].centre, decoder->bands.size);
   }
   decoder->samples = decoder->frame = 0;
@@ -207,7 +217,7 @@ process (StageProcessor *processor, const float *const *in, float *const *out, s
   const float *mono = stage_ps_decorrelator_process (decoder->decorrelator, in[0], diffuse, frames);
 
   /* The decorrelator's delay stays out of the frames, so that they are the encoder's frames. */
-  size_t delay = stage_ps_decorrelator_latency_frames (decoder->decorrelator);
+  size_t delay = decoder->decorrelator_frames;
   size_t skipped = decoder->samples < delay ? MIN (delay - decoder->samples, frames) : 0;
 
   memset (out[0], 0, skipped * sizeof (float));
@@ -218,8 +228,7 @@ process (StageProcessor *processor, const float *const *in, float *const *out, s
 }
 
 const StageAlgorithm stage_ps_algorithm = {
-  .settings_size = sizeof (StagePsSettings),
-  .defaults = &stage_ps_defaults,
+  .settings = &stage_ps_table,
   .create = create,
   .configure = configure,
   .reset = reset,

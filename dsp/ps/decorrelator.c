@@ -70,7 +70,7 @@ StagePsDecorrelator *
 stage_ps_decorrelator_new (unsigned rate_hz)
 {
   StagePsDecorrelator *self = STAGE_NEW (StagePsDecorrelator, 1);
-  size_t size = stage_fft_fast_size (DUCK_FRAME_S * rate_hz), hop = size / 2;
+  size_t size = stage_ps_decorrelator_latency_frames (rate_hz), hop = size / 2;
   double hop_s = (double) hop / rate_hz;
 
   self->kernels = STAGE_KERNELS (stage_ps_kernels);
@@ -114,9 +114,9 @@ stage_ps_decorrelator_reset (StagePsDecorrelator *decorrelator)
 }
 
 size_t
-stage_ps_decorrelator_latency_frames (const StagePsDecorrelator *decorrelator)
+stage_ps_decorrelator_latency_frames (unsigned rate_hz)
 {
-  return decorrelator->latency_frames;
+  return stage_fft_fast_size (DUCK_FRAME_S * rate_hz);
 }
 
 const float *

@@ -11,7 +11,7 @@ void stage_ps_decorrelator_free (StagePsDecorrelator *decorrelator);
 void stage_ps_decorrelator_reset (StagePsDecorrelator *decorrelator);
 
 /* Whole blocks. */
-size_t stage_ps_decorrelator_latency_frames (const StagePsDecorrelator *decorrelator);
+size_t stage_ps_decorrelator_latency_frames (unsigned rate_hz);
 
 /* Takes whole blocks, at most a chunk. Writes the copy to `diffuse` and returns the input, both
  * late by the latency. The result is valid until the next call. */

@@ -1,32 +1,18 @@
 #include "dsp/ps/generator.h"
 
-const StagePsSettings stage_ps_defaults = {
-  .generator = STAGE_PS_NEAREST,
-  .width = 1,
-  .seed = 1,
-  .smoothing = 0.95,
-  .temperature = -1,
-  .guidance = -1,
-  .refine = true,
-};
-
-static const struct {
-  const char *name;
-  const StagePsGeneratorClass *class;
-} generators[STAGE_PS_GENERATORS] = {
-  [STAGE_PS_DECORR] = { "decorr", &stage_ps_decorr },
-  [STAGE_PS_NEAREST] = { "nearest", &stage_ps_nearest },
-  [STAGE_PS_REGRESSION] = { "regression", &stage_ps_regression },
-  [STAGE_PS_AUTOREGRESSIVE] = { "autoregressive", &stage_ps_autoregressive },
-  [STAGE_PS_MASKED] = { "masked", &stage_ps_masked },
-  [STAGE_PS_FILE] = { "file", &stage_ps_file },
+static const StagePsGeneratorClass *const generators[STAGE_PS_GENERATORS] = {
+  [STAGE_PS_DECORR] = &stage_ps_decorr,
+  [STAGE_PS_NEAREST] = &stage_ps_nearest,
+  [STAGE_PS_REGRESSION] = &stage_ps_regression,
+  [STAGE_PS_AUTOREGRESSIVE] = &stage_ps_autoregressive,
+  [STAGE_PS_MASKED] = &stage_ps_masked,
+  [STAGE_PS_FILE] = &stage_ps_file,
 };
 
 StagePsGenerator *
 stage_ps_generator_new (const StagePsBands *bands, const StagePsSettings *settings, GError **error)
 {
-  return stage_ps_generator_new_of_class (
-      generators[settings->generator].class, bands, settings, error);
+  return stage_ps_generator_new_of_class (generators[settings->generator], bands, settings, error);
 }
 
 StagePsGenerator *
@@ -70,10 +56,4 @@ stage_ps_generator_next (StagePsGenerator *generator, const StagePsMono *mono)
 
   generator->class->next (generator, mono, &image);
   return image;
-}
-
-const char *
-stage_ps_generator_name (StagePsGeneratorId id)
-{
-  return generators[id].name;
 }

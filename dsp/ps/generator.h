@@ -1,10 +1,9 @@
 /* The interface of everything that makes a stereo image for mono frames. */
 #pragma once
 
-#include <glib.h>
-#include <stdbool.h>
-
 #include "dsp/ps/parameters.h"
+#include "dsp/settings/table.h"
+#include "dsp/voice/voice.h"
 
 typedef enum {
   STAGE_PS_DECORR,
@@ -20,11 +19,12 @@ typedef enum {
 #define STAGE_PS_MAX_GUIDANCE 10
 #define STAGE_PS_MAX_STEPS 64
 
-/* All but the first three may change live. The first need of the voice mask outgrows a decoder. */
+/* All but the first four may change live. The first need of the voice mask outgrows a decoder. */
 typedef struct {
   StagePsGeneratorId generator;
-  const char *model;      /* NULL for the shipped one */
-  const char *parameters; /* for `file` */
+  const char *model;       /* NULL for the shipped one */
+  const char *parameters;  /* for `file` */
+  const StageVoice *voice; /* of the stream that this is a part of, or NULL */
   double width;
   bool mono_compatible;
   unsigned seed;
@@ -33,10 +33,11 @@ typedef struct {
   unsigned steps;               /* 0 for the model's own */
   bool refine;                  /* false leaves `nearest` as the paper has it */
   bool voice_anchor;
-  double voice_gain_db; /* for autoupmix; the element has no property for it */
+  double voice_spread; /* a gain on dialogue in what is spread; the remainder stays in the middle */
 } StagePsSettings;
 
 extern const StagePsSettings stage_ps_defaults;
+extern const StageSettingTable stage_ps_table;
 
 /* One frame of the mono signal. */
 typedef struct {

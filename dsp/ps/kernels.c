@@ -56,7 +56,7 @@ split_voice (StageSpectrum centre, StageSpectrum mono, StageSpectrum diffuse, co
     StageVec voice = vec_load (shares + bin), rest = 1 - voice;
     StageVec spread = rest * (rest + gains.unsure_spread * voice) + gains.spread * voice;
 
-    scale_bins (centre, mono, bin, rest + gains.whole * voice - spread);
+    scale_bins (centre, mono, bin, 1 - spread);
     scale_bins (mono, mono, bin, spread);
     scale_bins (diffuse, diffuse, bin, spread);
   }

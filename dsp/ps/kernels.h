@@ -18,7 +18,6 @@ typedef struct {
 
 /* For a bin of which the share m is voice. */
 typedef struct {
-  float whole;         /* of the voice: the bin's gain is 1 - m + whole * m */
   float spread;        /* of the voice, in what is spread */
   float unsure_spread; /* the rest has a gain of 1 - m + unsure_spread * m there */
 } StagePsVoiceGains;

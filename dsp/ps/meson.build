@@ -13,6 +13,7 @@ core_sources += files(
   'nearest.c',
   'parameter-file.c',
   'parameters.c',
+  'settings.c',
   'voice.c',
   'evaluation/baselines.c',
   'evaluation/excerpt.c',

@@ -1,7 +1,5 @@
 #include "dsp/ps/voice.h"
 
-#include <math.h>
-
 #include "dsp/ps/kernels.h"
 
 /* So much of an anchored voice is still spread, or the room would close at each word. */
@@ -10,30 +8,31 @@
 bool
 stage_ps_voice_is_needed (const StagePsSettings *settings)
 {
-  return settings->voice_anchor || settings->voice_gain_db != 0;
+  return settings->voice_anchor || settings->voice_spread != 1 || settings->voice;
 }
 
 bool
-stage_ps_voice_init (StagePsVoice *voice, const StagePsBands *bands, GError **error)
+stage_ps_voice_init (
+    StagePsVoice *voice, const StageVoice *stage, const StagePsBands *bands, GError **error)
 {
   StageFraming framing = { bands->size, bands->hop, 1, 0 };
 
   voice->bins = stage_fft_padded_bins (bands->size);
-  voice->mask = stage_voice_mask_new (NULL, bands->rate_hz, framing, error);
-  return voice->mask != NULL;
+  voice->tap = stage_voice_tap_new (stage, bands->rate_hz, framing, error);
+  return voice->tap != NULL;
 }
 
 void
 stage_ps_voice_clear (StagePsVoice *voice)
 {
-  g_clear_pointer (&voice->mask, stage_voice_mask_free);
+  g_clear_pointer (&voice->tap, stage_voice_tap_free);
 }
 
 void
 stage_ps_voice_configure (StagePsVoice *voice, const StagePsSettings *settings)
 {
   voice->anchored = settings->voice_anchor;
-  voice->gain = (float) pow (10, settings->voice_gain_db / 20);
+  voice->spread = (float) settings->voice_spread;
 }
 
 /* With an anchor, what the mask is unsure of goes to the centre too: a voice that leaks to the
@@ -42,12 +41,11 @@ void
 stage_ps_voice_split (StagePsVoice *voice, StagePsSources sources, StageSpectrum centre)
 {
   StagePsVoiceGains gains = {
-    .whole = voice->gain,
-    .spread = voice->anchored ? SPREAD_TRACE * voice->gain : voice->gain,
+    .spread = voice->anchored ? SPREAD_TRACE * voice->spread : voice->spread,
     .unsure_spread = voice->anchored ? 0 : 1,
   };
 
   STAGE_KERNELS (stage_ps_kernels)
       ->split_voice (centre, sources.mono, sources.diffuse,
-          stage_voice_mask_run (voice->mask, &sources.mono), gains, voice->bins);
+          stage_voice_tap_run (voice->tap, &sources.mono), gains, voice->bins);
 }

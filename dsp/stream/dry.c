@@ -4,35 +4,6 @@
 
 #include "dsp/blocks/memory.h"
 
-/* Mono goes to the front pair; a surround pair may change between side and rear labels. */
-static int
-source_of (const StageFormat *format, unsigned output)
-{
-  uint64_t speaker = stage_layout_speaker (format->out, output);
-
-  if (format->in.channels == format->out.channels && (!format->in.mask || !format->out.mask))
-    return (int) output;
-  if (format->in.channels == 1)
-    return speaker & STAGE_FRONT_PAIR ? 0 : -1;
-  if (!(format->in.mask & speaker) && !(format->out.mask & stage_other_surround_label (speaker)))
-    speaker = stage_other_surround_label (speaker);
-  return stage_layout_channel (format->in, speaker);
-}
-
-/* Returns whether every input channel has a place. */
-static bool
-find_sources (const StageFormat *format, int *source)
-{
-  uint64_t placed = 0;
-
-  for (unsigned c = 0; c < format->out.channels; c++) {
-    source[c] = source_of (format, c);
-    if (source[c] >= 0)
-      placed |= (uint64_t) 1 << source[c];
-  }
-  return (unsigned) __builtin_popcountll (placed) == format->in.channels;
-}
-
 static size_t
 in_frame_bytes (const StageDry *dry)
 {
@@ -45,7 +16,9 @@ stage_dry_init (StageDry *dry, const StageFormat *format, StagePcm pcm, size_t d
   dry->pcm = pcm;
   dry->in_channels = format->in.channels;
   dry->out_channels = format->out.channels;
-  dry->complete = find_sources (format, dry->source);
+  for (unsigned c = 0; c < format->out.channels; c++)
+    dry->source[c] = stage_format_source_of (format, c);
+  dry->complete = stage_format_places_all (format);
   dry->delay_frames = delay_frames;
   dry->capacity_frames = stage_round_up (delay_frames, STAGE_CHUNK_FRAMES) + STAGE_CHUNK_FRAMES;
   dry->ring = stage_alloc (dry->capacity_frames, in_frame_bytes (dry));

@@ -2,12 +2,13 @@
 
 #include <string.h>
 
+#include "dsp/blocks/glide.h"
 #include "dsp/blocks/limiter.h"
 #include "dsp/blocks/memory.h"
-#include "dsp/blocks/smoother.h"
 #include "dsp/kernels/fpu.h"
 #include "dsp/kernels/samples.h"
 #include "dsp/stream/dry.h"
+#include "dsp/stream/handover.h"
 
 struct StageStream {
   const StageAlgorithm *algorithm;
@@ -27,6 +28,12 @@ struct StageStream {
   bool started, has_run, carries_on;
   /* Frames since the start. `fed` includes the silence that a drain adds. */
   uint64_t accepted, fed, processed, delivered;
+
+  /* The stream that this one replaces. Both outlast their use, since freeing is the owner's. */
+  StageStream *old;
+  StageHandover *handover;
+  bool takes_over;
+  StageSmoother opening; /* of the input, since a start in the middle of a sound would ring on */
 
   /* A chunk each. */
   float **in_planes;
@@ -60,6 +67,7 @@ stage_stream_new_switched (const StageAlgorithm *algorithm, const StageFormat *f
   stream->delay_frames = processor->latency_frames + stage_limiter_latency_frames (stream->limiter);
   stage_dry_init (&stream->dry, format, pcm, stream->delay_frames);
   stage_smoother_init (&stream->dry_share, format->rate_hz);
+  stage_smoother_init (&stream->opening, format->rate_hz);
 
   stream->in_planes = stage_planes_new (format->in.channels, STAGE_CHUNK_FRAMES);
   stream->interleaved =
@@ -83,6 +91,8 @@ stage_stream_free (StageStream *stream)
 {
   if (!stream)
     return;
+  stage_stream_free (stream->old);
+  stage_handover_free (stream->handover);
   stream->algorithm->free (stream->processor);
   stage_limiter_free (stream->limiter);
   stage_dry_clear (&stream->dry);
@@ -96,7 +106,7 @@ stage_stream_free (StageStream *stream)
 void
 stage_stream_reset (StageStream *stream)
 {
-  stream->started = stream->carries_on = false;
+  stream->started = stream->carries_on = stream->takes_over = false;
   stream->accepted = stream->fed = stream->processed = stream->delivered = 0;
 }
 
@@ -115,7 +125,34 @@ start (StageStream *stream)
   (stream->carries_on ? stream->algorithm->skip : stream->algorithm->reset) (stream->processor);
   stage_limiter_reset (stream->limiter);
   stage_dry_reset (&stream->dry);
+  stage_smoother_jump (&stream->opening, 1);
   stream->started = stream->has_run = true;
+}
+
+void
+stage_stream_take_over (StageStream *stream, StageStream *old)
+{
+  g_assert (!stream->has_run && !old->takes_over);
+  start (stream);
+  if (stream->algorithm->inherit)
+    stream->algorithm->inherit (stream->processor, old->processor);
+  stream->old = old;
+  stream->handover =
+      stage_handover_new (&stream->format, stream->pcm, stage_stream_held_frames (old),
+          MAX (stage_stream_latency_frames (old), stage_stream_latency_frames (stream)));
+  stream->takes_over = true;
+  stage_smoother_jump (&stream->opening, 0);
+  stage_smoother_set (&stream->opening, 1);
+}
+
+bool
+stage_stream_free_old (StageStream *stream)
+{
+  if (stream->takes_over)
+    return false;
+  g_clear_pointer (&stream->old, stage_stream_free);
+  g_clear_pointer (&stream->handover, stage_handover_free);
+  return true;
 }
 
 size_t
@@ -133,13 +170,26 @@ stage_stream_latency_frames (const StageStream *stream)
 size_t
 stage_stream_held_frames (const StageStream *stream)
 {
-  return stream->accepted - stream->delivered;
+  return stream->takes_over ? stage_handover_held_frames (stream->handover, stream->accepted)
+                            : stream->accepted - stream->delivered;
+}
+
+size_t
+stage_stream_most_written_frames (const StageStream *stream, size_t frames)
+{
+  return frames + (stream->takes_over ? stage_stream_held_frames (stream) : STAGE_BLOCK_FRAMES - 1);
 }
 
 StageContent
 stage_stream_content (const StageStream *stream)
 {
   return stream->processor->content;
+}
+
+const char *
+stage_stream_hint (const StageStream *stream)
+{
+  return stream->processor->hint;
 }
 
 bool
@@ -233,6 +283,7 @@ run_processor (StageStream *stream, size_t frames)
   stage_pcm_to_float (stream->pcm, stream->interleaved,
       stage_dry_frame (&stream->dry, stream->processed), frames * channels);
   stream->kernels->deinterleave (stream->in_planes, stream->interleaved, channels, frames);
+  stage_glide_scale (&stream->opening, stream->in_planes, channels, frames);
   stream->algorithm->process (
       stream->processor, (const float *const *) stream->in_planes, wet, frames);
   if (stream->true_peak)
@@ -255,7 +306,7 @@ process (StageStream *stream, size_t frames, char *out)
 {
   unsigned channels = stream->format.out.channels;
   size_t skipped = MIN (frames, stream->delay_frames + stream->delivered - stream->processed);
-  size_t kept = MIN (frames - skipped, stage_stream_held_frames (stream));
+  size_t kept = MIN (frames - skipped, stream->accepted - stream->delivered);
 
   const float *const *wet = run_processor (stream, frames);
   bool fading = stage_smoother_moving (&stream->dry_share);
@@ -322,17 +373,39 @@ feed (StageStream *stream, const char *in, size_t frames, char *out)
   return written;
 }
 
+/* Padding is fed, but not accepted. */
+static size_t
+feed_both (StageStream *stream, const char *in, size_t frames, bool is_padding, char *out)
+{
+  StageStream *sides[] = { [STAGE_HANDOVER_OLD] = stream->old, [STAGE_HANDOVER_NEW] = stream };
+  size_t written = 0;
+
+  stream->accepted += is_padding ? 0 : frames;
+  while (stream->takes_over && frames > 0) {
+    size_t run = MIN (frames, STAGE_CHUNK_FRAMES);
+
+    stream->old->accepted += is_padding ? 0 : run;
+    for (StageHandoverSide side = 0; side < 2; side++)
+      stage_handover_wrote (stream->handover, side,
+          feed (sides[side], in, run, stage_handover_place (stream->handover, side)));
+    written += stage_handover_take (stream->handover, out + written * stream->out_frame_bytes);
+    stream->takes_over = !stage_handover_is_over (stream->handover);
+    in = in ? in + run * stream->in_frame_bytes : NULL;
+    frames -= run;
+  }
+  return written + feed (stream, in, frames, out + written * stream->out_frame_bytes);
+}
+
 size_t
 stage_stream_write (StageStream *stream, const void *in, size_t frames, void *out)
 {
-  stream->accepted += frames;
-  return feed (stream, in, frames, out);
+  return feed_both (stream, in, frames, false, out);
 }
 
 size_t
 stage_stream_pad (StageStream *stream, size_t frames, void *out)
 {
-  return feed (stream, NULL, frames, out);
+  return feed_both (stream, NULL, frames, true, out);
 }
 
 void

@@ -1,21 +1,12 @@
 /* Runs a processor on interleaved audio of any length and sample format. It adds the limiter and
  * the bypass, trims the leading delay and drains the tail, so that output frame n belongs to input
- * frame n. Only stage_stream_new() allocates. */
+ * frame n. Only making, replacing and freeing a stream touch the heap. */
 #pragma once
 
-#include "dsp/processor.h"
+#include "dsp/settings/settings.h"
 #include "dsp/stream/pcm.h"
 
 typedef struct StageStream StageStream;
-
-typedef struct {
-  bool bypass; /* no effect where the output has no place for every input channel */
-  bool limit;
-  double ceiling_db; /* at most 0 */
-  bool true_peak;    /* fixed when the stream is made, since it adds latency */
-} StageSwitches;
-
-#define STAGE_DEFAULT_SWITCHES ((StageSwitches){ .limit = true })
 
 /* Returns NULL with the algorithm's error. */
 StageStream *stage_stream_new_switched (const StageAlgorithm *algorithm, const StageFormat *format,
@@ -31,6 +22,12 @@ void stage_stream_reset (StageStream *stream);
 /* After a reset: what comes next is the same programme, so the processor keeps its conclusions. */
 void stage_stream_carry_on (StageStream *stream);
 
+/* For a stream that has not run yet: replaces a running one of the same format, with no click and
+ * no frame lost. It then owns that one, which must not be taking over from another itself. */
+void stage_stream_take_over (StageStream *stream, StageStream *old);
+/* Frees the replaced stream, if any. Returns false while that is still heard. */
+bool stage_stream_free_old (StageStream *stream);
+
 /* From a frame going in to its being processed out. */
 size_t stage_stream_delay_frames (const StageStream *stream);
 /* The most frames that are ever held: the delay, and an unfinished block. */
@@ -39,6 +36,7 @@ size_t stage_stream_held_frames (const StageStream *stream);
 
 /* As the processor has them. */
 StageContent stage_stream_content (const StageStream *stream);
+const char *stage_stream_hint (const StageStream *stream);
 bool stage_stream_is_outgrown (const StageStream *stream);
 
 /* Frames to the next point at which settings may change; 0 at such a point. The points are a chunk
@@ -51,9 +49,9 @@ void stage_stream_configure (StageStream *stream, const void *settings, StageSwi
 /* Gives the stream time of the next frame to be written. */
 void stage_stream_locate (StageStream *stream, double stream_time_s, bool backwards);
 
-/* Takes `frames` frames (NULL is silence), and returns how many it wrote to `out`: at most
- * `frames` + STAGE_BLOCK_FRAMES - 1. */
+/* Takes `frames` frames (NULL is silence), and returns how many it wrote to `out`. */
 size_t stage_stream_write (StageStream *stream, const void *in, size_t frames, void *out);
+size_t stage_stream_most_written_frames (const StageStream *stream, size_t frames);
 
 /* After the last input: feeds silence that is not part of the signal, and returns how many held
  * frames that wrote. Repeat until none is held, then reset. */

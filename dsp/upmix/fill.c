@@ -235,8 +235,6 @@ destroy (StageProcessor *processor)
 }
 
 const StageAlgorithm stage_fill_algorithm = {
-  .settings_size = sizeof (StageFillSettings),
-  .defaults = &stage_fill_defaults,
   .create = create,
   .configure = configure,
   .reset = reset,

@@ -3,6 +3,7 @@
 
 #include "dsp/blocks/glide.h"
 #include "dsp/blocks/memory.h"
+#include "dsp/blocks/part.h"
 #include "dsp/blocks/smoother.h"
 #include "dsp/upmix/bank.h"
 #include "dsp/upmix/layouts.h"
@@ -130,16 +131,10 @@ process (StageProcessor *processor, const float *const *in, float *const *stems,
   }
 }
 
-static void
-destroy (StageProcessor *processor)
-{
-  stage_free (processor);
-}
-
 const StageAlgorithm stage_upmix_filterbank_engine = {
   .create = create,
   .configure = configure,
   .reset = reset,
   .process = process,
-  .free = destroy,
+  .free = stage_processor_free,
 };

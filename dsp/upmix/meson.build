@@ -1,4 +1,5 @@
 core_sources += files(
+  'anchor.c',
   'bank.c',
   'bass.c',
   'diffuser.c',
@@ -10,6 +11,7 @@ core_sources += files(
   'onsets.c',
   'quadrature.c',
   'rear-delay.c',
+  'settings.c',
   'spectral-voice.c',
   'spectral.c',
   'surrounds.c',

@@ -3,10 +3,10 @@
 #include "dsp/blocks/glide.h"
 #include "dsp/blocks/memory.h"
 #include "dsp/upmix/spectral-kernels.h"
-#include "dsp/voice/mask.h"
+#include "dsp/voice/tap.h"
 
 struct StageSpectralVoice {
-  StageVoiceMask *mask;
+  StageVoiceTap *tap;
   StageFraming framing;
   bool has_center;
   StageSmoother anchor, gain;
@@ -17,14 +17,15 @@ struct StageSpectralVoice {
 };
 
 StageSpectralVoice *
-stage_spectral_voice_new (const StageFormat *format, StageFraming framing, GError **error)
+stage_spectral_voice_new (const StageFormat *format, StageFraming framing,
+    const StageUpmixSettings *settings, GError **error)
 {
-  StageVoiceMask *mask = stage_voice_mask_new (NULL, format->rate_hz, framing, error);
-  if (!mask)
+  StageVoiceTap *tap = stage_voice_tap_new (settings->voice, format->rate_hz, framing, error);
+  if (!tap)
     return NULL;
 
   StageSpectralVoice *self = STAGE_NEW (StageSpectralVoice, 1);
-  self->mask = mask;
+  self->tap = tap;
   self->framing = framing;
   self->has_center = format->out.mask & STAGE_FRONT_CENTER;
   stage_smoother_init (&self->anchor, format->rate_hz);
@@ -37,7 +38,7 @@ stage_spectral_voice_free (StageSpectralVoice *self)
 {
   if (!self)
     return;
-  stage_voice_mask_free (self->mask);
+  stage_voice_tap_free (self->tap);
   stage_free (self);
 }
 
@@ -68,8 +69,8 @@ stage_spectral_voice_listen (StageSpectralVoice *self, const StageSpectrum *in)
     return;
   }
   if (!self->speech)
-    stage_voice_mask_reset (self->mask);
-  self->speech = stage_voice_mask_run (self->mask, in);
+    stage_voice_tap_reset (self->tap);
+  self->speech = stage_voice_tap_run (self->tap, in);
 }
 
 void

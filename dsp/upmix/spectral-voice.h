@@ -7,8 +7,8 @@
 
 typedef struct StageSpectralVoice StageSpectralVoice;
 
-StageSpectralVoice *stage_spectral_voice_new (
-    const StageFormat *format, StageFraming framing, GError **error);
+StageSpectralVoice *stage_spectral_voice_new (const StageFormat *format, StageFraming framing,
+    const StageUpmixSettings *settings, GError **error);
 void stage_spectral_voice_free (StageSpectralVoice *self);
 void stage_spectral_voice_configure (StageSpectralVoice *self, const StageUpmixSettings *settings);
 void stage_spectral_voice_reset (StageSpectralVoice *self);

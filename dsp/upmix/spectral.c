@@ -206,6 +206,14 @@ destroy (StageProcessor *processor)
   stage_free (self);
 }
 
+size_t
+stage_upmix_latency_frames (unsigned rate_hz, const StageUpmixSettings *settings)
+{
+  return settings->engine == STAGE_UPMIX_SPECTRAL
+      ? stage_fft_fast_size (settings->window_ms / 1000 * rate_hz)
+      : 0;
+}
+
 static StageProcessor *
 create (const StageFormat *format, const void *untyped, GError **error)
 {
@@ -213,7 +221,7 @@ create (const StageFormat *format, const void *untyped, GError **error)
   Spectral *self = STAGE_NEW (Spectral, 1);
 
   self->basic = STAGE_KERNELS (stage_basic_kernels);
-  self->size = stage_fft_fast_size (settings->window_ms / 1000 * format->rate_hz);
+  self->size = stage_upmix_latency_frames (format->rate_hz, settings);
   self->hop = self->size / HOPS_PER_WINDOW;
   self->bins = stage_fft_padded_bins (self->size);
   self->engine.processor.latency_frames = self->size;
@@ -237,7 +245,7 @@ create (const StageFormat *format, const void *untyped, GError **error)
 
   self->separation = self->method->create (format, framing, settings, error);
   if (self->separation)
-    self->voice = stage_spectral_voice_new (format, framing, error);
+    self->voice = stage_spectral_voice_new (format, framing, settings, error);
   if (!self->voice) {
     destroy (&self->engine.processor);
     return NULL;

@@ -9,19 +9,6 @@
 #include "dsp/upmix/exact.h"
 #include "dsp/upmix/surrounds.h"
 
-const StageUpmixSettings stage_upmix_defaults = {
-  .engine = STAGE_UPMIX_FILTERBANK,
-  .filterbank = STAGE_UPMIX_FB2,
-  .separation = STAGE_UPMIX_LEARNED,
-  .window_ms = 85,
-  .full_band = true,
-  .center = 1,
-  .rear_delay_ms = 12,
-  .decorrelate = true,
-  .lfe = STAGE_UPMIX_LFE_ADD,
-  .lfe_cutoff_hz = STAGE_UPMIX_LFE_CUTOFF_HZ,
-};
-
 typedef struct {
   StageProcessor processor;
   StagePart engine;
@@ -162,8 +149,7 @@ destroy (StageProcessor *processor)
 }
 
 const StageAlgorithm stage_upmix_algorithm = {
-  .settings_size = sizeof (StageUpmixSettings),
-  .defaults = &stage_upmix_defaults,
+  .settings = &stage_upmix_table,
   .create = create,
   .configure = configure,
   .reset = reset,

@@ -2,7 +2,8 @@
  * sound upmix algorithm". Equation numbers in this folder are that paper's. */
 #pragma once
 
-#include "dsp/processor.h"
+#include "dsp/settings/table.h"
+#include "dsp/voice/voice.h"
 
 #define STAGE_UPMIX_MAX_REAR_DELAY_MS 100.0
 #define STAGE_UPMIX_LFE_CUTOFF_HZ 120.0 /* by default */
@@ -53,6 +54,7 @@ typedef struct {
   double window_ms;
   const char *model_path; /* NULL for the shipped one */
   StageUpmixDownmix downmix;
+  const StageVoice *voice; /* of the stream that this is a part of, or NULL */
 
   /* Live. */
   bool full_band;
@@ -71,7 +73,10 @@ typedef struct {
 } StageUpmixSettings;
 
 extern const StageUpmixSettings stage_upmix_defaults;
+extern const StageSettingTable stage_upmix_table;
 extern const StageAlgorithm stage_upmix_algorithm;
+
+size_t stage_upmix_latency_frames (unsigned rate_hz, const StageUpmixSettings *settings);
 
 /* Whether the algorithm can make this layout from stereo. */
 bool stage_upmix_supports (StageLayout layout);

@@ -207,6 +207,59 @@ weigh (StageSpectrum out, StageSpectrum in, const float *shares, float offset, f
   }
 }
 
+static void
+turn (StageSpectrum spectrum, StageSpectrum phases, size_t bins)
+{
+  for (size_t k = 0; k < bins; k += STAGE_LANES) {
+    StageVec re = vec_load (spectrum.re + k), im = vec_load (spectrum.im + k);
+    StageVec cosine = vec_load (phases.re + k), sine = vec_load (phases.im + k);
+
+    vec_store (spectrum.re + k, re * cosine - im * sine);
+    vec_store (spectrum.im + k, re * sine + im * cosine);
+  }
+}
+
+STAGE_INLINE StageVec
+power_at (StageSpectrum spectrum, size_t k)
+{
+  StageVec re = vec_load (spectrum.re + k), im = vec_load (spectrum.im + k);
+  return re * re + im * im;
+}
+
+static StageVoicePlace
+locate (StageSpectrum mid, StageSpectrum center, const float *shares, size_t bins)
+{
+  StageVec in_sides = { 0 }, in_center = { 0 }, all = { 0 }, all_center = { 0 };
+
+  for (size_t k = 0; k < bins; k += STAGE_LANES) {
+    StageVec share = vec_load (shares + k), sure = (share * share) * (share * share);
+    StageVec sides = 2 * power_at (mid, k), own = power_at (center, k);
+
+    in_sides += sure * sides;
+    in_center += sure * own;
+    all += sides + own;
+    all_center += own;
+  }
+  return (StageVoicePlace){ vec_sum (in_sides), vec_sum (in_center), vec_sum (all),
+    vec_sum (all_center) };
+}
+
+static void
+take_center (StageSpectrum out, StageSpectrum mid, StageSpectrum center, const float *shares,
+    float sides_weight, size_t bins)
+{
+  const float silent = 1e-20f;
+
+  for (size_t k = 0; k < bins; k += STAGE_LANES) {
+    StageVec own = power_at (center, k) + silent,
+             unclaimed = 2 * (1 - sides_weight) * power_at (mid, k);
+    StageVec gain = vec_min (vec_load (shares + k) * (own + unclaimed), own) / own;
+
+    vec_store (out.re + k, vec_load (center.re + k) * gain);
+    vec_store (out.im + k, vec_load (center.im + k) * gain);
+  }
+}
+
 const StageVoiceKernels STAGE_KERNEL_TABLE (stage_voice_kernels) = {
   .bin_powers = bin_powers,
   .pool = pool,
@@ -216,4 +269,7 @@ const StageVoiceKernels STAGE_KERNEL_TABLE (stage_voice_kernels) = {
   .remember = remember,
   .decide = decide,
   .weigh = weigh,
+  .turn = turn,
+  .locate = locate,
+  .take_center = take_center,
 };

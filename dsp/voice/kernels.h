@@ -28,6 +28,12 @@ typedef struct {
   float of[STAGE_VOICE_FEATURES][STAGE_VOICE_CELLS + 2 * STAGE_VOICE_HALO_CELLS];
 } StageVoiceRows;
 
+/* Powers of a window, as the speakers play them. */
+typedef struct {
+  float speech_in_sides, speech_in_center; /* of the bins that are surely speech */
+  float power, center_power;
+} StageVoicePlace;
+
 typedef struct {
   /* Writes a plane for each StageVoicePower, and moves the phases on. */
   void (*bin_powers) (float *const *powers, StageVoicePhases phases, StageSpectrum left,
@@ -47,6 +53,14 @@ typedef struct {
   /* out = in * (offset + slope * shares) */
   void (*weigh) (StageSpectrum out, StageSpectrum in, const float *shares, float offset,
       float slope, size_t bins);
+  /* spectrum *= phases, as complex numbers */
+  void (*turn) (StageSpectrum spectrum, StageSpectrum phases, size_t bins);
+  /* For these two, `mid` is the front pair's, and the shares are those of all three fronts. */
+  StageVoicePlace (*locate) (
+      StageSpectrum mid, StageSpectrum center, const float *shares, size_t bins);
+  /* The centre's voice. It gets what the sides do not account for, up to all that it has. */
+  void (*take_center) (StageSpectrum out, StageSpectrum mid, StageSpectrum center,
+      const float *shares, float sides_weight, size_t bins);
 } StageVoiceKernels;
 
 STAGE_DECLARE_KERNELS (StageVoiceKernels, stage_voice_kernels);

@@ -1,14 +1,12 @@
-/* Turns dialogue up or down against everything else, from any layout to the same. It works on the
- * centre, or on the middle of the front pair where the centre is missing or silent. */
+/* Turns dialogue up or down against everything else, by adding a multiple of the voice to the
+ * fronts. Whatever the mask leaves alone never passes through a transform. */
 #pragma once
 
-#include "dsp/processor.h"
-
-/* The latency, whatever the gain: the window that suits the mask best. */
-#define STAGE_VOICE_LIFT_WINDOW_S 0.085
+#include "dsp/voice/voice.h"
 
 typedef struct {
-  double gain_db; /* may change live; at 0 this is a plain delay, and wants bypass */
+  const StageVoiceSignals *voice; /* fixed; its owner keeps it in step with the input */
+  double gain_db;
 } StageVoiceLiftSettings;
 
 extern const StageAlgorithm stage_voice_lift_algorithm;

@@ -11,6 +11,7 @@ struct StageVoiceMask {
   StageVoiceCells *cells;
   StageVoiceFeatures *features;
   size_t bins;
+  const float *cell_shares; /* NULL until the first step */
   float *shares;
 };
 
@@ -48,6 +49,7 @@ stage_voice_mask_reset (StageVoiceMask *mask)
 {
   stage_voice_network_reset (mask->network);
   stage_voice_features_reset (mask->features);
+  mask->cell_shares = NULL;
   memset (mask->shares, 0, mask->bins * sizeof (float));
 }
 
@@ -56,8 +58,17 @@ stage_voice_mask_run (StageVoiceMask *mask, const StageSpectrum *spectra)
 {
   const float *patches = stage_voice_features_run (mask->features, spectra);
 
-  if (patches)
-    stage_voice_cells_spread (
-        mask->cells, mask->shares, stage_voice_network_step (mask->network, patches));
+  if (patches) {
+    mask->cell_shares = stage_voice_network_step (mask->network, patches);
+    stage_voice_cells_spread (mask->cells, mask->shares, mask->cell_shares);
+  }
   return mask->shares;
+}
+
+const float *
+stage_voice_mask_cells (const StageVoiceMask *mask)
+{
+  static const float none[STAGE_VOICE_CELLS];
+
+  return mask->cell_shares ? mask->cell_shares : none;
 }

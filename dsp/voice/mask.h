@@ -20,3 +20,6 @@ void stage_voice_mask_reset (StageVoiceMask *mask);
  * for each of stage_fft_padded_bins(), valid until the next call: times the mid, it gives the
  * voice. Speech that stands well to one side is not dialogue. */
 const float *stage_voice_mask_run (StageVoiceMask *mask, const StageSpectrum *spectra);
+
+/* The newest shares on the axis of cells.h, for a host with other bins. */
+const float *stage_voice_mask_cells (const StageVoiceMask *mask);

@@ -14,7 +14,7 @@ foreach name, version : {
   endif
 endforeach
 
-cli_sources = caps_source + files(
+cli_sources = shared_sources + files(
   'analyze/analyze.c',
   'analyze/measure.c',
   'command.c',
@@ -22,6 +22,7 @@ cli_sources = caps_source + files(
   'convert/check.c',
   'convert/convert.c',
   'convert/copy.c',
+  'convert/settings.c',
   'convert/stamps.c',
   'convert/subtitles.c',
   'convert/tags.c',
@@ -69,9 +70,3 @@ soundstage = executable('soundstage', cli_sources,
   install: true)
 
 install_man('soundstage.1')
-
-# In the build tree the command looks for the presets beside itself.
-presets_link = custom_target('presets-link',
-  output: 'presets',
-  command: ['ln', '-sfn', uninstalled_variables['GST_PRESET_PATH'], '@OUTPUT@'],
-  build_by_default: true)

@@ -1,13 +1,16 @@
-preset_dir = get_option('presetdir')
-if preset_dir == ''
-  preset_dir = gst_dep.get_variable('datadir') / 'gstreamer-1.0' / 'presets'
+# The plugin has its presets built in, so a cross build that cannot write these can do without.
+preset_files = []
+if meson.can_run_host_binaries()
+  preset_files = custom_target('presets',
+    output: [
+      'GstAutoUpmix.prs',
+      'GstBinaural.prs',
+      'GstM2sFilter.prs',
+      'GstPsDecode.prs',
+      'GstSpatialEnhance.prs',
+      'GstUpmix5.prs',
+    ],
+    command: [executable('write-presets', 'write.c', dependencies: core_dep), '@OUTDIR@'],
+    install: true,
+    install_dir: preset_dir)
 endif
-
-install_data(
-  'GstAutoUpmix.prs',
-  'GstBinaural.prs',
-  'GstM2sFilter.prs',
-  'GstPsDecode.prs',
-  'GstSpatialEnhance.prs',
-  'GstUpmix5.prs',
-  install_dir: preset_dir)

@@ -133,10 +133,11 @@ bench_endurance (void)
 {
   g_autoptr (Audio) stereo = recording_music (0, (double) LOOP_BUFFERS * BUFFER_FRAMES / RATE);
   g_autoptr (Audio) mono = audio_downmix (stereo, 0.5, 0.5);
+  g_autoptr (Audio) dual = audio_pan (mono, 1, 1);
 
   table_begin ("Endurance",
       "Mode | Hours | Heap (kB) | Growth (kB) | Drift (ns) | CPU, second half over first | CPU, "
       "silence over music | Worst buffer (ms) | Of its duration");
   for (const BenchMode *mode = bench_next_mode (NULL); mode; mode = bench_next_mode (mode))
-    measure_mode (mode, mode->in_channels == 1 ? mono : stereo);
+    measure_mode (mode, mode->in_channels == 1 ? mono : mode->disguised ? dual : stereo);
 }

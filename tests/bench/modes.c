@@ -60,6 +60,8 @@ static const BenchMode modes[] = {
       .peer = PEER_SURROUND },
   { "autoupmix stereo untouched", "autoupmix", NULL, 2, .peer = PEER_SURROUND },
   { "autoupmix mono to 5.1", "autoupmix layout=5.1", NULL, 1, .peer = PEER_SURROUND },
+  { "autoupmix disguised mono to 5.1", "autoupmix layout=5.1", NULL, 2, .peer = PEER_SURROUND,
+      .disguised = TRUE },
   { "autoupmix low-latency", "autoupmix layout=5.1 @preset=low-latency", NULL, 2,
       .peer = PEER_SURROUND },
 };

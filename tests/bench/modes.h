@@ -14,6 +14,7 @@ typedef struct {
   unsigned in_channels;
   Peer peer;
   gboolean neural;
+  gboolean disguised; /* its two channels are the same */
   /* Optional. Writes the file that the element needs for that much audio. */
   void (*prepare) (double seconds);
 } BenchMode;

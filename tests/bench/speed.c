@@ -61,6 +61,7 @@ bench_speed (void)
 {
   g_autoptr (Audio) stereo = recording_music (0, AUDIO_S);
   g_autoptr (Audio) mono = audio_downmix (stereo, 0.5, 0.5);
+  g_autoptr (Audio) dual = audio_pan (mono, 1, 1);
   g_autoptr (GArray) table = g_array_new (FALSE, FALSE, sizeof (Row));
   double peer_ms[G_N_ELEMENTS (peers)][ROUNDS] = { { 0 } };
 
@@ -73,7 +74,10 @@ bench_speed (void)
 
       if (peer_ms[row->mode->peer][round] == 0)
         peer_ms[row->mode->peer][round] = peer->cost_ms (peer->filter, stereo);
-      row->ms[round] = mode_cost_ms (row->mode, row->mode->in_channels == 1 ? mono : stereo);
+      row->ms[round] = mode_cost_ms (row->mode,
+          row->mode->in_channels == 1 ? mono
+              : row->mode->disguised  ? dual
+                                      : stereo);
     }
 
   table_begin ("Speed", "Mode | CPU (ms per s) | Peer | Peer's CPU | Times as fast");

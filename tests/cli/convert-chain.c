@@ -46,7 +46,10 @@ test_refusals (void)
     { "-s upmix5.lfe=off -l stereo stereo.wav", "the output is stereo" },
     { "-s psdecode.width=1 -s m2sfilter.width=1 mono.wav", "choose one" },
     { "-s autoupmix.enhance=1 -s m2sfilter.width=1 mono.wav", "autoupmix works alone" },
-    { "-s width=1 mono.wav", "expected ELEMENT.PROPERTY=VALUE" },
+    { "-s width mono.wav", "--set width: expected PROPERTY=VALUE" },
+    { "-s centre-gain=3 mono.wav", "the nearest is center-gain" },
+    { "-s upmix.center=1 mono.wav", "the nearest is upmix5" },
+    { "-s layout=5.1 mono.wav", "--layout chooses that" },
     { "-s filesink.location=x mono.wav", "the element must be one of m2sfilter, psdecode" },
     { "-s m2sfilter.name=x mono.wav", "the property must be one of bypass, limit, " },
     { "-s m2sfilter.width=1.5 mono.wav", "--set m2sfilter.width=1.5: the value must be a number" },
@@ -79,6 +82,8 @@ test_same_as_the_element (void)
     { "", "autoupmix", "6" },
     { "-s upmix5.engine=spectral -s upmix5.center=0.5", "upmix5 engine=spectral center=0.5", "6" },
     { "-l stereo", "spatialenhance", "2" },
+    { "-l stereo -s limit=on", "spatialenhance", "2" },
+    { "-s Center=0,3 -s matrix=1 -p Film", "autoupmix center=0.3 matrix=on", "6" },
     { "-l headphones", "autoupmix layout=headphones", "2" },
   };
 
@@ -93,6 +98,44 @@ test_same_as_the_element (void)
     g_autoptr (Audio) launched = ffmpeg_read ("launched.wav", NULL);
     g_assert_cmpuint (out->frames, ==, launched->frames);
     g_assert_cmpfloat (measure_error_db (out, launched), <, -60);
+  }
+}
+
+static void
+test_warnings (void)
+{
+  static const char *const cases[][2] = {
+    { "-s center-gain=3 -s voice-gain=3 -s lfe=off stereo.wav", NULL },
+    { "-s center-gain=3 -s lfe-gain=-3 -l headphones surround.wav", NULL },
+    { "-p film -l stereo surround.wav", NULL },
+    { "-s room=1 stereo.wav",
+        "--set room=1 does not change the sound: it needs layout=headphones" },
+    { "-s autoupmix.width=0.5 stereo.wav", "width=0.5 does not change the sound: no mono" },
+    { "-s surround-gain=6 -l stereo stereo.wav", "surround-gain=6 does not change the sound" },
+    { "-s lfe-gain=6 -l 5.0 stereo.wav",
+        "lfe-gain=6 does not change the sound: the output has no" },
+    { "-s center=1 surround.wav", "center=1 does not change the sound: nothing is upmixed" },
+    { "-s ceiling=-9 surround.wav", "ceiling=-9 does not change the sound: the sound passes" },
+    { "-s upmix5.voice-gain=6 stereo.wav", "does not change the sound: it needs engine=spectral" },
+    { "-s psdecode.steps=3 mono.wav", "does not change the sound: it needs generator=masked" },
+    { "-s upmix5.center=1 stereo.wav", "using upmix5 in place of autoupmix" },
+    { "--fill stereo.wav", "--fill does not change the sound" },
+    { "-p mine stereo.wav", "GstAutoUpmix.prs:2: centre=1: the property must be" },
+    { "inverted.wav", "polarity inverted; source=difference" },
+  };
+
+  shell_run (
+      FFMPEG_COMMAND " -stream_loop 3 -i mono.wav -af 'pan=stereo|c0=c0|c1=-1*c0' inverted.wav"
+                     " && mkdir own && printf '[mine]\\ncentre=1' >own/GstAutoUpmix.prs");
+  for (size_t i = 0; i < G_N_ELEMENTS (cases); i++) {
+    g_autoptr (Outcome) outcome =
+        shell_try ("GST_PRESET_PATH=own soundstage convert -f %s out.wav", cases[i][0]);
+
+    g_assert_cmpint (outcome->status, ==, 0);
+    if (cases[i][1])
+      assert_contains (outcome->errors, cases[i][1]);
+    else
+      g_assert_cmpstr (outcome->errors, ==, "");
   }
 }
 
@@ -252,6 +295,7 @@ main (int argc, char **argv)
   g_test_add_func ("/convert/choice", test_choice);
   g_test_add_func ("/convert/refusals", test_refusals);
   g_test_add_func ("/convert/same-as-the-element", test_same_as_the_element);
+  g_test_add_func ("/convert/warnings", test_warnings);
   g_test_add_func ("/convert/preset-then-settings", test_preset_then_settings);
   g_test_add_func ("/convert/presets-for-every-input", test_presets_for_every_input);
   g_test_add_data_func ("/convert/disguised-mono/autoupmix", "", test_disguised_mono);

@@ -18,6 +18,6 @@ foreach stem : [
   name = 'cli-' + stem
   test(name,
     executable(name, stem + '.c', c_args: cli_args, dependencies: element_test_dep),
-    env: cli_test_env, depends: [soundstage, plugin, presets_link],
+    env: cli_test_env, depends: [soundstage, plugin],
     protocol: 'tap', suite: 'cli', timeout: 1800)
 endforeach

@@ -11,7 +11,6 @@
 #include "dsp/ps/decoder.h"
 #include "dsp/stream/stream.h"
 #include "dsp/upmix/upmix.h"
-#include "dsp/voice/lift.h"
 #include "tests/support/audio.h"
 
 static volatile size_t allocations;
@@ -101,13 +100,6 @@ assert_no_allocation (const StageAlgorithm *algorithm, StageLayout in, StageLayo
 }
 
 static void
-test_lift (void)
-{
-  assert_no_allocation (&stage_voice_lift_algorithm, LAYOUT_7_1, LAYOUT_7_1,
-      &(StageVoiceLiftSettings){ 0 }, &(StageVoiceLiftSettings){ 6 });
-}
-
-static void
 test_m2s (gconstpointer method)
 {
   StageM2sSettings settings = stage_m2s_defaults;
@@ -115,7 +107,7 @@ test_m2s (gconstpointer method)
   StageM2sSettings changed = settings;
   changed.spread = (StageM2sSpread){ 1, 100, 3000 };
   changed.focus = STAGE_M2S_FOCUS_TONALITY;
-  changed.voice_gain_db = 6;
+  changed.voice_spread = 2;
   assert_no_allocation (&stage_m2s_algorithm, STAGE_MONO, STAGE_STEREO, &settings, &changed);
 }
 
@@ -192,7 +184,6 @@ main (int argc, char **argv)
       "/allocation/upmix/filterbank", GINT_TO_POINTER (STAGE_UPMIX_FILTERBANK), test_upmix);
   g_test_add_data_func (
       "/allocation/upmix/spectral", GINT_TO_POINTER (STAGE_UPMIX_SPECTRAL), test_upmix);
-  g_test_add_func ("/allocation/lift", test_lift);
   g_test_add_func ("/allocation/enhance", test_enhance);
   g_test_add_data_func ("/allocation/auto/mono", GUINT_TO_POINTER (0), test_auto);
   g_test_add_data_func ("/allocation/auto/5.1", GUINT_TO_POINTER (0x3f), test_auto);

@@ -15,6 +15,7 @@ foreach stem : [
   'ps-kernels',
   'ps-measures',
   'ps-neural',
+  'settings',
   'stream',
   'upmix-bank',
   'upmix-learned',
@@ -26,3 +27,8 @@ foreach stem : [
   test(name, executable(name, stem + '.c', dependencies: core_test_dep),
     env: core_test_variables, protocol: 'tap', suite: 'dsp', timeout: 600)
 endforeach
+
+test('dsp-plan',
+  executable('dsp-plan', 'plan.c',
+    link_args: '-Wl,--wrap=stage_voice_network_step', dependencies: core_test_dep),
+  env: core_test_variables, protocol: 'tap', suite: 'dsp', timeout: 600)

@@ -4,6 +4,7 @@
 #include "dsp/auto/detector.h"
 #include "dsp/auto/merger.h"
 #include "dsp/auto/survey.h"
+#include "dsp/blocks/part.h"
 #include "tests/support/measure.h"
 #include "tests/support/recordings.h"
 #include "tests/support/scratch.h"
@@ -291,21 +292,25 @@ test_skew_is_undone (void)
     g_autoptr (Audio) mono = audio_pink (rates[r], 1, frames, 0.1, r);
     g_autoptr (Audio) tape = audio_pan (mono, 0.9, 1.1);
     g_autoptr (Audio) merged = audio_new (rates[r], 1, frames);
-    StageMerger *merger = stage_merger_new (rates[r]);
+    StagePart merger;
 
     delay_right (tape, (r % 2 ? 1e-4 : -1e-4) * rates[r]);
     Playback playback = play (tape);
     g_assert_cmpint (playback.last.content, ==, STAGE_CONTENT_DUAL_MONO);
-    stage_merger_reset (merger, playback.last);
+    stage_part_init (&merger, &stage_merger_algorithm,
+        (StageFormat){ rates[r], STAGE_STEREO, STAGE_MONO }, NULL, NULL);
+    stage_merger_follow (merger.processor, playback.last);
+    stage_part_reset (&merger);
     for (size_t at = 0; at < frames; at += STAGE_CHUNK_FRAMES)
-      stage_merger_process (merger, (const float *[]){ tape->planes[0] + at, tape->planes[1] + at },
-          merged->planes[0] + at, STAGE_CHUNK_FRAMES);
+      stage_part_process (&merger, (const float *[]){ tape->planes[0] + at, tape->planes[1] + at },
+          (float *[]){ merged->planes[0] + at }, STAGE_CHUNK_FRAMES);
 
-    g_autoptr (Audio) late = audio_slice (merged, stage_merger_latency_frames (merger), frames / 2);
+    g_autoptr (Audio) late =
+        audio_slice (merged, stage_merger_latency_frames (rates[r]), frames / 2);
     g_autoptr (Audio) expected = audio_slice (mono, 0, frames / 2);
     audio_scale (expected, sqrt ((0.9 * 0.9 + 1.1 * 1.1) / 2));
     g_assert_cmpfloat (measure_error_db (late, expected), <, -25);
-    stage_merger_free (merger);
+    stage_part_clear (&merger);
   }
 }
 

@@ -98,7 +98,7 @@ test_split_voice (gconstpointer isa)
   enum {
     COUNT = 32
   };
-  const StagePsVoiceGains gains = { .whole = 2, .spread = 0.3f, .unsure_spread = 0.5f };
+  const StagePsVoiceGains gains = { .spread = 0.3f, .unsure_spread = 0.5f };
   float before[4][COUNT], after[6][COUNT], shares[COUNT];
 
   twin_fill ((float *) before, sizeof before / sizeof (float), -1, 1, 1);
@@ -113,8 +113,7 @@ test_split_voice (gconstpointer isa)
     for (int part = 0; part < 4; part++)
       g_assert_cmpfloat_with_epsilon (after[part][i], before[part][i] * spread, 1e-6);
     for (int part = 0; part < 2; part++)
-      g_assert_cmpfloat_with_epsilon (
-          after[part][i] + after[4 + part][i], before[part][i] * (1 + m), 1e-6);
+      g_assert_cmpfloat_with_epsilon (after[part][i] + after[4 + part][i], before[part][i], 1e-6);
   }
 }
 

@@ -19,12 +19,12 @@ fade_to_bypass (const int32_t *in, int32_t *out, size_t call_frames)
   const StageAlgorithm *algorithm = &stage_enhance_algorithm;
   const StageFormat format = { RATE, STAGE_STEREO, STAGE_STEREO };
   g_autoptr (StageStream) stream =
-      stage_stream_new (algorithm, &format, STAGE_PCM_S32, algorithm->defaults, NULL);
+      stage_stream_new (algorithm, &format, STAGE_PCM_S32, &stage_enhance_defaults, NULL);
 
   for (size_t at = 0; at < FRAMES; at += call_frames) {
     if (at == SWITCH_FRAME)
       stage_stream_configure (
-          stream, algorithm->defaults, (StageSwitches){ .bypass = true, .limit = true });
+          stream, &stage_enhance_defaults, (StageSwitches){ .bypass = true, .limit = true });
     out += 2 * stage_stream_write (stream, in + 2 * at, call_frames, out);
   }
   stage_stream_pad (stream, stage_stream_latency_frames (stream), out);

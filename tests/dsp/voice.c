@@ -3,10 +3,10 @@
 #include <complex.h>
 #include <string.h>
 
+#include "dsp/auto/auto.h"
 #include "dsp/blocks/hann-fft.h"
 #include "dsp/m2s/m2s.h"
 #include "dsp/voice/kernels.h"
-#include "dsp/voice/lift.h"
 #include "dsp/voice/mask.h"
 #include "tests/support/scratch.h"
 #include "tests/support/twin.h"
@@ -184,6 +184,40 @@ test_any_framing (gconstpointer name)
 }
 
 static void
+test_fronts (gconstpointer data)
+{
+  float in[5][BINS], turned[2][BINS], taken[2][BINS], *shares = in[4];
+  StageSpectrum mid = { in[0], in[1] }, center = { in[2], in[3] };
+  double in_sides = 0, in_center = 0, power = 0, center_power = 0;
+
+  twin_fill ((float *) in, 4 * BINS, -1, 1, 1);
+  twin_fill (shares, BINS, 0, 1, 2);
+  in[2][0] = in[3][0] = 0;
+  memcpy (turned, in, sizeof turned);
+  KERNELS (data)->turn ((StageSpectrum){ turned[0], turned[1] }, center, BINS);
+  KERNELS (data)->take_center (
+      (StageSpectrum){ taken[0], taken[1] }, mid, center, shares, 0.25f, BINS);
+  for (int k = 0; k < BINS; k++) {
+    double complex m = in[0][k] + I * in[1][k], c = in[2][k] + I * in[3][k];
+    double sides = 2 * pow (cabs (m), 2), own = pow (cabs (c), 2);
+    double gain = fmin (shares[k] * (1 + 0.75 * sides / own), 1);
+
+    g_assert_cmpfloat (cabs (turned[0][k] + I * turned[1][k] - m * c), <, 1e-6);
+    g_assert_cmpfloat (cabs (taken[0][k] + I * taken[1][k] - gain * c), <, 1e-5);
+    in_sides += pow (shares[k], 4) * sides;
+    in_center += pow (shares[k], 4) * own;
+    power += sides + own;
+    center_power += own;
+  }
+
+  StageVoicePlace place = KERNELS (data)->locate (mid, center, shares, BINS);
+  twin_assert_close (
+      (float[]){ place.speech_in_sides, place.speech_in_center, place.power, place.center_power },
+      (float[]){ (float) in_sides, (float) in_center, (float) power, (float) center_power }, 4,
+      1e-5);
+}
+
+static void
 assert_refused (const StageAlgorithm *algorithm, StageLayout out, const void *settings)
 {
   g_autoptr (GError) error = NULL;
@@ -216,7 +250,7 @@ test_damaged_model (void)
   stage_m2s_algorithm.free (m2s);
 
   assert_refused (&stage_m2s_algorithm, STAGE_STEREO, &settings);
-  assert_refused (&stage_voice_lift_algorithm, STAGE_MONO, &(StageVoiceLiftSettings){ 6 });
+  assert_refused (&stage_auto_algorithm, STAGE_MONO, stage_auto_table.defaults);
   g_unsetenv ("SOUNDSTAGE_MODEL_PATH");
 }
 
@@ -228,6 +262,7 @@ main (int argc, char **argv)
   twin_add ("/voice/cells", test_cells);
   twin_add ("/voice/describe", test_describe);
   twin_add ("/voice/network-kernels", test_network_kernels);
+  twin_add ("/voice/fronts", test_fronts);
   g_test_add_data_func ("/voice/any-framing/shipped", NULL, test_any_framing);
   g_test_add_data_func ("/voice/any-framing/version-1", "voice-v1.gguf", test_any_framing);
   g_test_add_func ("/voice/damaged-model", test_damaged_model);

@@ -1,4 +1,4 @@
-/* Runs the fuzz target without libFuzzer: on each stored file, and on seeded damage to it. */
+/* Runs a fuzz target without libFuzzer: on each stored file, and on seeded damage to it. */
 #include <glib.h>
 
 #include "dsp/blocks/random.h"
@@ -9,7 +9,7 @@
 static void
 test_file (gconstpointer path)
 {
-  static const uint8_t awkward[] = { 0, 1, 32, 0x7b, 0x7f, 0x80, 0xff };
+  static const uint8_t awkward[] = { 0, 1, 32, 0x7b, 0x7f, 0x80, 0xff, '\n', '=', '[', '"', '\\' };
   StageRandom random = stage_random_seeded (1);
   g_autofree char *original = NULL;
   size_t size;
@@ -28,17 +28,28 @@ test_file (gconstpointer path)
   }
 }
 
+static void
+add_files (const char *folder, const char *tests)
+{
+  g_autoptr (GDir) entries = g_dir_open (folder, 0, NULL);
+
+  for (const char *name; entries && (name = g_dir_read_name (entries));) {
+    g_autofree char *test = g_strconcat (tests, "/", name, NULL);
+    g_autofree char *path = g_build_filename (folder, name, NULL);
+
+    if (g_str_has_suffix (name, FUZZ_SUFFIX))
+      g_test_add_data_func_full (test, g_strdup (path), test_file, g_free);
+    else
+      add_files (path, test);
+  }
+}
+
 int
 main (int argc, char **argv)
 {
   g_test_init (&argc, &argv, NULL);
   g_autofree char *folder = g_test_build_filename (G_TEST_DIST, "data", NULL);
-  g_autoptr (GDir) entries = g_dir_open (folder, 0, NULL);
 
-  for (const char *name; (name = g_dir_read_name (entries));) {
-    g_autofree char *test = g_strconcat ("/fuzz/", name, NULL);
-    if (g_str_has_suffix (name, ".gguf"))
-      g_test_add_data_func_full (test, g_build_filename (folder, name, NULL), test_file, g_free);
-  }
+  add_files (folder, "/fuzz");
   return g_test_run ();
 }

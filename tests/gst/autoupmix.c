@@ -191,9 +191,9 @@ test_fold_down (void)
     { "autoupmix", 2, "audio/x-raw,channels=1", { { 0.5f, 0.5f } } },
     { "autoupmix center-gain=6.0206 surround-gain=-20", 6, CAPS_STEREO,
         { { 1, 0, 2 * h, 0, h / 10 }, { 0, 1, 2 * h, 0, 0, h / 10 } } },
-    /* This is no fold-down. */
-    { "autoupmix center-gain=6 surround-gain=-20", 6, CAPS_5_1,
-        { { 1 }, { 0, 1 }, { 0, 0, 1 }, { 0, 0, 0, 1 }, { 0, 0, 0, 0, 1 }, { 0, 0, 0, 0, 0, 1 } } },
+    { "autoupmix center-gain=6.0206 surround-gain=-20 lfe-gain=-40", 6, CAPS_5_1,
+        { { 1 }, { 0, 1 }, { 0, 0, 2 }, { 0, 0, 0, 0.01f }, { 0, 0, 0, 0, 0.1f },
+            { 0, 0, 0, 0, 0, 0.1f } } },
   };
 
   for (size_t i = 0; i < G_N_ELEMENTS (cases); i++) {
@@ -207,6 +207,20 @@ test_fold_down (void)
           expected->planes[to][n] += cases[i].gains[to][from] * in->planes[from][n];
     g_assert_cmpfloat (measure_error_db (out, expected), <, -120);
   }
+}
+
+static void
+test_gains_on_headphones (void)
+{
+  static const double gains[] = { 1, 1, 2, 0.01, 0.1, 0.1 };
+  g_autoptr (Audio) in = audio_pink (RATE, 6, RATE / 2, 0.02, 1);
+  g_autoptr (Audio) out = render (
+      "autoupmix layout=headphones center-gain=6.0206 surround-gain=-20 lfe-gain=-40", NULL, in);
+
+  for (unsigned c = 0; c < in->channels; c++)
+    audio_scale (&(Audio){ RATE, 1, in->frames, in->planes + c }, gains[c]);
+  g_autoptr (Audio) expected = render ("autoupmix layout=headphones", NULL, in);
+  g_assert_cmpfloat (measure_error_db (out, expected), <, -80);
 }
 
 static void
@@ -484,6 +498,7 @@ main (int argc, char **argv)
   g_test_add_func ("/autoupmix/programme", test_programme);
   g_test_add_func ("/autoupmix/one-latency-for-every-input", test_one_latency_for_every_input);
   g_test_add_func ("/autoupmix/fold-down", test_fold_down);
+  g_test_add_func ("/autoupmix/gains-on-headphones", test_gains_on_headphones);
   g_test_add_func ("/autoupmix/fold-gains-glide", test_fold_gains_glide);
   g_test_add_func ("/autoupmix/no-channel-is-lost", test_no_channel_is_lost);
   g_test_add_func ("/autoupmix/top-surrounds-stay-behind", test_top_surrounds_stay_behind);

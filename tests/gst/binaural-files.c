@@ -126,8 +126,10 @@ test_change_while_playing (void)
   g_object_set (rig->element, "hrtf", path, NULL);
   rig_push (rig, noise, 1000);
   g_autoptr (Audio) out = rig_finish (rig);
-  g_autoptr (Audio) second = audio_slice (out, noise->frames, noise->frames);
-  assert_same_audio (second, expected);
+  /* After the cross-fade. The balance carries on from the old head's. */
+  g_autoptr (Audio) second = audio_slice (out, 3 * noise->frames / 2, noise->frames / 2);
+  g_autoptr (Audio) settled = audio_slice (expected, noise->frames / 2, noise->frames / 2);
+  g_assert_cmpfloat (measure_error_db (second, settled), <, -30);
 }
 
 static gpointer

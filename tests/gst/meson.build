@@ -7,6 +7,8 @@ foreach stem : [
   'binaural-contract',
   'binaural-files',
   'ceiling',
+  'handover',
+  'idle-settings',
   'live',
   'm2sfilter',
   'm2sfilter-dnn',
@@ -30,5 +32,6 @@ foreach stem : [
 ]
   name = 'gst-' + stem
   test(name, executable(name, stem + '.c', dependencies: element_test_dep),
-    env: element_test_variables, depends: plugin, protocol: 'tap', suite: 'gst', timeout: 1800)
+    env: element_test_variables, depends: [plugin, preset_files],
+    protocol: 'tap', suite: 'gst', timeout: 1800)
 endforeach

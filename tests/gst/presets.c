@@ -1,8 +1,11 @@
 /* The shipped presets, and those that users save. */
+#include <glib/gstdio.h>
+
 #include "dsp/binaural/binaural.h"
 #include "tests/support/measure.h"
 #include "tests/support/rig.h"
 #include "tests/support/scratch.h"
+#include "tests/support/shell.h"
 
 typedef struct {
   const char *name;
@@ -19,7 +22,7 @@ static const Subject subjects[] = {
 
 static const Subject binaural = { "binaural", 2 }; /* not in 0.1.0 */
 
-/* GStreamer skips a line that it cannot use, with no error. */
+/* GLib and GStreamer are the independent readers. */
 static void
 assert_preset_applied (GstElement *element, GKeyFile *file, const char *preset)
 {
@@ -45,7 +48,8 @@ assert_preset_applied (GstElement *element, GKeyFile *file, const char *preset)
 static GKeyFile *
 check_presets (const Subject *subject, const char *folder)
 {
-  g_autoptr (Rig) rig = rig_new (subject->name, NULL);
+  g_autoptr (Rig) rig = rig_new (
+      subject->name, g_str_equal (subject->name, "autoupmix") ? "audio/x-raw,channels=6" : NULL);
   g_autofree char *path = g_strdup_printf ("%s/%s.prs", folder, G_OBJECT_TYPE_NAME (rig->element));
   g_autoptr (Audio) noise = audio_pink (48000, subject->in_channels, 12000, 0.1, 1);
   GKeyFile *file = g_key_file_new ();
@@ -55,12 +59,16 @@ check_presets (const Subject *subject, const char *folder)
   g_assert_cmpstr (groups[0], ==, "_presets_");
   rig_set_input (rig, GST_AUDIO_FORMAT_F32, noise->rate_hz, noise->channels);
   for (char **preset = groups + 1; *preset; preset++) {
+    if (g_key_file_has_key (file, *preset, "hrtf", NULL))
+      continue;
     g_assert_true (gst_preset_load_preset (GST_PRESET (rig->element), *preset));
     assert_preset_applied (rig->element, file, *preset);
     rig_push (rig, noise, 1024);
   }
 
   g_autoptr (Audio) out = rig_finish (rig);
+  g_autofree char *warnings = rig_pop_warnings (rig);
+  g_assert_cmpstr (warnings, ==, "");
   g_assert_cmpuint (out->frames, ==, rig->frames);
   for (size_t at = 0; at < out->frames; at += noise->frames) {
     g_autoptr (Audio) part = audio_slice (out, at, noise->frames);
@@ -86,18 +94,173 @@ test_shipped (gconstpointer subject)
   }
 }
 
-/* In a process of its own, since GStreamer reads presets once and these hide the shipped ones. */
-static void
-test_saved_by_0_1_0 (gconstpointer subject)
+static char *
+own_folder (void)
 {
-  if (g_test_subprocess ()) {
-    gst_preset_set_app_dir (g_test_get_filename (G_TEST_DIST, "data", "presets-0.1.0", NULL));
-    g_autoptr (GKeyFile) file = check_presets (subject, gst_preset_get_app_dir ());
-    g_assert_true (g_key_file_has_group (file, "saved"));
-    return;
+  char *folder = g_build_filename (g_get_user_data_dir (), "gstreamer-1.0", "presets", NULL);
+
+  g_assert_no_errno (g_mkdir_with_parents (folder, 0700));
+  return folder;
+}
+
+/* Makes it the user's one preset file. Returns its path, for g_free(). */
+static char *
+write_own_file (const char *name, const char *bytes, gssize size)
+{
+  g_autofree char *folder = own_folder ();
+  g_autoptr (GDir) entries = g_dir_open (folder, 0, NULL);
+  char *path = g_build_filename (folder, name, NULL);
+
+  for (const char *entry; (entry = g_dir_read_name (entries));) {
+    g_autofree char *old = g_build_filename (folder, entry, NULL);
+    g_assert_no_errno (g_remove (old));
   }
-  g_test_trap_subprocess (NULL, 0, G_TEST_SUBPROCESS_INHERIT_STDERR);
-  g_test_trap_assert_passed ();
+  g_assert_true (g_file_set_contents (path, bytes, size, NULL));
+  return path;
+}
+
+static void
+install_stored (const char *release, const char *name)
+{
+  g_autofree char *bytes = NULL;
+  gsize size;
+
+  g_assert_true (g_file_get_contents (
+      g_test_get_filename (G_TEST_DIST, "data", release, name, NULL), &bytes, &size, NULL));
+  g_free (write_own_file (name, bytes, (gssize) size));
+}
+
+static void
+test_saved_by_releases (gconstpointer data)
+{
+  static const char *const releases[] = { "presets-0.1.0", "presets-0.2.0" };
+  const Subject *subject = data;
+  g_autoptr (Rig) rig = rig_new (subject->name, NULL);
+  g_autofree char *name = g_strconcat (G_OBJECT_TYPE_NAME (rig->element), ".prs", NULL);
+  g_autofree char *folder = own_folder ();
+
+  for (size_t i = subject == &binaural; i < G_N_ELEMENTS (releases); i++) {
+    install_stored (releases[i], name);
+    g_autoptr (GKeyFile) file = check_presets (subject, folder);
+    g_assert_true (g_key_file_has_group (file, "saved"));
+  }
+  g_free (write_own_file (name, "", 0));
+}
+
+static void
+test_saved_path (void)
+{
+  g_autoptr (Rig) rig = rig_new ("binaural", NULL);
+  g_autofree char *path = NULL;
+
+  install_stored ("presets-0.2.0", "GstBinaural.prs");
+  g_assert_true (gst_preset_load_preset (GST_PRESET (rig->element), "own-head"));
+  g_object_get (rig->element, "hrtf", &path, NULL);
+  g_assert_cmpstr (path, ==, "/home/me/My heads/\xc3\xa9 \"1\".sofa");
+  g_free (write_own_file ("GstBinaural.prs", "", 0));
+}
+
+static double
+center_after (Rig *rig, const char *preset)
+{
+  double center;
+
+  g_object_set (rig->element, "center", 0.0, NULL);
+  g_assert_true (gst_preset_load_preset (GST_PRESET (rig->element), preset));
+  g_object_get (rig->element, "center", &center, NULL);
+  return center;
+}
+
+#define HEADER "[_presets_]\nversion=1.22.0\nelement-name=GstAutoUpmix\n"
+
+static void
+test_as_people_save_it (void)
+{
+  static const char *const cases[][2] = {
+    { "UTF-8", HEADER "[mine]\ncenter=0.9\n" },
+    { "UTF-8", "\xef\xbb\xbf[mine]\r\ncenter=0.9\r\n" },
+    { "UTF-8", "[mine]\rcenter=0.9" },
+    { "UTF-8", " [ Mine ] \n; why\n\tCenter = 0,9  # more\n\n" },
+    { "UTF-16", "[mine]\r\ncenter=0.9\r\n" },
+    { "UTF-16BE", "[mine]\ncenter=0.9\n" },
+    { "ISO-8859-1", "[mine]\n_meta/comment=caf\xc3\xa9\ncenter=\"0.9\"\n" },
+  };
+  g_autoptr (Rig) rig = rig_new ("autoupmix", NULL);
+
+  for (size_t i = 0; i < G_N_ELEMENTS (cases); i++) {
+    gsize size;
+    g_autofree char *bytes = g_convert (cases[i][1], -1, cases[i][0], "UTF-8", NULL, &size, NULL);
+
+    g_free (write_own_file ("GstAutoUpmix.prs", bytes, (gssize) size));
+    g_assert_cmpfloat (center_after (rig, "mine"), ==, 0.9);
+    g_assert_true (gst_preset_save_preset (GST_PRESET (rig->element), "another"));
+    g_assert_cmpfloat (center_after (rig, "mine"), ==, 0.9);
+    g_autofree char *warnings = rig_pop_warnings (rig);
+    g_assert_cmpstr (warnings, ==, "");
+  }
+}
+
+static void
+test_bad_lines_are_named (void)
+{
+  g_autoptr (Rig) rig = rig_new ("autoupmix", NULL);
+  g_autofree char *path = write_own_file ("GstAutoUpmix.prs",
+      "yaw=3\r\n[mine]\r\ncentre-gain=6\r\ncenter=0.9\r\n\r\nlfe-gain=15\r\nfill\r\n[other]\r\nx=1",
+      -1);
+
+  g_assert_cmpfloat (center_after (rig, "mine"), ==, 0.9);
+  g_autofree char *warnings = rig_pop_warnings (rig);
+  assert_contains (warnings, path);
+  assert_contains (warnings, ".prs:1: yaw=3: it needs a preset's [name]");
+  assert_contains (warnings, ".prs:3: centre-gain=6: the property");
+  assert_contains (warnings, "the nearest is center-gain");
+  assert_contains (warnings, ".prs:6: lfe-gain=15: the value must be a number from -60 to 12 dB");
+  assert_contains (warnings, ".prs:7: fill: expected");
+  g_assert_null (strstr (warnings, "x=1"));
+}
+
+/* GStreamer gave the user's file its own version, which is higher than any of ours. */
+static void
+test_own_and_shipped_go_together (void)
+{
+  g_autoptr (Rig) rig = rig_new ("autoupmix", NULL);
+  GstPreset *presets = GST_PRESET (rig->element);
+  g_autofree char *path = write_own_file (
+      "GstAutoUpmix.prs", HEADER "# kept\n[film]\ncenter=0.1\n[mine]\ncenter=0.2\n", -1);
+  g_autofree char *comment = NULL, *text = NULL;
+
+  g_assert_cmpfloat (center_after (rig, "film"), ==, 0.1);
+  g_assert_cmpfloat (center_after (rig, "music"), ==, 0.4);
+  g_assert_true (gst_preset_rename_preset (presets, "mine", "ours"));
+  g_assert_true (gst_preset_set_meta (presets, "speech", "comment", "For talks"));
+  g_assert_true (gst_preset_delete_preset (presets, "film"));
+  g_assert_false (gst_preset_delete_preset (presets, "music"));
+  g_assert_false (gst_preset_rename_preset (presets, "none", "some"));
+  g_assert_false (gst_preset_save_preset (presets, "a]\nb"));
+  g_assert_false (gst_preset_load_preset (presets, "mine"));
+
+  g_auto (GStrv) names = gst_preset_get_preset_names (presets);
+  g_assert_cmpstrv (
+      names, ((const char *[]){ "film", "low-latency", "music", "ours", "speech", NULL }));
+  g_assert_cmpfloat (center_after (rig, "film"), ==, 0.7);
+  g_assert_cmpfloat (center_after (rig, "ours"), ==, 0.2);
+  g_assert_cmpfloat (center_after (rig, "speech"), ==, 1);
+  g_assert_true (gst_preset_get_meta (presets, "speech", "comment", &comment));
+  g_assert_cmpstr (comment, ==, "For talks");
+  g_assert_true (g_file_get_contents (path, &text, NULL, NULL));
+  assert_contains (text, "# kept\n");
+  g_assert_null (strstr (text, "[music]"));
+}
+
+static void
+test_built_in (void)
+{
+  g_autoptr (Rig) rig = rig_new ("upmix5", NULL);
+  g_autofree char *folders = g_strdup (g_getenv ("GST_PRESET_PATH"));
+
+  g_unsetenv ("GST_PRESET_PATH");
+  g_assert_cmpfloat (center_after (rig, "film"), ==, 0.5);
+  g_setenv ("GST_PRESET_PATH", folders, TRUE);
 }
 
 static void
@@ -124,12 +287,19 @@ main (int argc, char **argv)
   rig_init_tests (&argc, &argv);
   for (size_t i = 0; i < G_N_ELEMENTS (subjects); i++) {
     g_autofree char *shipped = g_strconcat ("/presets/shipped/", subjects[i].name, NULL);
-    g_autofree char *saved = g_strconcat ("/presets/saved-by-0.1.0/", subjects[i].name, NULL);
+    g_autofree char *saved = g_strconcat ("/presets/saved-by-releases/", subjects[i].name, NULL);
     g_test_add_data_func (shipped, &subjects[i], test_shipped);
-    g_test_add_data_func (saved, &subjects[i], test_saved_by_0_1_0);
+    g_test_add_data_func (saved, &subjects[i], test_saved_by_releases);
   }
-  if (stage_binaural_available ())
+  if (stage_binaural_available ()) {
     g_test_add_data_func ("/presets/shipped/binaural", &binaural, test_shipped);
+    g_test_add_data_func ("/presets/saved-by-releases/binaural", &binaural, test_saved_by_releases);
+    g_test_add_func ("/presets/saved-path", test_saved_path);
+  }
+  g_test_add_func ("/presets/built-in", test_built_in);
+  g_test_add_func ("/presets/as-people-save-it", test_as_people_save_it);
+  g_test_add_func ("/presets/bad-lines-are-named", test_bad_lines_are_named);
+  g_test_add_func ("/presets/own-and-shipped-go-together", test_own_and_shipped_go_together);
   g_test_add_func ("/presets/save-and-load", test_save_and_load);
   return g_test_run ();
 }

@@ -268,44 +268,6 @@ test_voice_anchor (void)
       side_db ("psdecode voice-anchor=true", mono), side_db ("psdecode", mono), 2);
 }
 
-static Audio *
-downmix_with_voice_gain (const Audio *mono, bool anchor, double gain_db)
-{
-  StagePsSettings settings = stage_ps_defaults;
-  StageFormat format = { mono->rate_hz, STAGE_MONO, STAGE_STEREO };
-
-  settings.mono_compatible = true;
-  settings.voice_anchor = anchor;
-  settings.voice_gain_db = gain_db;
-  g_autoptr (StageStream) stream =
-      stage_stream_new (&stage_ps_algorithm, &format, STAGE_PCM_F32, &settings, NULL);
-  g_autofree float *stereo = g_new (float, 2 * mono->frames);
-  Audio *mid = audio_new (mono->rate_hz, 1, mono->frames);
-
-  stage_stream_render (stream, mono->planes[0], mono->frames, stereo);
-  for (size_t i = 0; i < mono->frames; i++)
-    mid->planes[0][i] = (stereo[2 * i] + stereo[2 * i + 1]) / 2;
-  return mid;
-}
-
-static void
-test_voice_gain (void)
-{
-  static const struct {
-    double gain_db, least_db, most_db;
-  } cases[] = { { 6, 5, 6.05 }, { 0, -0.001, 0.001 }, { -100, -100, -15 } };
-  g_autoptr (Audio) speech = recording_speech ();
-
-  audio_scale (speech, 0.25);
-  for (size_t i = 0; i < 2 * G_N_ELEMENTS (cases); i++) {
-    g_autoptr (Audio) mid = downmix_with_voice_gain (speech, i % 2, cases[i / 2].gain_db);
-    double rise_db = decibels (measure_total_power (mid) / measure_total_power (speech));
-
-    g_assert_cmpfloat (rise_db, >=, cases[i / 2].least_db);
-    g_assert_cmpfloat (rise_db, <=, cases[i / 2].most_db);
-  }
-}
-
 /* A minute of a mildly panned, partly diffuse image. */
 static void
 give_parameters (GstElement *element)
@@ -349,7 +311,6 @@ main (int argc, char **argv)
   g_test_add_func ("/psdecode/mono-compatible", test_mono_compatible);
   g_test_add_func ("/psdecode/paper-method-adds-nothing", test_paper_method_adds_nothing);
   g_test_add_func ("/psdecode/voice-stays-in-the-middle", test_voice_anchor);
-  g_test_add_func ("/psdecode/voice-gain", test_voice_gain);
 
   int status = g_test_run ();
   for (unsigned piece = 0; piece < HELD_OUT_PIECES; piece++)

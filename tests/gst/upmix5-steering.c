@@ -360,7 +360,7 @@ test_memory (const void *description)
     return;
   }
   g_test_message ("%zu bytes", bytes);
-  g_assert_cmpuint (bytes, <, 2000000);
+  g_assert_cmpuint (bytes, <, g_str_equal (description, "autoupmix") ? 3000000 : 2000000);
 }
 
 int

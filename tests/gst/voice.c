@@ -2,9 +2,8 @@
  */
 #include <string.h>
 
+#include "dsp/auto/auto.h"
 #include "dsp/blocks/part.h"
-#include "dsp/m2s/m2s.h"
-#include "dsp/voice/lift.h"
 #include "tests/support/loudness.h"
 #include "tests/support/m2s-figures.h"
 #include "tests/support/measure.h"
@@ -175,7 +174,8 @@ test_padded_stereo_is_stereo (void)
     copy_channel (expected, c, lifted->planes[c]);
   }
   g_autoptr (Audio) out = voice_render_lift (in, MASK_5_1, 6);
-  assert_same_audio (out, expected);
+  /* Stereo passes the enhancer too, which rounds. */
+  g_assert_cmpfloat (measure_error_db (out, expected), <, -135);
 }
 
 /* Mono through an algorithm, in calls of `step` frames. `later` holds from `from` until `until`. */
@@ -235,35 +235,62 @@ assert_gain_is_live (Run run)
 }
 
 static void
-test_lift_is_live (void)
+test_gain_is_live (gconstpointer channels)
 {
-  StageVoiceLiftSettings off = { 0 }, on = { 6 };
+  StageAutoSettings off = stage_auto_defaults ();
 
-  assert_gain_is_live ((Run){ &stage_voice_lift_algorithm, STAGE_MONO, &off, .later = &on });
+  off.m2s.spread.width = 0;
+  StageAutoSettings on = off;
+  on.upmix.voice_gain_db = 6;
+  assert_gain_is_live ((Run){ &stage_auto_algorithm,
+      GPOINTER_TO_UINT (channels) == 1 ? STAGE_MONO : STAGE_STEREO, &off, .later = &on });
 }
 
+/* In the middle and in the side alike, whether the voice is anchored or spread. */
 static void
-test_m2s_gain_is_live (void)
+test_gain_on_widened_mono (gconstpointer method)
 {
-  StageM2sSettings off = stage_m2s_defaults, on = off;
+  static const struct {
+    double gain_db, least_db, most_db;
+  } cases[] = { { 6, 5, 6.2 }, { -20, -20.5, -14 } };
+  g_autoptr (Audio) speech = audio_slice (scene_of (0)->voice, 0, SECONDS (5));
 
-  off.spread.width = on.spread.width = 0;
-  on.voice_gain_db = 6;
-  assert_gain_is_live ((Run){ &stage_m2s_algorithm, STAGE_STEREO, &off, .later = &on });
+  for (size_t i = 0; i < 2 * G_N_ELEMENTS (cases); i++) {
+    g_autofree char *plain = g_strdup_printf (
+        "autoupmix limit=false mono-method=%s voice-anchor=%d", (const char *) method, (int) i % 2);
+    g_autofree char *changed = g_strdup_printf ("%s voice-gain=%g", plain, cases[i / 2].gain_db);
+    g_autoptr (Audio) before = render (plain, NULL, speech), after = render (changed, NULL, speech);
+    double rise_db = decibels (measure_total_power (after) / measure_total_power (before));
+
+    g_assert_cmpfloat (rise_db, >=, cases[i / 2].least_db);
+    g_assert_cmpfloat (rise_db, <=, cases[i / 2].most_db);
+  }
 }
 
+/* Wherever the mixer put it, with music in the other fronts. */
 static void
-test_m2s_can_drop_the_voice (void)
+test_dialogue_in_any_front (void)
 {
-  const Audio *voice = scene_of (0)->voice;
-  StageM2sSettings settings = stage_m2s_defaults;
+  static const double places[][2] = { { 1, 0 }, { 0, STAGE_HALF_POWER }, { 0.7, 0.5 } };
 
-  settings.voice_gain_db = -100;
-  for (settings.focus = 0; settings.focus <= STAGE_M2S_FOCUS_VOICE; settings.focus++) {
-    g_autoptr (Audio) out = run_on (
-        voice, (Run){ &stage_m2s_algorithm, STAGE_STEREO, &settings, .step = STAGE_CHUNK_FRAMES });
-    g_assert_cmpfloat (
-        decibels (measure_total_power (out) / 2 / measure_total_power (voice)), <, -15);
+  for (size_t i = 0; i < PIECES * G_N_ELEMENTS (places); i++) {
+    const VoiceScene *scene = scene_of (i % PIECES);
+    const double *place = places[i / PIECES];
+    const float *voice = scene->voice->planes[0];
+    g_autoptr (Audio) in = audio_new (RATE_HZ, 6, SECONDS (5));
+    double powers[2] = { 0 };
+
+    for (unsigned c = 0; c <= CENTER; c++)
+      for (size_t n = 0; n < in->frames; n++)
+        in->planes[c][n] = (float) (place[c != CENTER] * voice[n] +
+            (c == CENTER ? 0.25 : 0.5) * scene->music->planes[c % 2][n + c * RATE_HZ / 2]);
+    g_autoptr (Audio) out = voice_render_lift (in, MASK_5_1, 6);
+    for (unsigned c = 0; c <= CENTER; c++) {
+      powers[0] += measure_coherent_power (voice, in->planes[c], in->frames);
+      powers[1] += measure_coherent_power (voice, out->planes[c], in->frames);
+    }
+    g_test_message ("%g and %g: %.1f dB", place[0], place[1], decibels (powers[1] / powers[0]));
+    g_assert_cmpfloat_with_epsilon (decibels (powers[1] / powers[0]), 6, 1);
   }
 }
 
@@ -297,10 +324,12 @@ main (int argc, char **argv)
   g_test_add_func ("/voice/lift/zero-is-a-delay", test_zero_is_a_delay);
   g_test_add_func ("/voice/lift/only-the-centre-changes", test_only_the_centre_changes);
   g_test_add_func ("/voice/lift/padded-stereo-is-stereo", test_padded_stereo_is_stereo);
-  g_test_add_func ("/voice/lift/live", test_lift_is_live);
+  g_test_add_func ("/voice/lift/dialogue-in-any-front", test_dialogue_in_any_front);
+  g_test_add_data_func ("/voice/lift/live/mono", GUINT_TO_POINTER (1), test_gain_is_live);
+  g_test_add_data_func ("/voice/lift/live/widened", GUINT_TO_POINTER (2), test_gain_is_live);
+  g_test_add_data_func ("/voice/lift/widened/m2sfilter", "m2sfilter", test_gain_on_widened_mono);
+  g_test_add_data_func ("/voice/lift/widened/psdecode", "psdecode", test_gain_on_widened_mono);
   g_test_add_func ("/voice/m2s/focus", test_m2s_focus);
-  g_test_add_func ("/voice/m2s/live", test_m2s_gain_is_live);
-  g_test_add_func ("/voice/m2s/can-drop-the-voice", test_m2s_can_drop_the_voice);
 
   int status = g_test_run ();
   for (unsigned piece = 0; piece < PIECES; piece++)

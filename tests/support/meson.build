@@ -5,6 +5,7 @@ core_support_sources = files(
   'process.c',
   'recordings.c',
   'scratch.c',
+  'settings.c',
 )
 core_test_dep = declare_dependency(
   link_with: static_library('test-core', core_support_sources, dependencies: [core_dep, gio_dep]),

@@ -230,6 +230,21 @@ rig_latency (Rig *rig)
 }
 
 char *
+rig_pop_warnings (Rig *rig)
+{
+  GString *lines = g_string_new (NULL);
+
+  for (GstMessage *message; (message = gst_bus_pop_filtered (rig->bus, GST_MESSAGE_WARNING));) {
+    g_autoptr (GError) warning = NULL;
+
+    gst_message_parse_warning (message, &warning, NULL);
+    g_string_append_printf (lines, "%s\n", warning->message);
+    gst_message_unref (message);
+  }
+  return g_string_free (lines, FALSE);
+}
+
+char *
 rig_pop_error (Rig *rig)
 {
   g_autoptr (GstMessage) message = gst_bus_pop_filtered (rig->bus, GST_MESSAGE_ERROR);

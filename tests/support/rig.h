@@ -49,6 +49,8 @@ Audio *rig_render (Rig *rig, const Audio *in);
 GstClockTime rig_latency (Rig *rig);
 /* The text of the first error on the bus, for g_free(); NULL if there is none. */
 char *rig_pop_error (Rig *rig);
+/* The same for all warnings, a line each; empty if there are none. */
+char *rig_pop_warnings (Rig *rig);
 
 /* Feeds mono, and fails unless the element posts one error, with the cause and any path given. */
 void rig_assert_refuses (Rig *rig, const char *path, const char *cause);

@@ -1,9 +1,8 @@
 #include "tests/support/voice-figures.h"
 
+#include "dsp/auto/auto.h"
 #include "dsp/blocks/biquad.h"
-#include "dsp/blocks/memory.h"
-#include "dsp/blocks/part.h"
-#include "dsp/voice/lift.h"
+#include "dsp/stream/stream.h"
 #include "tests/support/measure.h"
 
 #define SOURCE_RMS 0.03
@@ -106,30 +105,17 @@ Audio *
 voice_render_lift (const Audio *in, guint64 mask, double gain_db)
 {
   StageLayout layout = { in->channels, mask };
+  StageAutoSettings settings = stage_auto_defaults ();
   g_autoptr (GError) error = NULL;
-  StagePart lift;
+  g_autofree float *samples = audio_interleave (in);
+  g_autofree float *lifted = g_new (float, in->frames * in->channels);
 
-  stage_part_init (&lift, &stage_voice_lift_algorithm, (StageFormat){ in->rate_hz, layout, layout },
-      &(StageVoiceLiftSettings){ gain_db }, &error);
+  settings.detect_mono = false;
+  settings.upmix.voice_gain_db = gain_db;
+  g_autoptr (StageStream) stream = stage_stream_new_switched (&stage_auto_algorithm,
+      &(StageFormat){ in->rate_hz, layout, layout }, STAGE_PCM_F32, &settings, (StageSwitches){ 0 },
+      &error);
   g_assert_no_error (error);
-  stage_part_reset (&lift);
-
-  size_t latency = stage_part_latency_frames (&lift);
-  size_t frames = stage_round_up (in->frames + latency, STAGE_CHUNK_FRAMES);
-  g_autoptr (Audio) padded = audio_new (in->rate_hz, in->channels, frames);
-  g_autoptr (Audio) late = audio_new (in->rate_hz, in->channels, frames);
-
-  audio_add (padded, in, 1);
-  for (size_t done = 0; done < frames; done += STAGE_CHUNK_FRAMES) {
-    const float *from[STAGE_MAX_CHANNELS];
-    float *to[STAGE_MAX_CHANNELS];
-
-    for (unsigned c = 0; c < in->channels; c++) {
-      from[c] = padded->planes[c] + done;
-      to[c] = late->planes[c] + done;
-    }
-    stage_part_process (&lift, from, to, STAGE_CHUNK_FRAMES);
-  }
-  stage_part_clear (&lift);
-  return audio_slice (late, latency, in->frames);
+  stage_stream_render (stream, samples, in->frames, lifted);
+  return audio_from_interleaved (in->rate_hz, in->channels, in->frames, lifted);
 }

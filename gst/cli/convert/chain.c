@@ -1,11 +1,14 @@
 #include "gst/cli/convert/chain.h"
 
-#include "dsp/auto/auto.h"
-#include "dsp/enhance/enhance.h"
+#include "dsp/auto/steps.h"
+#include "dsp/layouts.h"
+#include "dsp/settings/names.h"
+#include "dsp/settings/text.h"
+#include "gst/cli/convert/settings.h"
 
 #define PLUGIN_FILE "libgstsoundstage.so"
 
-static const char *const factories[CLI_STEPS] = {
+static const char *const factories[CLI_STEPS + 1] = {
   [CLI_STEP_UNMASK] = "autoupmix",
   [CLI_STEP_M2SFILTER] = "m2sfilter",
   [CLI_STEP_PSDECODE] = "psdecode",
@@ -13,6 +16,16 @@ static const char *const factories[CLI_STEPS] = {
   [CLI_STEP_UPMIX5] = "upmix5",
   [CLI_STEP_AUTOUPMIX] = "autoupmix",
 };
+
+static const StageSettingTable *const tables[CLI_STEPS] = {
+  [CLI_STEP_M2SFILTER] = &stage_m2s_table,
+  [CLI_STEP_PSDECODE] = &stage_ps_table,
+  [CLI_STEP_SPATIALENHANCE] = &stage_enhance_table,
+  [CLI_STEP_UPMIX5] = &stage_upmix_table,
+  [CLI_STEP_AUTOUPMIX] = &stage_auto_table,
+};
+
+#define SETTING(chain, index) (&g_array_index ((chain)->settings, CliSetting, (index)))
 
 static bool
 load_plugin_from (const char *folder)
@@ -24,20 +37,17 @@ load_plugin_from (const char *folder)
   return plugin != NULL;
 }
 
-/* GStreamer does not find our plugin and presets in the build tree, where this program is
- * gst/cli/soundstage, nor where they are installed outside its search path. */
+/* GStreamer does not find our plugin in the build tree, where this program is gst/cli/soundstage,
+ * nor where it is installed outside its search path. */
 static void
 find_own_plugin (void)
 {
   g_autofree char *program = g_file_read_link ("/proc/self/exe", NULL);
   g_autofree char *folder = g_path_get_dirname (program ? program : "/");
   g_autofree char *parent = g_path_get_dirname (folder);
-  g_autofree char *presets = g_build_filename (folder, "presets", NULL);
   g_autoptr (GstPlugin) known = gst_registry_find_plugin (gst_registry_get (), "soundstage");
 
-  if (g_file_test (presets, G_FILE_TEST_IS_SYMLINK) && load_plugin_from (parent))
-    gst_preset_set_app_dir (presets);
-  else if (!known)
+  if (!(g_str_has_suffix (folder, "/gst/cli") && load_plugin_from (parent)) && !known)
     load_plugin_from (STAGE_PLUGIN_DIR);
 }
 
@@ -53,104 +63,45 @@ include (CliChain *chain, CliStep step, GError **error)
   return gst_bin_add (GST_BIN (chain->pipeline), chain->elements[step]);
 }
 
-/* Not those of every element, such as its name, nor the one that --layout stands for. */
-static bool
-is_offered (GstElement *element, const GParamSpec *spec)
+static CliStep
+step_of (const CliSetting *setting)
 {
-  return spec->owner_type == G_OBJECT_TYPE (element) && (spec->flags & G_PARAM_WRITABLE) &&
-      !g_str_equal (spec->name, "layout");
+  CliStep step = 0;
+
+  while (tables[step] != setting->table)
+    step++;
+  return step;
 }
 
-static GParamSpec *
-find_property (GstElement *element, const char *name, GError **error)
-{
-  GParamSpec *spec = g_object_class_find_property (G_OBJECT_GET_CLASS (element), name);
-  if (spec && is_offered (element, spec))
-    return spec;
-
-  guint count;
-  g_autofree GParamSpec **all =
-      g_object_class_list_properties (G_OBJECT_GET_CLASS (element), &count);
-  g_autoptr (GString) names = g_string_new (NULL);
-  for (guint i = 0; i < count; i++)
-    if (is_offered (element, all[i]))
-      cli_list_append (names, ", ", all[i]->name);
-  cli_fail (error, CLI_EXIT_USAGE, "the property must be one of %s", names->str);
-  return NULL;
-}
-
+/* Reads "[element.]property=value", and includes the element. */
 static bool
-fail_on_value (GParamSpec *spec, GError **error)
+add_setting (CliChain *chain, const char *text, GError **error)
 {
-  if (G_IS_PARAM_SPEC_DOUBLE (spec))
-    return cli_fail (error, CLI_EXIT_USAGE, "the value must be a number from %g to %g",
-        G_PARAM_SPEC_DOUBLE (spec)->minimum, G_PARAM_SPEC_DOUBLE (spec)->maximum);
-  if (G_IS_PARAM_SPEC_UINT (spec))
-    return cli_fail (error, CLI_EXIT_USAGE, "the value must be a whole number from %u to %u",
-        G_PARAM_SPEC_UINT (spec)->minimum, G_PARAM_SPEC_UINT (spec)->maximum);
-  if (!G_IS_PARAM_SPEC_ENUM (spec))
-    return cli_fail (error, CLI_EXIT_USAGE, "the value must be true or false");
-
-  g_autoptr (GString) names = g_string_new (NULL);
-  for (const GEnumValue *v = G_PARAM_SPEC_ENUM (spec)->enum_class->values; v->value_nick; v++)
-    cli_list_append (names, ", ", v->value_nick);
-  return cli_fail (error, CLI_EXIT_USAGE, "the value must be one of %s", names->str);
-}
-
-static bool
-parse_value (GParamSpec *spec, const char *text, GValue *value)
-{
-  /* A file name is taken as it is, without GStreamer's quoting. */
-  if (G_VALUE_HOLDS_STRING (value)) {
-    g_value_set_string (value, text);
-    return true;
-  }
-  if (text[0] == '\0' || (G_VALUE_HOLDS_UINT (value) && text[0] == '-'))
-    return false;
-  return gst_value_deserialize (value, text) && !g_param_value_validate (spec, value);
-}
-
-/* Includes the element, sets the property, and marks that as the user's. */
-static bool
-apply_setting (CliChain *chain, const char *text, GError **error)
-{
-  const char *equals = strchr (text, '='), *dot = strchr (text, '.');
-  if (!equals || !dot || dot > equals)
-    return cli_fail (error, CLI_EXIT_USAGE, "expected ELEMENT.PROPERTY=VALUE");
-
-  g_autofree char *factory = g_strndup (text, dot - text);
-  g_autofree char *property = g_strndup (dot + 1, equals - dot - 1);
-  g_autoptr (GString) others = g_string_new (NULL);
+  size_t before = strcspn (text, ".=");
+  bool is_named = text[before] == '.';
+  g_autofree char *typed = is_named ? g_strndup (text, before) : g_strdup ("autoupmix");
+  g_autofree char *shown = g_utf8_make_valid (text, -1);
+  g_autoptr (GError) fault = NULL;
   CliStep step = CLI_STEP_M2SFILTER;
-  while (step < CLI_STEPS && !g_str_equal (factory, factories[step]))
-    cli_list_append (others, ", ", factories[step++]);
-  if (step == CLI_STEPS)
-    return cli_fail (error, CLI_EXIT_USAGE, "the element must be one of %s", others->str);
-  if (!include (chain, step, error))
-    return false;
 
-  GParamSpec *spec = find_property (chain->elements[step], property, error);
-  if (!spec)
-    return false;
+  while (step < CLI_STEPS && !stage_name_matches (typed, factories[step]))
+    step++;
+  if (step == CLI_STEPS) {
+    g_autofree char *offer = stage_names_offer (factories + CLI_STEP_M2SFILTER, typed);
+    return cli_fail (error, CLI_EXIT_USAGE, "--set %s: the element %s", shown, offer);
+  }
 
-  g_auto (GValue) value = G_VALUE_INIT;
-  if (!parse_value (spec, equals + 1, g_value_init (&value, spec->value_type)))
-    return fail_on_value (spec, error);
-  g_object_set_property (G_OBJECT (chain->elements[step]), spec->name, &value);
-  g_object_set_data (G_OBJECT (chain->elements[step]), spec->name, chain);
-  return true;
-}
-
-static bool
-apply_settings (CliChain *chain, GError **error)
-{
-  for (char *const *text = chain->settings; text && *text; text++)
-    if (!apply_setting (chain, *text, error)) {
-      g_autofree char *shown = g_filename_display_name (*text);
-      g_prefix_error (error, "--set %s: ", shown);
-      return false;
-    }
-  return true;
+  CliSetting setting = { .text = text, .table = tables[step] };
+  setting.setting = stage_setting_read (
+      setting.table, is_named ? text + before + 1 : text, &setting.value, &fault);
+  if (!setting.setting)
+    return cli_fail (error, CLI_EXIT_USAGE, "--set %.*s%s", is_named ? (int) before + 1 : 0, text,
+        fault->message);
+  if (g_str_equal (setting.setting->name, "layout"))
+    return cli_fail (error, CLI_EXIT_USAGE, "--set %s: --layout chooses that", shown);
+  g_array_append_val (chain->settings, setting);
+  chain->names_autoupmix |= is_named && step == CLI_STEP_AUTOUPMIX;
+  return include (chain, step, error);
 }
 
 static bool
@@ -160,7 +111,7 @@ autoupmix_has_preset (const char *name)
   g_auto (GStrv) names =
       element ? gst_preset_get_preset_names (gst_object_ref_sink (element)) : NULL;
 
-  return names && g_strv_contains ((const char *const *) names, name);
+  return names && stage_names_find ((const char *const *) names, name);
 }
 
 CliChain *
@@ -172,9 +123,10 @@ cli_chain_new (char *const *settings, const char *preset, GError **error)
   find_own_plugin ();
   chain->pipeline = gst_object_ref_sink (gst_pipeline_new (NULL));
   chain->preset = preset;
-  chain->settings = settings;
-  if (!apply_settings (chain, error))
-    return NULL;
+  chain->settings = g_array_new (FALSE, FALSE, sizeof (CliSetting));
+  for (char *const *text = settings; text && *text; text++)
+    if (!add_setting (chain, *text, error))
+      return NULL;
   chain->by_parts = !chain->elements[CLI_STEP_AUTOUPMIX] &&
       (settings || (preset && !autoupmix_has_preset (preset)));
   return g_steal_pointer (&chain);
@@ -184,13 +136,18 @@ void
 cli_chain_free (CliChain *chain)
 {
   gst_object_unref (chain->pipeline);
+  g_array_unref (chain->settings);
   g_free (chain);
 }
 
-static bool
-is_set (GstElement *element, const char *property)
+bool
+cli_chain_sets (const CliChain *chain, GstElement *element, const char *property)
 {
-  return element && g_object_get_data (G_OBJECT (element), property);
+  for (guint i = 0; i < chain->settings->len; i++)
+    if (chain->elements[step_of (SETTING (chain, i))] == element &&
+        g_str_equal (SETTING (chain, i)->setting->name, property))
+      return true;
+  return false;
 }
 
 bool
@@ -198,8 +155,8 @@ cli_chain_takes_verdict (const CliChain *chain)
 {
   GstElement *element = chain->elements[CLI_STEP_AUTOUPMIX];
 
-  return !is_set (element, "detect-mono") && !is_set (element, "source") &&
-      !is_set (element, "assume");
+  return !cli_chain_sets (chain, element, "detect-mono") &&
+      !cli_chain_sets (chain, element, "source") && !cli_chain_sets (chain, element, "assume");
 }
 
 /* As the elements other than autoupmix get it; 3 stands for any more. */
@@ -214,7 +171,7 @@ true_channels (StageContent input)
 bool
 cli_chain_suggests_surround (const CliChain *chain, StageContent input)
 {
-  if (chain->elements[CLI_STEP_AUTOUPMIX])
+  if (chain->names_autoupmix)
     return input != STAGE_CONTENT_MONO;
   return chain->elements[CLI_STEP_UPMIX5] ||
       (true_channels (input) == 2 && !chain->elements[CLI_STEP_SPATIALENHANCE]);
@@ -265,27 +222,19 @@ add_missing_steps (CliChain *chain, const CliChainGoal *goal, GError **error)
 static bool
 load_preset (CliChain *chain, const char *name, GError **error)
 {
-  g_autoptr (GPtrArray) others = g_ptr_array_new_with_free_func (g_free);
   bool loaded = false;
 
-  for (CliStep step = CLI_STEP_M2SFILTER; step < CLI_STEPS; step++) {
-    GstPreset *element = GST_PRESET (chain->elements[step]);
-    g_auto (GStrv) names = element ? gst_preset_get_preset_names (element) : NULL;
-
-    for (char **known = names; known && *known; known++)
-      if (g_str_equal (*known, name))
-        loaded |= gst_preset_load_preset (element, name);
-      else if (!g_ptr_array_find_with_equal_func (others, *known, g_str_equal, NULL))
-        g_ptr_array_add (others, g_strdup (*known));
-  }
+  for (CliStep step = CLI_STEP_M2SFILTER; step < CLI_STEPS; step++)
+    loaded |=
+        chain->elements[step] && gst_preset_load_preset (GST_PRESET (chain->elements[step]), name);
+  cli_report_preset_faults (chain->pipeline);
   if (loaded)
     return true;
 
-  g_ptr_array_add (others, NULL);
-  g_autofree char *elements = cli_chain_describe (chain);
-  g_autofree char *choice = g_strjoinv (", ", (char **) others->pdata);
-  return cli_fail (error, CLI_EXIT_USAGE, "%s has no preset '%s'; %s%s", elements, name,
-      *choice ? "choose from " : "none is installed", choice);
+  g_auto (GStrv) names = gst_preset_get_preset_names (GST_PRESET (chain->last));
+  g_autofree char *elements = cli_chain_describe (chain), *choice = g_strjoinv (", ", names);
+  return cli_fail (
+      error, CLI_EXIT_USAGE, "%s has no preset '%s'; choose from %s", elements, name, choice);
 }
 
 static void
@@ -315,8 +264,7 @@ fit_parts_together (CliChain *chain)
 static void
 tell_verdict (GstElement *autoupmix, StageSurveyResult input)
 {
-  if (autoupmix && !input.varies && input.content != STAGE_CONTENT_MONO &&
-      input.content != STAGE_CONTENT_MULTICHANNEL)
+  if (autoupmix && !input.varies && input.content != STAGE_CONTENT_MONO)
     g_object_set (autoupmix, "assume", input.content, NULL);
 }
 
@@ -366,14 +314,51 @@ cli_chain_complete (CliChain *chain, const CliChainGoal *goal, GError **error)
   if (!add_missing_steps (chain, goal, error) || !link_steps (chain, error))
     return false;
   /* In a player, autoupmix leaves stereo alone on two speakers. Here that would be a mere copy. */
-  if (!chain->by_parts && !chain->settings && goal->out.channels == 2 && !goal->for_headphones)
+  if (!chain->by_parts && !chain->names_autoupmix && goal->out.channels == 2 &&
+      !goal->for_headphones)
     g_object_set (chain->last, "enhance", stage_enhance_defaults.amount, NULL);
   if (chain->preset && !load_preset (chain, chain->preset, error))
     return false;
 
   fit_parts_together (chain);
   apply_goal (chain, goal);
-  return apply_settings (chain, error);
+  for (guint i = 0; i < chain->settings->len; i++)
+    cli_setting_apply (SETTING (chain, i), chain->elements[step_of (SETTING (chain, i))]);
+  return true;
+}
+
+/* Of a step that is in the chain. */
+static StageFormat
+format_of (const CliChain *chain, CliStep step, StageFormat whole)
+{
+  bool widened = chain->elements[CLI_STEP_M2SFILTER] || chain->elements[CLI_STEP_PSDECODE];
+
+  if (step == CLI_STEP_AUTOUPMIX)
+    return whole;
+  if (step == CLI_STEP_UPMIX5)
+    return (StageFormat){ whole.rate_hz, STAGE_STEREO,
+      whole.out.channels > 2 ? whole.out : stage_layout_of_mask (stage_layouts->mask) };
+  bool of_mono = step != CLI_STEP_SPATIALENHANCE ||
+      (!widened && (whole.in.channels == 1 || chain->elements[CLI_STEP_UNMASK]));
+  return (StageFormat){ whole.rate_hz, of_mono ? STAGE_MONO : STAGE_STEREO, STAGE_STEREO };
+}
+
+void
+cli_chain_warn_of_idle (
+    const CliChain *chain, const char *path, StageFormat first, StageLayout widest)
+{
+  StageFormat later = { first.rate_hz, widest, first.out };
+
+  for (guint i = 0; i < chain->settings->len; i++) {
+    const CliSetting *setting = SETTING (chain, i);
+    CliStep step = step_of (setting);
+    StageFormat formats[] = { format_of (chain, step, first), format_of (chain, step, later) };
+    const char *reason = cli_setting_why_idle (setting, chain->elements[step], &formats[0]);
+    g_autofree char *shown = g_utf8_make_valid (setting->text, -1);
+
+    if (reason && cli_setting_why_idle (setting, chain->elements[step], &formats[1]))
+      cli_warn (path, "--set %s does not change the sound: %s", shown, reason);
+  }
 }
 
 bool
@@ -381,11 +366,12 @@ cli_chain_limit (CliChain *chain, double ceiling_db)
 {
   GstElement *last = chain->last;
 
-  if (!is_set (last, "true-peak"))
+  if (!cli_chain_sets (chain, last, "true-peak"))
     g_object_set (last, "true-peak", TRUE, NULL);
-  if (!is_set (last, "ceiling"))
+  if (!cli_chain_sets (chain, last, "ceiling"))
     g_object_set (last, "ceiling", ceiling_db, NULL);
-  return !is_set (last, "true-peak") && !is_set (last, "ceiling") && !is_set (last, "limit");
+  return !cli_chain_sets (chain, last, "true-peak") && !cli_chain_sets (chain, last, "ceiling") &&
+      !cli_chain_sets (chain, last, "limit");
 }
 
 char *

@@ -21,9 +21,10 @@ typedef enum {
 typedef struct {
   GstElement *elements[CLI_STEPS]; /* NULL for those left out */
   GstElement *pipeline, *last;
-  char *const *settings;
+  GArray *settings; /* of CliSetting */
   const char *preset;
-  bool by_parts; /* and not by autoupmix, which alone can follow a change of channels */
+  bool names_autoupmix; /* in a --set, which turns off what convert adds to its defaults */
+  bool by_parts;        /* and not by autoupmix, which alone can follow a change of channels */
 } CliChain;
 
 typedef struct {
@@ -32,11 +33,14 @@ typedef struct {
   bool for_headphones, fill;
 } CliChainGoal;
 
-/* Checks each "element.property=value" of `settings`. It and `preset` may be NULL, and must outlive
- * the chain. */
+/* Checks each "[element.]property=value" of `settings`. It and `preset` may be NULL, and must
+ * outlive the chain. */
 CliChain *cli_chain_new (char *const *settings, const char *preset, GError **error);
 void cli_chain_free (CliChain *chain);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (CliChain, cli_chain_free)
+
+/* Whether a --set names this property of one of its elements. */
+bool cli_chain_sets (const CliChain *chain, GstElement *element, const char *property);
 
 /* False where the user has told autoupmix what the input is, or not to look. */
 bool cli_chain_takes_verdict (const CliChain *chain);
@@ -47,6 +51,10 @@ bool cli_chain_suggests_surround (const CliChain *chain, StageContent input);
 /* Adds the elements that are missing, loads the preset on those that have it, applies the goal and
  * then the user's settings, and links the elements. */
 bool cli_chain_complete (CliChain *chain, const CliChainGoal *goal, GError **error);
+
+/* Names each --set that counts neither for the track's first layout nor for its widest. */
+void cli_chain_warn_of_idle (
+    const CliChain *chain, const char *path, StageFormat first, StageLayout widest);
 
 /* Holds the last element's true peaks there. False where the user has a say in its limiter. */
 bool cli_chain_limit (CliChain *chain, double ceiling_db);

@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
+#include "dsp/auto/plan.h"
 #include "gst/cli/convert/write.h"
 
 #define HEADPHONES "headphones"
@@ -66,7 +67,8 @@ parse_options (int argc, char **argv, CliConversion *conversion, GError **error)
     { "preset", 'p', 0, G_OPTION_ARG_STRING, &conversion->preset,
         "Such as film, music, speech or low-latency", "NAME" },
     { "set", 's', 0, G_OPTION_ARG_FILENAME_ARRAY, &conversion->settings,
-        "Use this element, with this setting; repeatable", "ELEMENT.PROPERTY=VALUE" },
+        "Tune autoupmix, or use the element named in its place; repeatable",
+        "[ELEMENT.]PROPERTY=VALUE" },
     CLI_TRACK_OPTION (&conversion->track),
     { "keep-original", 'k', 0, G_OPTION_ARG_NONE, &conversion->keeps_original,
         "Keep the untouched track beside the new one", NULL },
@@ -192,10 +194,22 @@ announce (const CliConversion *conversion, const CliChainGoal *goal)
   StageLayout speakers = conversion->input.widest;
   g_autofree char *chain = cli_chain_describe (conversion->chain);
   g_autofree char *output_name = g_filename_display_name (conversion->output_name);
+  GstElement *upmix = conversion->chain->elements[CLI_STEP_UPMIX5];
   gboolean fills = TRUE;
 
   if (disguise)
     cli_warn (name, "taking it as mono, since %s", disguise);
+  if (goal->input.inverted)
+    cli_warn (name, STAGE_INVERTED_HINT);
+  if (conversion->chain->by_parts && conversion->settings)
+    cli_warn (name, "using %s in place of autoupmix, with their own defaults%s", chain,
+        upmix && !cli_chain_sets (conversion->chain, upmix, "engine") && !conversion->preset
+            ? ", such as engine=filterbank"
+            : "");
+  if (conversion->fill && speakers.channels <= 2)
+    cli_warn (name, "--fill does not change the sound: it is for surround input");
+  cli_chain_warn_of_idle (conversion->chain, name,
+      (StageFormat){ conversion->input.rate_hz, conversion->input.layout, goal->out }, speakers);
   if (speakers.channels > 2 && !conversion->layout &&
       !has_place_for (conversion->target.layout, speakers))
     cli_warn (name, "its %u channels are mixed into %s", speakers.channels, layout);

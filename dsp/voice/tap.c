@@ -1,0 +1,77 @@
+#include "dsp/voice/tap.h"
+
+#include "dsp/blocks/memory.h"
+#include "dsp/kernels/basic.h"
+#include "dsp/voice/cells.h"
+
+struct StageVoiceTap {
+  StageVoiceMask *mask;
+
+  /* With a stage. */
+  const StageVoiceState *stage;
+  bool has_its_spectra;
+  StageVoiceCells *cells;
+  float *shares;
+};
+
+StageVoiceTap *
+stage_voice_tap_new (
+    const StageVoice *stage, unsigned rate_hz, StageFraming framing, GError **error)
+{
+  StageVoiceTap *tap = STAGE_NEW (StageVoiceTap, 1);
+
+  if (!stage) {
+    tap->mask = stage_voice_mask_new (NULL, rate_hz, framing, error);
+    if (!tap->mask)
+      g_clear_pointer (&tap, stage_free);
+    return tap;
+  }
+  tap->stage = stage_voice_state (stage);
+  tap->mask = tap->stage->mask;
+  tap->has_its_spectra = framing.size == tap->stage->window_frames && framing.inputs == 2;
+  tap->cells = stage_voice_cells_new (rate_hz, framing.size);
+  tap->shares = STAGE_NEW (float, stage_fft_padded_bins (framing.size) + STAGE_VOICE_SPREAD_MARGIN);
+  return tap;
+}
+
+void
+stage_voice_tap_free (StageVoiceTap *tap)
+{
+  if (!tap)
+    return;
+  if (tap->stage)
+    stage_voice_cells_free (tap->cells);
+  else
+    stage_voice_mask_free (tap->mask);
+  stage_free (tap->shares);
+  stage_free (tap);
+}
+
+/* A stage that nobody else needs saves its own transform. */
+static bool
+drives_mask (const StageVoiceTap *tap)
+{
+  return !tap->stage || (tap->has_its_spectra && !tap->stage->listens);
+}
+
+void
+stage_voice_tap_reset (StageVoiceTap *tap)
+{
+  if (drives_mask (tap))
+    stage_voice_mask_reset (tap->mask);
+}
+
+const float *
+stage_voice_tap_run (StageVoiceTap *tap, const StageSpectrum *spectra)
+{
+  float weighed[STAGE_VOICE_CELLS];
+
+  if (drives_mask (tap))
+    return stage_voice_mask_run (tap->mask, spectra);
+
+  const float *found = stage_voice_mask_cells (tap->mask);
+  STAGE_KERNELS (stage_basic_kernels)
+      ->mix (weighed, found, tap->stage->sides_weight, found, 0, STAGE_VOICE_CELLS);
+  stage_voice_cells_spread (tap->cells, tap->shares, weighed);
+  return tap->shares;
+}

@@ -1,0 +1,58 @@
+/* The one stage that tells the voice from the rest, for a whole stream of any layout. It gives the
+ * voice as a signal, and the rest is the input less that. Clients that work on spectra get the same
+ * verdict bin by bin, through tap.h. */
+#pragma once
+
+#include "dsp/processor.h"
+#include "dsp/voice/mask.h"
+
+/* The channels in which dialogue is looked for. */
+typedef struct {
+  unsigned side_count, sides[2]; /* the front pair; else the one channel, or the first two */
+  int center;                    /* -1 unless there is one beside a pair */
+} StageVoiceFronts;
+
+StageVoiceFronts stage_voice_fronts (StageLayout layout);
+
+/* The voice as each side has it, and as the centre has it. */
+typedef struct {
+  const float *sides, *center;
+} StageVoiceSignals;
+
+/* How two sides that carry one signal add up to it. */
+typedef struct {
+  float left_gain, right_gain;
+  float right_delay_frames; /* which is undone */
+} StageVoiceMerge;
+
+typedef struct StageVoice StageVoice;
+
+/* The window that suits the mask best, and so the least latency. */
+size_t stage_voice_window_frames (unsigned rate_hz);
+
+StageVoice *stage_voice_new (
+    unsigned rate_hz, StageLayout layout, size_t latency_frames, GError **error);
+void stage_voice_free (StageVoice *self);
+
+/* The stage listens only while it is wanted, and fades in and out. At other times, a tap with its
+ * window may drive the mask. These three are called between chunks. */
+void stage_voice_reset (StageVoice *self, bool wanted);
+void stage_voice_want (StageVoice *self, bool wanted);
+void stage_voice_merge (StageVoice *self, const StageVoiceMerge *merge /* NULL for stereo */);
+
+/* How many of `frames` to process next, here and then in every client. That puts each new verdict
+ * at the same frame of theirs, however the input is cut. */
+size_t stage_voice_next_run (const StageVoice *self, size_t frames);
+
+/* The result is late by the latency, and valid until the next call. */
+StageVoiceSignals stage_voice_process (StageVoice *self, const float *const *in, size_t frames);
+
+/* For tap.h. */
+typedef struct {
+  StageVoiceMask *mask;
+  size_t window_frames;
+  bool listens;
+  float sides_weight; /* how far the mask holds for the sides */
+} StageVoiceState;
+
+const StageVoiceState *stage_voice_state (const StageVoice *self);
