@@ -200,16 +200,15 @@ test_solve (gconstpointer data)
   }
 }
 
-/* Plays a source with this gain and delay on the right, and returns the verdict at the end. */
-static bool
-hear (StageMatrixDetector *detector, const StageSteeringBands *bands, double gain, double delay_s,
-    double seconds)
+/* A source with this gain and delay on the right. At 0 dB, the left is near -58 dBFS. */
+static StageBandCovariances
+source (const StageSteeringBands *bands, double level_db, double gain, double delay_s)
 {
   StageBandCovariances seen = { 0 };
 
   for (size_t band = 0; band < bands->count; band++) {
     for (size_t k = bands->first_bins[band]; k < bands->first_bins[band + 1]; k++) {
-      double power = 1.0 / (double) (k + 10),
+      double power = pow (10, level_db / 10) / (double) (k + 10),
              turn = 2 * G_PI * delay_s * bands->bin_hz * (double) k;
 
       seen.parts[STAGE_POWER_LEFT][band] += (float) power;
@@ -218,9 +217,23 @@ hear (StageMatrixDetector *detector, const StageSteeringBands *bands, double gai
       seen.parts[STAGE_CROSS_IMAGINARY][band] += (float) (power * gain * sin (turn));
     }
   }
+  return seen;
+}
+
+/* Returns the verdict at the end. */
+static bool
+play (StageMatrixDetector *detector, StageBandCovariances seen, double seconds)
+{
   for (int hop = 0; hop < seconds / HOP_S; hop++)
     stage_matrix_detector_advance (detector, &seen);
   return detector->encoded;
+}
+
+static bool
+hear (StageMatrixDetector *detector, const StageSteeringBands *bands, double gain, double delay_s,
+    double seconds)
+{
+  return play (detector, source (bands, 0, gain, delay_s), seconds);
 }
 
 static void
@@ -258,6 +271,55 @@ test_detector (void)
   stage_steering_bands_clear (&bands);
 }
 
+static void
+test_detector_ignores_the_inaudible (void)
+{
+  StageSteeringBands bands;
+  StageMatrixDetector detector;
+
+  stage_steering_bands_init (&bands, 48000, SIZE);
+  stage_matrix_detector_init (&detector, &bands, HOP_S);
+  StageBandCovariances opposed = source (&bands, -17, -1, 0);
+
+  g_assert_false (play (&detector, source (&bands, -32, -1, 0), 2));
+  g_assert_false (play (&detector, opposed, 10));
+  /* Nor does it count beside an audible hum. */
+  for (int part = STAGE_POWER_LEFT; part <= STAGE_CROSS_REAL; part++)
+    opposed.parts[part][8] += 100;
+  g_assert_false (play (&detector, opposed, 10));
+
+  g_assert_true (hear (&detector, &bands, -1, 0, 0.1));
+  g_assert_true (play (&detector, source (&bands, -17, 1, 1e-3), 100));
+  stage_steering_bands_clear (&bands);
+}
+
+static void
+test_detector_lapses (void)
+{
+  const double surround = -0.4899 / 0.8718;
+  StageSteeringBands bands;
+  StageMatrixDetector detector;
+
+  stage_steering_bands_init (&bands, 48000, SIZE);
+  stage_matrix_detector_init (&detector, &bands, HOP_S);
+  StageBandCovariances dither = source (&bands, -35, 1, 1e-3);
+
+  hear (&detector, &bands, surround, 0, 1);
+  g_assert_true (play (&detector, dither, 2.5));
+  g_assert_false (play (&detector, dither, 1));
+  hear (&detector, &bands, surround, 0, 1);
+  g_assert_true (hear (&detector, &bands, 0.1, 0, 50));
+  g_assert_false (hear (&detector, &bands, 0.1, 0, 10));
+
+  /* So does the doubt that spaced microphones leave. */
+  for (int silent = 0; silent < 2; silent++) {
+    hear (&detector, &bands, 1, 1e-3, 5);
+    play (&detector, silent ? dither : source (&bands, 0, 0.1, 0), silent ? 3.5 : 60);
+    g_assert_true (hear (&detector, &bands, surround, 0, 0.15));
+  }
+  stage_steering_bands_clear (&bands);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -268,5 +330,8 @@ main (int argc, char **argv)
   twin_add ("/upmix/learned/mix", test_mix);
   twin_add ("/upmix/learned/solve", test_solve);
   g_test_add_func ("/upmix/learned/detector", test_detector);
+  g_test_add_func (
+      "/upmix/learned/detector-ignores-the-inaudible", test_detector_ignores_the_inaudible);
+  g_test_add_func ("/upmix/learned/detector-lapses", test_detector_lapses);
   return g_test_run ();
 }

@@ -6,6 +6,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "dsp/blocks/hann-fft.h"
 #include "dsp/blocks/smoother.h"
 
 /* From 40 Hz to 15 kHz, and within 60 dB of the strongest band. */
@@ -38,11 +39,20 @@
  */
 #define FADING 0.005f
 
+/* Powers in a channel. Dither is silence. */
+#define QUIETEST_AUDIBLE 1e-7f /* -70 dBFS */
+#define LOUDEST_SILENCE 1e-8f  /* -80 dBFS */
+/* The verdict, or the doubt, lapses after so much silence, or stereo that does not bear it out. */
+#define LONGEST_SILENCE_S 3
+#define LONGEST_UNCONFIRMED_S 59
+#define CONFIRMING_VOTE 0.02f
+
 void
 stage_matrix_detector_init (
     StageMatrixDetector *detector, const StageSteeringBands *bands, double hop_s)
 {
   size_t first = 1, end = bands->count - 1;
+  double fft_size = 2.0 * (bands->first_bins[bands->count] - 1);
 
   while (stage_steering_band_erb (bands, first) < LOWEST_ERB)
     first++;
@@ -52,6 +62,7 @@ stage_matrix_detector_init (
     .first_band = first,
     .end_band = end,
     .hop_s = (float) hop_s,
+    .power_scale = (float) (1 / (STAGE_HANN_MEAN_SQUARE * fft_size * fft_size)),
     .average_weight = (float) stage_average_weight (hop_s, AVERAGE_TIME_CONSTANT_S),
   };
 }
@@ -66,7 +77,7 @@ void
 stage_matrix_detector_reset (StageMatrixDetector *detector)
 {
   stage_matrix_detector_skip (detector);
-  detector->evidence_s = 0;
+  detector->evidence_s = detector->silent_s = detector->unconfirmed_s = 0;
   detector->encoded = false;
 }
 
@@ -116,20 +127,44 @@ vote (const StageMatrixDetector *detector)
       upright += weight;
     against += weight * (float) ((turned > TURNED) + ((opposed > ASKEW) & (turned > ASKEW)));
   }
-  if (weights == 0)
-    return 0;
-  return (fabsf (leaning) + UPRIGHT_VOTE * upright - against) / weights -
-      (detector->evidence_s > 0 ? FADING : 0);
+  return weights > 0 ? (fabsf (leaning) + UPRIGHT_VOTE * upright - against) / weights : 0;
+}
+
+static float
+total (const StageMatrixDetector *detector, const StageBandCovariances *now, int part)
+{
+  float sum = 0;
+
+  for (size_t band = detector->first_band; band < detector->end_band; band++)
+    sum += now->parts[part][band];
+  return sum * detector->power_scale;
 }
 
 bool
 stage_matrix_detector_advance (StageMatrixDetector *detector, const StageBandCovariances *now)
 {
   stage_band_covariances_follow (&detector->average, now, detector->average_weight);
-  float evidence_s = detector->evidence_s + detector->hop_s * vote (detector);
+  float power = total (detector, now, STAGE_POWER_LEFT) + total (detector, now, STAGE_POWER_RIGHT);
+  float side = power / 2 - total (detector, now, STAGE_CROSS_REAL);
+  float evidence_s = detector->evidence_s;
+
+  if (power > QUIETEST_AUDIBLE && evidence_s > 0)
+    evidence_s -= detector->hop_s * FADING;
+  /* Every vote rests on a difference between the channels. */
+  if (side > QUIETEST_AUDIBLE) {
+    float mean_vote = vote (detector);
+    bool confirms = (detector->encoded ? mean_vote : -mean_vote) > CONFIRMING_VOTE;
+
+    evidence_s += detector->hop_s * mean_vote;
+    detector->unconfirmed_s = confirms ? 0 : detector->unconfirmed_s + detector->hop_s;
+  }
+  detector->silent_s = power > LOUDEST_SILENCE ? 0 : detector->silent_s + detector->hop_s;
+  if (detector->silent_s > LONGEST_SILENCE_S || detector->unconfirmed_s > LONGEST_UNCONFIRMED_S)
+    evidence_s = detector->unconfirmed_s = 0;
 
   if (!detector->encoded && evidence_s > ENOUGH_EVIDENCE_S) {
     detector->encoded = true;
+    detector->unconfirmed_s = 0;
     evidence_s += HEAD_START_S;
   } else if (evidence_s <= 0) {
     detector->encoded = false;

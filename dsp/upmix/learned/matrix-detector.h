@@ -7,11 +7,12 @@
 
 typedef struct {
   size_t first_band, end_band;
-  float hop_s, average_weight;
+  float hop_s, power_scale, average_weight;
   StageBandCovariances average;
 
   /* In seconds for which all bands would have to agree; negative speaks for ordinary stereo. */
   float evidence_s;
+  float silent_s, unconfirmed_s;
   bool encoded;
 } StageMatrixDetector;
 
