@@ -220,8 +220,7 @@ listen (Auto *self, const float *const *now)
   if (self->needs.padding_detector) {
     stage_padding_detector_listen (&self->padding_detector, chunk);
     self->heard.padded = self->padding_detector.believed;
-    self->heard.others_have_sounded |=
-        stage_padding_of_chunk (chunk, self->format.in.channels) == STAGE_PADDING_SOUNDS;
+    self->heard.others_have_sounded |= self->padding_detector.heard == STAGE_CONTENT_MULTICHANNEL;
   }
   if (self->mono_detector) {
     stage_mono_detector_listen (self->mono_detector, chunk, STAGE_CHUNK_FRAMES);

@@ -1,250 +1,346 @@
-/* The two channels' powers and cross-spectrum are averaged over a few seconds. They give the gain
- * and delay that match the channels best, and the misfit: what is left over, against the signal.
- * Averages of power hardly notice pauses, and take the longer to forget stereo the wider it was. */
+/* The average of the last few seconds decides whether a disguise fits. Each window is also held
+ * against that fit, to catch stereo at once. */
 #include "dsp/auto/detector.h"
 
+#include <float.h>
 #include <math.h>
-#include <string.h>
 
-#include "dsp/auto/skew.h"
+#include "dsp/blocks/fft.h"
 #include "dsp/blocks/framer.h"
-#include "dsp/blocks/hann-fft.h"
 #include "dsp/blocks/memory.h"
 #include "dsp/blocks/smoother.h"
-#include "dsp/kernels/basic.h"
 
 #define WINDOW_S 0.0213
 #define MEMORY_S 1.5
-#define SILENCE 1e-9f        /* -90 dBFS */
-#define PAUSE_SHARE 0.01f    /* of the programme's power */
-#define LONGEST_BREATH_S 0.5 /* a pause counts towards the hold for this long */
-#define MAX_LEAN 1.7f        /* 2.3 dB: a source that leans more was panned there */
+#define SILENCE_UNDER_TREBLE 2.5e-9f /* -86 dBFS */
+#define PAUSE_SHARE 0.01f            /* of the programme's power */
+#define LONGEST_BREATH_S 0.5         /* a pause counts towards the hold for this long */
+#define SIBILANT_SHARE 0.1f          /* of a window, in the treble */
+#define SHOWN_AFTER_S 0.1
 
-/* Misfits. For equal channels, that is the side's power over the mid's. */
-#define FITS_BELOW 1e-3f          /* -30 dB */
-#define DEAD_BELOW 4e-4f          /* -34 dB, for a dead side */
-#define HISSING_BELOW 6e-3f       /* -22 dB, for a dead side that is no louder than: */
-#define HISS_OF_DEAD_SIDE 1e-6f   /* -60 dBFS */
-#define SURE_SHARE 0.2f           /* of a limit; above it, time counts for less */
-#define MIDRANGE_ALLOWANCE 4.0f   /* hiss counts for more there */
-#define BELIEVED_ALLOWANCE 2.5f   /* the hysteresis */
-#define PLAINLY_STEREO_ABOVE 0.1f /* -10 dB */
+/* Misfits: the rest over the power. For equal channels, that is the side over the mid. */
+#define FITS_BELOW 1e-3f        /* -30 dB */
+#define LOW_FITS_BELOW 1.5e-3f  /* -28 dB, in the low midrange and until it holds */
+#define LOW_CODED_BELOW 2.7e-3f /* -25.7 dB, there, with a codec's noise */
+#define DEAD_BELOW 4e-4f        /* -34 dB, for a dead side */
+#define HISSING_BELOW 6e-3f     /* -22 dB, for a dead side that is no louder than: */
+#define HISS_OF_DEAD_SIDE 1e-6f /* -60 dBFS */
+#define CODED_BELOW 3e-4f       /* -35 dB, beyond a codec's noise */
+#define STRAYS_ABOVE 7e-4f      /* -32 dB, in one window and beyond its noise */
+#define LEAST_CODED_RISE 4.0f   /* from the low midrange to the treble */
+#define SURE_SHARE 0.2f         /* of a limit; above it, time counts for less */
+#define MIDRANGE_ALLOWANCE 4.0f /* hiss counts for more there */
+#define BELIEVED_ALLOWANCE 2.5f /* the hysteresis */
+#define BURST_OVER_USUAL 12.0f  /* a codec's noise comes in bursts */
 
-/* The misfits at which one window raises a doubt. Codecs code sibilants coarsely, so the whole
- * spectrum is allowed more than the midrange. */
-#define SUDDEN_IN_MIDRANGE 2.5e-3f /* -26 dB */
-#define SUDDEN_OVERALL 4e-2f       /* -14 dB */
-/* The usual noise raises none. A codec's comes in bursts. */
-#define NOISE_OVER_USUAL 50.0f
-#define ALWAYS_NOISE 1e-7f /* -70 dBFS */
+/* The noise floor settles near the quietest tenth of the rest. */
+#define FLOOR_FALL_DB_PER_S 60
+#define FLOOR_RISE_DB_PER_S 6
+/* Hiss, even if it is brown, has no more in the low midrange than this times its top two bands. */
+#define DULLEST_HISS 5.0f
 
 /* A click spoils two windows, or three. Stereo spoils them all. */
 #define DOUBTS_THAT_END_IT 4.0f
 #define DOUBT_FORGIVEN_PER_HOP 0.05f
-
-/* Loud centred bass must not hide a wide mix above it. */
-#define MIDRANGE_FROM_HZ 250
-#define MIDRANGE_TO_HZ 4000
-#define LEAST_MIDRANGE_SHARE 0.3f /* counted in one window */
+/* A codec spreads the noise of an onset over the windows before it, so what is no louder must last
+ * longer. */
+#define PRE_ECHO_OVER_USUAL 100.0f
+#define FAINT_DOUBT 0.25f
+/* What sounds on a dead side would be lost altogether. */
+#define WEIGHT_OF_DEAD_SIDE 3
 
 enum {
-  /* Plain stereo is looked at only once in so many hops, and a settled skew as rarely. */
+  /* Plain stereo is looked at only once in so many hops, and a settled delay as rarely. */
   LAZY_HOPS = 8
 };
 
-typedef enum {
-  WHOLE,
-  MIDRANGE,
-  BANDS
-} Band;
+/* A codec's noise follows the signal in each band, and is the coarser the higher the band. Real
+ * stereo is seldom so narrow under 1 kHz. */
+static const struct {
+  float coded;                   /* the average misfit that coding two unlike channels leaves */
+  float least_burst, most_burst; /* one window's misfit, in a clean recording and in a coded one */
+  float over_floor;              /* how far steady noise varies, which is more in fewer bins */
+} noises[STAGE_FIT_BANDS] = {
+  [STAGE_FIT_BASS] = { 1e-3f, 1.5e-3f, 1e-2f, 30 },
+  [STAGE_FIT_LOW_MIDRANGE] = { 1.8e-3f, 1.5e-3f, 1e-2f, 8 },
+  [STAGE_FIT_MIDRANGE] = { 8e-3f, 8e-3f, 4e-2f, 8 },
+  [STAGE_FIT_HIGH_MIDRANGE] = { 2.5e-2f, 1.5e-2f, 0.1f, 6 },
+  [STAGE_FIT_TREBLE] = { 8e-2f, 0.2f, 0.3f, 6 },
+};
 
+/* All that a silence forgets. */
 typedef struct {
-  float left[BANDS], right[BANDS];
-  StageSpectrum cross; /* L conj (R) */
-} Covariance;
+  StageBelief belief;
+  StageFit fit;
+  StageContent shown;
+  bool fits;
+  StageFitSound usual; /* the average when it last fitted */
+  float noise_floor[STAGE_FIT_BANDS];
+  float mean_weight; /* rises to 1 as the average fills */
+  float sibilant_rest, sureness, doubts;
+  double pause_s, fitted_s;
+} Programme;
 
 struct StageMonoDetector {
-  const StageBasicKernels *basic;
   StageFramer *framer;
-  StageHannFft transform;
-  StageSpectrum left;
-  StageSkew *skew;
-  size_t first_bins[BANDS], bin_counts[BANDS];
+  StageFitter *fitter;
   double hop_s;
-  float power_scale;
+  float floor_fall, floor_rise;
 
-  Covariance now, mean;
-  float mean_weight; /* rises to 1 as the average fills */
-  float misfit, sureness, doubts;
-  double pause_s;
-  unsigned hops_per_look, hops_waited, hops_to_new_skew;
+  Programme programme;
+  unsigned hops_per_look, hops_waited, fits_made;
   StageDetection result;
 };
 
-/* Without DC, which the window spreads over two bins. */
-static StageSpectrum
-spectrum_of (StageMonoDetector *self, const float *signal)
+static bool
+is_one_sided (StageContent content)
 {
-  memcpy (self->transform.frame, signal, self->transform.size * sizeof (float));
-  StageSpectrum spectrum = stage_hann_fft_run (&self->transform);
-
-  spectrum.re[1] += spectrum.re[0] / 2;
-  spectrum.re[0] = 0;
-  return spectrum;
+  return content == STAGE_CONTENT_LEFT_ONLY || content == STAGE_CONTENT_RIGHT_ONLY;
 }
 
+static bool
+shows_one_signal (const Programme *self)
+{
+  return self->shown != STAGE_CONTENT_UNKNOWN && self->shown != STAGE_CONTENT_STEREO;
+}
+
+/* Whether a codec would find little in common between the channels, and give each its own noise. */
+static bool
+is_coded_apart (const StageFit *fit)
+{
+  return fit->delayed || fit->disguise.content == STAGE_CONTENT_INVERTED;
+}
+
+/* Too loud for hiss, or too dull, as a quiet voice or instrument is. */
+static bool
+is_more_than_hiss (const StageFitPowers *powers)
+{
+  float high = powers->bands[STAGE_FIT_HIGH_MIDRANGE] + powers->bands[STAGE_FIT_TREBLE];
+
+  return powers->total > STAGE_LOUDEST_HISS ||
+      powers->bands[STAGE_FIT_LOW_MIDRANGE] > MAX (DULLEST_HISS * high, STAGE_QUIETEST_AUDIBLE);
+}
+
+/* Loud centred bass must not hide a wide mix, but bands that are all but empty hold only noise. */
 static float
-band_dot (const StageMonoDetector *self, StageSpectrum a, StageSpectrum b, Band band)
+misfit_between (const StageFitSound *sound, int first, int last)
 {
-  size_t first = self->first_bins[band], count = self->bin_counts[band];
+  float rest = 0, power = 0;
 
-  return self->basic->dot (a.re + first, b.re + first, count) +
-      self->basic->dot (a.im + first, b.im + first, count);
-}
-
-static void
-measure (StageMonoDetector *self, const float *const *in)
-{
-  const StageBasicKernels *basic = self->basic;
-  StageSpectrum cross = self->now.cross;
-  size_t bins = self->bin_counts[WHOLE];
-
-  stage_spectrum_copy (self->left, spectrum_of (self, in[0]), self->transform.size);
-  StageSpectrum left = self->left, right = spectrum_of (self, in[1]);
-
-  for (Band band = 0; band < BANDS; band++) {
-    self->now.left[band] = band_dot (self, left, left, band);
-    self->now.right[band] = band_dot (self, right, right, band);
+  for (int band = first; band <= last; band++) {
+    rest += sound->rest.bands[band];
+    power += sound->power.bands[band];
   }
-  basic->multiply (cross.re, left.re, right.re, bins);
-  basic->multiply_add (cross.re, left.im, right.im, bins);
-  basic->multiply (cross.im, left.im, right.re, bins);
-  basic->multiply (left.re, left.re, right.im, bins);
-  basic->mix (cross.im, cross.im, 1, left.re, -1, bins);
+  return rest / MAX (power, PAUSE_SHARE * sound->power.total);
+}
+
+/* The average's misfit over the most that is allowed. */
+static float
+relative_misfit (const Programme *self)
+{
+  const StageFitSound *mean = &self->fit.mean;
+  bool held = self->belief.held_s >= STAGE_DISGUISE_HOLD_S;
+  bool one_sided = is_one_sided (self->fit.disguise.content);
+  float allowance = held ? BELIEVED_ALLOWANCE : 1, limit = FITS_BELOW, rest = mean->rest.total;
+  float low = misfit_between (mean, STAGE_FIT_LOW_MIDRANGE, STAGE_FIT_LOW_MIDRANGE);
+  float midrange = misfit_between (mean, STAGE_FIT_LOW_MIDRANGE, STAGE_FIT_HIGH_MIDRANGE);
+
+  if (one_sided)
+    limit = 2 * rest < HISS_OF_DEAD_SIDE ? HISSING_BELOW : DEAD_BELOW;
+  else if (held)
+    rest -= self->sibilant_rest;
+  float misfit = !held && !one_sided && low > LOW_FITS_BELOW
+      ? 1
+      : MAX (rest / mean->power.total, midrange / MIDRANGE_ALLOWANCE) / limit;
+  bool rises = mean->rest.bands[STAGE_FIT_TREBLE] >
+      LEAST_CODED_RISE * low * mean->power.bands[STAGE_FIT_TREBLE];
+  if (!is_coded_apart (&self->fit) || !rises || low > allowance * LOW_CODED_BELOW)
+    return misfit / allowance;
+
+  float beyond = 0;
+  for (int b = 0; b < STAGE_FIT_BANDS; b++)
+    beyond += MAX (mean->rest.bands[b] - allowance * noises[b].coded * mean->power.bands[b], 0);
+  return MIN (misfit, beyond / mean->power.total / CODED_BELOW) / allowance;
 }
 
 static void
-remember (StageMonoDetector *self, double seconds)
+end_fit (Programme *self)
 {
+  self->fits = false;
+  stage_belief_end (&self->belief);
+}
+
+/* AAC codes sibilants and cymbals as noise, which differs between the channels. */
+static float
+sibilant_rest (const StageFitSound *now)
+{
+  float treble = now->power.bands[STAGE_FIT_TREBLE];
+
+  if (treble < SIBILANT_SHARE * now->power.total)
+    return 0;
+  return MIN (now->rest.bands[STAGE_FIT_TREBLE], noises[STAGE_FIT_TREBLE].most_burst * treble);
+}
+
+static void
+refit (StageMonoDetector *self, const StageFitSound *now, double seconds)
+{
+  Programme *programme = &self->programme;
+  StageContent before = programme->fit.disguise.content;
   float weight = (float) stage_average_weight (seconds, MEMORY_S);
-  Covariance *mean = &self->mean;
-  size_t bins = self->bin_counts[WHOLE];
+  bool settled = programme->belief.held_s > LAZY_HOPS * self->hop_s;
 
-  self->mean_weight += weight * (1 - self->mean_weight);
-  weight /= self->mean_weight;
-  for (Band band = 0; band < BANDS; band++) {
-    mean->left[band] += weight * (self->now.left[band] - mean->left[band]);
-    mean->right[band] += weight * (self->now.right[band] - mean->right[band]);
+  programme->mean_weight += weight * (1 - programme->mean_weight);
+  weight /= programme->mean_weight;
+  programme->sibilant_rest += weight * (sibilant_rest (now) - programme->sibilant_rest);
+  programme->fit =
+      stage_fitter_fit (self->fitter, weight, settled && self->fits_made++ % LAZY_HOPS);
+  if (programme->fit.disguise.content != before) {
+    end_fit (programme);
+    programme->fitted_s = 0;
   }
-  self->basic->mix (mean->cross.re, mean->cross.re, 1 - weight, self->now.cross.re, weight, bins);
-  self->basic->mix (mean->cross.im, mean->cross.im, 1 - weight, self->now.cross.im, weight, bins);
-}
-
-static float
-total (const Covariance *c, Band band)
-{
-  return c->left[band] + c->right[band];
-}
-
-/* The power that a disguise does not explain. */
-static float
-left_over (const StageMonoDetector *self, const Covariance *c, Band band, StageDisguise disguise)
-{
-  float l = disguise.left_gain, r = disguise.right_gain;
-  float aligned = band_dot (self, c->cross, stage_skew_phases (self->skew), band);
-
-  return r * r * c->left[band] + l * l * c->right[band] - 2 * l * r * aligned;
-}
-
-static StageDisguise
-best_disguise (StageMonoDetector *self)
-{
-  float left = self->mean.left[WHOLE], right = self->mean.right[WHOLE];
-
-  if (left > MAX_LEAN * right)
-    return (StageDisguise){ STAGE_CONTENT_LEFT_ONLY, 1, 0, 0 };
-  if (right > MAX_LEAN * left)
-    return (StageDisguise){ STAGE_CONTENT_RIGHT_ONLY, 0, 1, 0 };
-
-  if (self->hops_to_new_skew-- == 0 || self->result.held_s < LAZY_HOPS * self->hop_s) {
-    stage_skew_fit (self->skew, self->mean.cross);
-    self->hops_to_new_skew = LAZY_HOPS - 1;
-  }
-  return (StageDisguise){ STAGE_CONTENT_DUAL_MONO, sqrtf (left / (left + right)),
-    sqrtf (right / (left + right)), stage_skew_frames (self->skew) };
-}
-
-static float
-misfit_limit (const StageMonoDetector *self, StageContent content, float rest)
-{
-  if (content == STAGE_CONTENT_DUAL_MONO)
-    return FITS_BELOW;
-  return 2 * rest * self->power_scale < HISS_OF_DEAD_SIDE ? HISSING_BELOW : DEAD_BELOW;
 }
 
 static void
-judge (StageMonoDetector *self)
+judge_average (Programme *self)
 {
-  StageDetection *result = &self->result;
-  StageDisguise best = best_disguise (self);
-  const Covariance *mean = &self->mean;
-  float rest = left_over (self, mean, WHOLE, best), power = total (mean, WHOLE);
-  float limit = misfit_limit (self, best.content, rest);
+  StageContent content = self->fit.disguise.content;
+  float misfit = relative_misfit (self);
 
-  if (best.content != result->suspect.content)
-    result->held_s = 0;
-  if (result->held_s >= STAGE_DISGUISE_HOLD_S)
-    limit *= BELIEVED_ALLOWANCE;
-  /* A midrange that is all but empty holds only noise. */
-  float midrange = MAX (total (mean, MIDRANGE), PAUSE_SHARE * power);
-
-  if (rest < limit * power &&
-      left_over (self, mean, MIDRANGE, best) < MIDRANGE_ALLOWANCE * limit * midrange) {
-    self->misfit = rest / power;
-    result->suspect = best;
-    self->sureness = SURE_SHARE * limit / MAX (self->misfit, SURE_SHARE * limit);
-    result->held_s += self->sureness * self->hop_s;
+  if (misfit >= 1) {
+    end_fit (self);
     return;
   }
-  result->suspect.content = STAGE_CONTENT_STEREO;
-  result->held_s = 0;
-  if (rest > PLAINLY_STEREO_ABOVE * power)
-    self->hops_per_look = LAZY_HOPS;
+  self->fits = true;
+  self->usual = self->fit.mean;
+  self->sureness = SURE_SHARE / MAX (misfit, SURE_SHARE);
+  /* Hiss alone may be that of the dead side. */
+  if (is_one_sided (content) && self->shown != content)
+    self->sureness = 0;
 }
 
-static bool
-raises_doubt (const StageMonoDetector *self)
-{
-  const Covariance *now = &self->now;
-  StageDisguise suspect = self->result.suspect;
-  float power = total (now, WHOLE), programme = total (&self->mean, WHOLE);
-  float noise = MAX (NOISE_OVER_USUAL * self->misfit * programme, ALWAYS_NOISE / self->power_scale);
-  float midrange = MAX (total (now, MIDRANGE), LEAST_MIDRANGE_SHARE * power);
-
-  noise = MIN (noise, SUDDEN_OVERALL * MAX (power, programme));
-  return self->result.held_s > 0 &&
-      (left_over (self, now, WHOLE, suspect) > MAX (SUDDEN_OVERALL * power, noise) ||
-          left_over (self, now, MIDRANGE, suspect) > MAX (SUDDEN_IN_MIDRANGE * midrange, noise));
-}
-
-/* Only a disguise that holds needs shelter from the hiss between its sounds. */
-static bool
-is_pause (const StageMonoDetector *self, float power)
-{
-  float programme = self->result.held_s > 0 ? total (&self->mean, WHOLE) * self->power_scale : 0;
-  return power < CLAMP (PAUSE_SHARE * programme, SILENCE, STAGE_LOUDEST_HISS);
-}
-
-/* A window in doubt is passed over as a click, until too many have come. */
+/* Two disguises in turn, such as a talker on each side, are stereo. */
 static void
-doubt (StageMonoDetector *self, double seconds)
+show_fit (Programme *self, const StageFitSound *now, double seconds)
 {
-  self->doubts = MIN (self->doubts + 1, DOUBTS_THAT_END_IT);
+  StageContent content = self->fit.disguise.content;
+  /* A quiet talker on one side may not stand far enough above the other's hiss to fit. */
+  bool alone = is_one_sided (content) && !is_more_than_hiss (&now->rest);
+
+  if (!(self->fits || alone) || !is_more_than_hiss (&now->power))
+    return;
+  self->fitted_s += seconds;
+  if (self->fitted_s < SHOWN_AFTER_S)
+    return;
+  if (shows_one_signal (self) && self->shown != content)
+    stage_belief_refute (&self->belief);
+  self->shown = content;
+}
+
+/* By how much one window's rest is more than the recording's own noise; 0 if that is not heard. */
+static float
+stray_power (const Programme *self, const StageFitSound *now, bool knows_noise)
+{
+  float excess = 0;
+
+  for (int b = 0; b < STAGE_FIT_BANDS; b++) {
+    float usual = self->usual.rest.bands[b] / MAX (self->usual.power.bands[b], FLT_MIN);
+    float burst = is_coded_apart (&self->fit)
+        ? noises[b].most_burst
+        : CLAMP (BURST_OVER_USUAL * usual, noises[b].least_burst, noises[b].most_burst);
+    float hiss =
+        knows_noise ? MIN (noises[b].over_floor * self->noise_floor[b], STAGE_LOUDEST_HISS) : 0;
+
+    excess += MAX (now->rest.bands[b] - burst * now->power.bands[b] - hiss, 0);
+  }
+  return excess > MAX (STRAYS_ABOVE * now->power.total, STAGE_QUIETEST_AUDIBLE) ? excess : 0;
+}
+
+static void
+follow_noise_floor (StageMonoDetector *self, const StageFitPowers *rest)
+{
+  for (int band = 0; band < STAGE_FIT_BANDS; band++) {
+    float *level = &self->programme.noise_floor[band];
+
+    *level *= rest->bands[band] < *level ? self->floor_fall : self->floor_rise;
+    *level = CLAMP (*level, STAGE_LOUDEST_SILENCE, STAGE_LOUDEST_HISS);
+  }
+}
+
+/* A stray window is passed over as a click, until too many have come. */
+static void
+doubt (Programme *self, float excess, double seconds)
+{
+  bool faint = self->fits && !is_one_sided (self->fit.disguise.content) &&
+      excess < PRE_ECHO_OVER_USUAL * self->usual.rest.total;
+
+  self->doubts = MIN (self->doubts + (faint ? FAINT_DOUBT : 1), DOUBTS_THAT_END_IT);
   if (self->doubts < DOUBTS_THAT_END_IT)
     return;
-  remember (self, seconds);
-  self->result.held_s = 0;
-  self->result.suspect.content = STAGE_CONTENT_STEREO;
+  end_fit (self);
+  self->fitted_s = 0;
+  if (stage_belief_oppose (
+          &self->belief, seconds * (is_one_sided (self->shown) ? WEIGHT_OF_DEAD_SIDE : 1)))
+    self->shown = STAGE_CONTENT_STEREO;
+}
+
+static void
+judge_window (StageMonoDetector *self, const StageFitSound *now, double seconds)
+{
+  Programme *programme = &self->programme;
+  bool one_signal = shows_one_signal (programme), knows_noise = one_signal || programme->fits;
+  float excess = stray_power (programme, now, knows_noise);
+
+  if (knows_noise && now->power.total > STAGE_LOUDEST_SILENCE)
+    follow_noise_floor (self, &now->rest);
+  if (excess == 0)
+    programme->doubts = MAX (programme->doubts - DOUBT_FORGIVEN_PER_HOP, 0);
+  else if (one_signal || is_more_than_hiss (&now->rest))
+    doubt (programme, excess, seconds);
+  else
+    end_fit (programme);
+  /* A click or a dropout would linger in the average. */
+  if (excess > 0 && one_signal)
+    return;
+
+  /* Only a disguise needs shelter from the hiss between its sounds. */
+  float pause = knows_noise ? PAUSE_SHARE * programme->fit.mean.power.total : 0;
+  if (now->power.total < CLAMP (pause, STAGE_QUIETEST_AUDIBLE, STAGE_LOUDEST_HISS)) {
+    programme->pause_s += seconds;
+  } else {
+    programme->pause_s = 0;
+    refit (self, now, seconds);
+    judge_average (programme);
+    show_fit (programme, now, seconds);
+    if (!programme->fits && (programme->belief.barred_s > 0 || !is_more_than_hiss (&now->power)))
+      self->hops_per_look = LAZY_HOPS;
+  }
+  if (excess == 0 && programme->pause_s < LONGEST_BREATH_S)
+    stage_belief_support (&programme->belief, seconds, programme->fits ? programme->sureness : 0);
+}
+
+static void
+forget (Programme *self)
+{
+  *self = (Programme){ 0 };
+  for (int band = 0; band < STAGE_FIT_BANDS; band++)
+    self->noise_floor[band] = STAGE_LOUDEST_HISS;
+}
+
+static StageDetection
+detection (const Programme *self, float power)
+{
+  StageContent content = self->fits ? self->fit.disguise.content : STAGE_CONTENT_STEREO;
+  bool holds = stage_belief_holds (&self->belief), inverted = content == STAGE_CONTENT_INVERTED;
+  StageDetection found = { .suspect.content = STAGE_CONTENT_STEREO,
+    .believed = holds && !inverted,
+    .inverted = holds && inverted,
+    .heard = self->pause_s > 0 || self->mean_weight == 0 ? STAGE_CONTENT_UNKNOWN : content,
+    .shown = self->shown,
+    .power = power };
+
+  if (self->fits && !inverted)
+    found.suspect = self->fit.disguise;
+  return found;
 }
 
 static void
@@ -258,24 +354,15 @@ listen_to_window (void *data, const float *const *in, float *const *none)
   self->hops_waited = 0;
   self->hops_per_look = 1;
 
-  measure (self, in);
-  float power = total (&self->now, WHOLE) * self->power_scale;
-  self->result.power = power;
-  if (raises_doubt (self)) {
-    doubt (self, waited_s);
-    return;
-  }
-  self->doubts = MAX (self->doubts - DOUBT_FORGIVEN_PER_HOP, 0);
-  if (!is_pause (self, power)) {
-    self->pause_s = 0;
-    remember (self, waited_s);
-    judge (self);
-    return;
-  }
-  self->result.power = 0;
-  self->pause_s += waited_s;
-  if (self->pause_s < LONGEST_BREATH_S && self->result.held_s > 0)
-    self->result.held_s += self->sureness * waited_s;
+  StageFitSound now = stage_fitter_measure (self->fitter, in, self->programme.fit.disguise);
+  /* Shaped dither is louder than plain, but only in the treble. */
+  bool silent = now.power.total < STAGE_QUIETEST_AUDIBLE &&
+      now.power.total - now.power.bands[STAGE_FIT_TREBLE] < SILENCE_UNDER_TREBLE;
+
+  judge_window (self, &now, waited_s);
+  if (stage_belief_lapses (&self->programme.belief, waited_s, silent))
+    forget (&self->programme);
+  self->result = detection (&self->programme, now.power.total);
 }
 
 StageMonoDetector *
@@ -283,21 +370,12 @@ stage_mono_detector_new (unsigned rate_hz)
 {
   StageMonoDetector *self = STAGE_NEW (StageMonoDetector, 1);
   size_t size = stage_fft_fast_size (WINDOW_S * rate_hz);
-  double bin_hz = (double) rate_hz / size;
 
-  self->basic = STAGE_KERNELS (stage_basic_kernels);
   self->framer = stage_framer_new ((StageFraming){ size, size / 2, 2, 0 }, listen_to_window, self);
-  stage_hann_fft_init (&self->transform, size);
-  self->skew = stage_skew_new (size, STAGE_MAX_SKEW_S * rate_hz);
-  self->left = stage_spectrum_new (size);
-  self->now.cross = stage_spectrum_new (size);
-  self->mean.cross = stage_spectrum_new (size);
-  self->bin_counts[WHOLE] = stage_fft_padded_bins (size);
-  self->first_bins[MIDRANGE] = (size_t) ceil (MIDRANGE_FROM_HZ / bin_hz);
-  self->bin_counts[MIDRANGE] =
-      stage_round_up ((size_t) ((MIDRANGE_TO_HZ - MIDRANGE_FROM_HZ) / bin_hz), STAGE_BLOCK_FRAMES);
-  self->hop_s = 0.5 / bin_hz;
-  self->power_scale = (float) (1 / (STAGE_HANN_MEAN_SQUARE * size * size));
+  self->fitter = stage_fitter_new (rate_hz, size);
+  self->hop_s = 0.5 * (double) size / rate_hz;
+  self->floor_fall = (float) pow (10, -FLOOR_FALL_DB_PER_S * self->hop_s / 10);
+  self->floor_rise = (float) pow (10, FLOOR_RISE_DB_PER_S * self->hop_s / 10);
   stage_mono_detector_reset (self);
   return self;
 }
@@ -308,11 +386,7 @@ stage_mono_detector_free (StageMonoDetector *self)
   if (!self)
     return;
   stage_framer_free (self->framer);
-  stage_hann_fft_clear (&self->transform);
-  stage_skew_free (self->skew);
-  stage_spectrum_clear (&self->left);
-  stage_spectrum_clear (&self->now.cross);
-  stage_spectrum_clear (&self->mean.cross);
+  stage_fitter_free (self->fitter);
   stage_free (self);
 }
 
@@ -320,20 +394,16 @@ void
 stage_mono_detector_reset (StageMonoDetector *self)
 {
   stage_framer_reset (self->framer);
-  self->mean = (Covariance){ .cross = self->mean.cross };
-  stage_spectrum_zero (self->mean.cross, self->transform.size);
-  self->mean_weight = self->misfit = self->doubts = 0;
-  self->pause_s = 0;
-  self->hops_waited = self->hops_to_new_skew = 0;
+  forget (&self->programme);
+  self->hops_waited = self->fits_made = 0;
   self->hops_per_look = 2; /* for a full window, or DC would show as a step */
-  self->result = (StageDetection){ .suspect.content = STAGE_CONTENT_STEREO };
+  self->result = detection (&self->programme, 0);
 }
 
 void
 stage_mono_detector_listen (StageMonoDetector *self, const float *const *in, size_t frames)
 {
   stage_framer_process (self->framer, in, NULL, frames);
-  self->result.believed = self->result.held_s >= STAGE_DISGUISE_HOLD_S;
 }
 
 const StageDetection *

@@ -1,6 +1,8 @@
 core_sources += files(
   'auto.c',
+  'belief.c',
   'detector.c',
+  'fitter.c',
   'fold.c',
   'gains.c',
   'idle.c',

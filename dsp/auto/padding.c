@@ -1,28 +1,8 @@
 #include "dsp/auto/padding.h"
 
-#include "dsp/auto/detector.h"
 #include "dsp/kernels/basic.h"
 
-/* Powers. Padding may hold 16-bit dither, also with shaped noise. */
-#define LOUDEST_PADDING 1e-8f /* -80 dBFS */
-#define QUIETEST_FRONT 1e-6f  /* -60 dBFS */
-
-StagePadding
-stage_padding_of_chunk (const float *const *in, unsigned channels)
-{
-  const StageBasicKernels *basic = STAGE_KERNELS (stage_basic_kernels);
-  float front = 0;
-
-  for (unsigned c = 0; c < channels; c++) {
-    float power = basic->dot (in[c], in[c], STAGE_CHUNK_FRAMES) / STAGE_CHUNK_FRAMES;
-
-    if (c < 2)
-      front += power;
-    else if (power > LOUDEST_PADDING)
-      return STAGE_PADDING_SOUNDS;
-  }
-  return front > QUIETEST_FRONT ? STAGE_PADDING_SILENT : STAGE_PADDING_UNKNOWN;
-}
+#define QUIETEST_FRONT 1e-6f /* -60 dBFS */
 
 void
 stage_padding_detector_init (StagePaddingDetector *self, unsigned rate_hz, unsigned channels)
@@ -31,14 +11,33 @@ stage_padding_detector_init (StagePaddingDetector *self, unsigned rate_hz, unsig
     .chunk_s = (double) STAGE_CHUNK_FRAMES / rate_hz };
 }
 
+static float
+loudest_power (const float *const *in, unsigned channels)
+{
+  const StageBasicKernels *basic = STAGE_KERNELS (stage_basic_kernels);
+  float loudest = 0;
+
+  for (unsigned c = 0; c < channels; c++) {
+    float power = basic->dot (in[c], in[c], STAGE_CHUNK_FRAMES) / STAGE_CHUNK_FRAMES;
+    loudest = MAX (loudest, power);
+  }
+  return loudest;
+}
+
 void
 stage_padding_detector_listen (StagePaddingDetector *self, const float *const *in)
 {
-  StagePadding padding = stage_padding_of_chunk (in, self->channels);
+  float front = loudest_power (in, 2), others = loudest_power (in + 2, self->channels - 2);
 
-  if (padding == STAGE_PADDING_SOUNDS)
-    self->held_s = 0;
-  else if (padding == STAGE_PADDING_SILENT)
-    self->held_s += self->chunk_s;
-  self->believed = self->held_s >= STAGE_DISGUISE_HOLD_S;
+  self->heard = STAGE_CONTENT_UNKNOWN;
+  if (others > STAGE_QUIETEST_AUDIBLE) {
+    self->heard = STAGE_CONTENT_MULTICHANNEL;
+    stage_belief_end (&self->belief);
+    stage_belief_oppose (&self->belief, self->chunk_s);
+  } else if (others < STAGE_LOUDEST_SILENCE && 2 * front > QUIETEST_FRONT) {
+    self->heard = STAGE_CONTENT_PADDED;
+    stage_belief_support (&self->belief, self->chunk_s, 1);
+  }
+  stage_belief_lapses (&self->belief, self->chunk_s, MAX (front, others) < STAGE_LOUDEST_SILENCE);
+  self->believed = stage_belief_holds (&self->belief);
 }

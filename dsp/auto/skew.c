@@ -40,14 +40,15 @@ stage_skew_free (StageSkew *self)
 }
 
 static int
-best_whole_delay (StageSkew *self, StageSpectrum cross)
+best_whole_delay (StageSkew *self, StageSpectrum cross, float polarity)
 {
   int size = (int) self->size, reach = (int) lround (self->max_frames), best = 0;
 
   stage_spectrum_copy (self->phases, cross, self->size);
   stage_fft_inverse (self->fft, self->phases, self->correlation);
   for (int delay = -reach; delay <= reach; delay++)
-    if (self->correlation[(size - delay) % size] > self->correlation[(size - best) % size])
+    if (polarity * self->correlation[(size - delay) % size] >
+        polarity * self->correlation[(size - best) % size])
       best = delay;
   return best;
 }
@@ -70,7 +71,7 @@ move_to (StageSkew *self, double frames)
 }
 
 static double
-newton_step (const StageSkew *self, StageSpectrum cross)
+newton_step (const StageSkew *self, StageSpectrum cross, float polarity)
 {
   const float *re = self->phases.re, *im = self->phases.im;
   double slope = 0, bend = 0;
@@ -79,15 +80,15 @@ newton_step (const StageSkew *self, StageSpectrum cross)
     slope += (double) k * (cross.im[k] * re[k] - cross.re[k] * im[k]);
     bend += (double) (k * k) * (cross.re[k] * re[k] + cross.im[k] * im[k]);
   }
-  return bend > 0 ? CLAMP (slope / bend * self->size / (2 * G_PI), -0.75, 0.75) : 0;
+  return polarity * bend > 0 ? CLAMP (slope / bend * self->size / (2 * G_PI), -0.75, 0.75) : 0;
 }
 
 void
-stage_skew_fit (StageSkew *self, StageSpectrum cross)
+stage_skew_fit (StageSkew *self, StageSpectrum cross, float polarity)
 {
-  move_to (self, best_whole_delay (self, cross));
+  move_to (self, best_whole_delay (self, cross, polarity));
   for (int i = 0; i < NEWTON_STEPS; i++)
-    move_to (self, self->frames + newton_step (self, cross));
+    move_to (self, self->frames + newton_step (self, cross, polarity));
 }
 
 float

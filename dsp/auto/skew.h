@@ -8,8 +8,9 @@ typedef struct StageSkew StageSkew;
 StageSkew *stage_skew_new (size_t fft_size, double max_frames);
 void stage_skew_free (StageSkew *self);
 
-/* Finds the delay at which L conj (R) shows the highest correlation. */
-void stage_skew_fit (StageSkew *self, StageSpectrum cross);
+/* Finds the delay at which L conj (R), times a `polarity` of 1 or -1, shows the highest
+ * correlation. */
+void stage_skew_fit (StageSkew *self, StageSpectrum cross, float polarity);
 
 /* How late the right channel is. */
 float stage_skew_frames (const StageSkew *self);

@@ -9,7 +9,7 @@
 #include "dsp/kernels/fpu.h"
 #include "dsp/stream/pcm.h"
 
-/* What a disguised recording may hold that does not fit: a dropout, or the detector settling. */
+/* What a disguised recording may hold that fits poorly, though nothing in it stands out. */
 #define MAX_MISFIT_SHARE 0.15
 #define MAX_MISFIT_S 3.0
 /* A share that makes it worth following the disguise as it comes and goes. */
@@ -29,9 +29,12 @@ struct StageSurvey {
   unsigned rate_hz;
   StageLayout layout;
   StageMonoDetector *detector; /* for stereo */
+  StagePaddingDetector padding;
   float **chunk;
   size_t filled_frames;
   Tally all, loud;
+  unsigned shown, believed; /* a bit for each content */
+  double followed_s;        /* for which the live detector would follow a disguise */
   double dual_power, lean_db_sum, skew_frames_sum; /* weighted by that power */
 };
 
@@ -44,6 +47,7 @@ stage_survey_new (unsigned rate_hz, StageLayout layout)
   self->layout = layout;
   if (layout.channels == 2 && rate_hz >= STAGE_MIN_RATE_HZ && rate_hz <= STAGE_MAX_RATE_HZ)
     self->detector = stage_mono_detector_new (rate_hz);
+  stage_padding_detector_init (&self->padding, rate_hz, layout.channels);
   self->chunk = stage_planes_new (layout.channels, STAGE_CHUNK_FRAMES);
   return self;
 }
@@ -59,12 +63,17 @@ stage_survey_free (StageSurvey *self)
 }
 
 static void
-count (const StageSurvey *self, Tally *tally, StageContent content)
+count (StageSurvey *self, StageContent content, bool loud, bool followed)
 {
   double chunk_s = (double) STAGE_CHUNK_FRAMES / self->rate_hz;
 
-  tally->total_s += chunk_s;
-  tally->content_s[content] += chunk_s;
+  if (content == STAGE_CONTENT_UNKNOWN)
+    return;
+  self->all.total_s += chunk_s;
+  self->all.content_s[content] += chunk_s;
+  self->loud.total_s += loud * chunk_s;
+  self->loud.content_s[content] += loud * chunk_s;
+  self->followed_s += followed * chunk_s;
 }
 
 static void
@@ -74,14 +83,12 @@ survey_stereo (StageSurvey *self)
 
   stage_mono_detector_listen (
       self->detector, (const float *const *) self->chunk, STAGE_CHUNK_FRAMES);
-  if (found->power == 0)
-    return;
-
   StageDisguise suspect = found->suspect;
-  count (self, &self->all, suspect.content);
-  if (found->power > STAGE_LOUDEST_HISS)
-    count (self, &self->loud, suspect.content);
-  if (suspect.content == STAGE_CONTENT_DUAL_MONO) {
+
+  count (self, found->heard, found->power > STAGE_LOUDEST_HISS, found->believed);
+  self->shown |= 1u << found->shown;
+  self->believed |= (unsigned) found->believed << suspect.content;
+  if (found->heard == STAGE_CONTENT_DUAL_MONO) {
     self->dual_power += found->power;
     self->lean_db_sum += found->power * 20.0 * log10f (suspect.left_gain / suspect.right_gain);
     self->skew_frames_sum += (double) found->power * suspect.skew_frames;
@@ -91,12 +98,11 @@ survey_stereo (StageSurvey *self)
 static void
 survey_multichannel (StageSurvey *self)
 {
-  StagePadding padding =
-      stage_padding_of_chunk ((const float *const *) self->chunk, self->layout.channels);
+  StagePaddingDetector *padding = &self->padding;
 
-  if (padding != STAGE_PADDING_UNKNOWN)
-    count (self, &self->all,
-        padding == STAGE_PADDING_SILENT ? STAGE_CONTENT_PADDED : STAGE_CONTENT_MULTICHANNEL);
+  stage_padding_detector_listen (padding, (const float *const *) self->chunk);
+  count (self, padding->heard, true,
+      padding->heard == STAGE_CONTENT_PADDED && padding->belief.barred_s == 0);
 }
 
 void
@@ -121,37 +127,38 @@ stage_survey_feed (StageSurvey *self, const float *const *planes, size_t frames)
   stage_fpu_set_mode (host_mode);
 }
 
-static StageSurveyResult
-judge_stereo (const StageSurvey *self)
+static bool
+is_wholly (const StageSurvey *self, StageContent content)
 {
   const Tally *tally =
       self->loud.total_s > LEAST_LOUD_SHARE * self->all.total_s ? &self->loud : &self->all;
-  double allowed_s = MIN (MAX_MISFIT_S, MAX_MISFIT_SHARE * tally->total_s);
 
-  for (StageContent c = STAGE_CONTENT_DUAL_MONO; c <= STAGE_CONTENT_RIGHT_ONLY; c++) {
-    if (tally->total_s - tally->content_s[c] >= allowed_s)
-      continue;
-    if (c != STAGE_CONTENT_DUAL_MONO)
-      return (StageSurveyResult){ .content = c };
-    return (StageSurveyResult){ .content = c,
-      .lean_db = self->lean_db_sum / self->dual_power,
-      .skew_ms = self->skew_frames_sum / self->dual_power * 1000 / self->rate_hz };
-  }
-  return (StageSurveyResult){ .content = STAGE_CONTENT_STEREO,
-    .varies = tally->content_s[STAGE_CONTENT_STEREO] < (1 - VARYING_SHARE) * tally->total_s };
+  return !(self->shown & ~(1u << content | 1u << STAGE_CONTENT_UNKNOWN)) &&
+      tally->total_s - tally->content_s[content] <
+      MIN (MAX_MISFIT_S, MAX_MISFIT_SHARE * tally->total_s);
 }
 
 StageSurveyResult
 stage_survey_result (const StageSurvey *self)
 {
-  double padded_s = self->all.content_s[STAGE_CONTENT_PADDED];
+  bool varies = self->followed_s > VARYING_SHARE * self->all.total_s;
 
   if (self->layout.channels == 1)
     return (StageSurveyResult){ .content = STAGE_CONTENT_MONO };
-  if (self->layout.channels == 2)
-    return judge_stereo (self);
-  if (padded_s > 0 && self->all.content_s[STAGE_CONTENT_MULTICHANNEL] == 0)
-    return (StageSurveyResult){ .content = STAGE_CONTENT_PADDED };
-  return (StageSurveyResult){ .content = STAGE_CONTENT_MULTICHANNEL,
-    .varies = padded_s > VARYING_SHARE * self->all.total_s };
+  if (self->layout.channels != 2) {
+    if (self->all.total_s > 0 && self->all.content_s[STAGE_CONTENT_MULTICHANNEL] == 0)
+      return (StageSurveyResult){ .content = STAGE_CONTENT_PADDED };
+    return (StageSurveyResult){ .content = STAGE_CONTENT_MULTICHANNEL, .varies = varies };
+  }
+  if (is_wholly (self, STAGE_CONTENT_DUAL_MONO))
+    return (StageSurveyResult){ .content = STAGE_CONTENT_DUAL_MONO,
+      .lean_db = self->lean_db_sum / self->dual_power,
+      .skew_ms = self->skew_frames_sum / self->dual_power * 1000 / self->rate_hz };
+  for (StageContent c = STAGE_CONTENT_LEFT_ONLY; c <= STAGE_CONTENT_RIGHT_ONLY; c++)
+    if (is_wholly (self, c))
+      return (StageSurveyResult){ .content = c };
+  /* A side that is dead only at times was meant to be. */
+  return (StageSurveyResult){ .content = STAGE_CONTENT_STEREO,
+    .varies = varies && self->believed == 1u << STAGE_CONTENT_DUAL_MONO,
+    .inverted = is_wholly (self, STAGE_CONTENT_INVERTED) };
 }

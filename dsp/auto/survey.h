@@ -5,10 +5,10 @@
 
 typedef struct {
   StageContent content; /* never unknown or matrix */
-  bool varies;          /* it is stereo or multichannel, but in disguise for much of the time */
-  bool inverted;        /* all of it is one signal, with one channel's polarity reversed */
-  double lean_db;       /* of dual mono: left over right */
-  double skew_ms;       /* of dual mono: how late the right channel is */
+  bool varies;    /* it is stereo or multichannel, but mostly dual mono or padded as it plays */
+  bool inverted;  /* all of it is one signal, with one channel's polarity reversed */
+  double lean_db; /* of dual mono: left over right */
+  double skew_ms; /* of dual mono: how late the right channel is */
 } StageSurveyResult;
 
 typedef struct StageSurvey StageSurvey;

@@ -3,6 +3,7 @@
 
 #include "dsp/auto/detector.h"
 #include "dsp/auto/merger.h"
+#include "dsp/auto/padding.h"
 #include "dsp/auto/survey.h"
 #include "dsp/blocks/part.h"
 #include "tests/support/measure.h"
@@ -48,10 +49,11 @@ delay_right (Audio *stereo, double delay_frames)
   }
 }
 
-/* When the disguise was first believed, or -1; and whether that belief ever ended. */
+/* When a disguise was first believed and when that first ended, or -1. */
 typedef struct {
-  double believed_at_s;
-  bool dropped;
+  double believed_at_s, dropped_at_s;
+  unsigned flips, polarity_flips;
+  bool dropped, believed, inverted;
   StageDisguise last;
 } Playback;
 
@@ -60,16 +62,22 @@ play (const Audio *stereo)
 {
   StageMonoDetector *detector = stage_mono_detector_new (stereo->rate_hz);
   const StageDetection *found = stage_mono_detector_result (detector);
-  Playback playback = { .believed_at_s = -1 };
+  Playback playback = { .believed_at_s = -1, .dropped_at_s = -1 };
 
   for (size_t at = 0; at + STAGE_CHUNK_FRAMES <= stereo->frames; at += STAGE_CHUNK_FRAMES) {
     stage_mono_detector_listen (detector,
         (const float *[]){ stereo->planes[0] + at, stereo->planes[1] + at }, STAGE_CHUNK_FRAMES);
-    bool believed = found->held_s >= STAGE_DISGUISE_HOLD_S;
+    bool believed = found->believed;
 
     if (believed && playback.believed_at_s < 0)
       playback.believed_at_s = (double) at / stereo->rate_hz;
-    playback.dropped |= !believed && playback.believed_at_s >= 0;
+    if (!believed && playback.believed && !playback.dropped)
+      playback.dropped_at_s = (double) at / stereo->rate_hz;
+    playback.dropped = playback.dropped_at_s >= 0;
+    playback.flips += believed != playback.believed;
+    playback.polarity_flips += found->inverted != playback.inverted;
+    playback.believed = believed;
+    playback.inverted = found->inverted;
   }
   playback.last = found->suspect;
   stage_mono_detector_free (detector);
@@ -97,33 +105,92 @@ is_missed (const Audio *stereo, StageContent truth)
       surveyed != truth;
 }
 
+typedef struct {
+  const char *encoder, *bit_rate, *file;
+} Codec;
+
+static const Codec mp3_160 = { "libmp3lame", "160k", "coded.mp3" };
+
+static Audio *
+coded (const Audio *stereo, Codec codec)
+{
+  g_autofree char *original = scratch_path ("original.wav"), *path = scratch_path (codec.file);
+  const char *const encode[] = { "ffmpeg", "-v", "error", "-y", "-i", original, "-c:a",
+    codec.encoder, "-b:a", codec.bit_rate, path, NULL };
+
+  ffmpeg_write (stereo, original);
+  g_bytes_unref (run_program (encode, NULL));
+  g_remove (original);
+  return ffmpeg_read (path, NULL);
+}
+
+/* Replaces `seconds` of `audio` with `part`, over and over. */
+static void
+put (Audio *audio, double from_s, double seconds, const Audio *part, double gain_db)
+{
+  float gain = (float) gain_of_db (gain_db);
+
+  for (unsigned c = 0; c < part->channels; c++)
+    for (size_t i = 0; i < (size_t) (seconds * RATE); i++)
+      audio->planes[c][(size_t) (from_s * RATE) + i] = gain * part->planes[c][i % part->frames];
+}
+
+static Audio *
+talk_new (double seconds, double left_gain, double right_gain)
+{
+  g_autoptr (Audio) speech = source_new (0);
+  g_autoptr (Audio) placed = audio_pan (speech, left_gain, right_gain);
+  Audio *talk = audio_new (RATE, 2, (size_t) (seconds * RATE));
+
+  put (talk, 0, seconds, placed, 0);
+  return talk;
+}
+
+static void
+add_hiss (Audio *audio, double level_db)
+{
+  g_autoptr (Audio) hiss =
+      audio_white (RATE, audio->channels, audio->frames, gain_of_db (level_db), 7);
+  audio_add (audio, hiss, 1);
+}
+
 static void
 test_lossy (void)
 {
-  static const char *const codecs[][3] = { { "libmp3lame", "128k", "mono.mp3" },
+  static const Codec codecs[] = { { "libmp3lame", "128k", "mono.mp3" },
     { "aac", "128k", "mono.m4a" }, { "libopus", "96k", "mono.opus" }, { "ac3", "192k", "mono.ac3" },
     { "mp2", "192k", "mono.mp2" } };
-  g_autofree char *original = scratch_path ("mono.wav");
   unsigned misses = 0, trials = 0;
 
   for (unsigned s = 0; s < 2; s++) {
     g_autoptr (Audio) mono = source_new (s);
     g_autoptr (Audio) dual = audio_pan (mono, 1, 1);
 
-    ffmpeg_write (dual, original);
     for (size_t c = 0; c < G_N_ELEMENTS (codecs); c++, trials++) {
-      g_autofree char *path = scratch_path (codecs[c][2]);
-      const char *const encode[] = { "ffmpeg", "-v", "error", "-y", "-i", original, "-c:a",
-        codecs[c][0], "-b:a", codecs[c][1], path, NULL };
-
-      g_bytes_unref (run_program (encode, NULL));
-      g_autoptr (Audio) decoded = ffmpeg_read (path, NULL);
+      g_autoptr (Audio) decoded = coded (dual, codecs[c]);
       misses += is_missed (decoded, STAGE_CONTENT_DUAL_MONO);
     }
-    g_remove (original);
   }
   g_test_message ("%u misses in %u", misses, trials);
   g_assert_cmpuint (misses, ==, 0);
+}
+
+static void
+test_tape_through_mp3 (void)
+{
+  /* Without the piece that is mostly DC, which is too faint for a codec's noise on top of hiss. */
+  static const unsigned sources[] = { 0, 1, 2, 4 };
+  static const double delays_frames[] = { 2, -1.3, 6.5, -4 };
+
+  for (size_t s = 0; s < G_N_ELEMENTS (sources); s++) {
+    g_autoptr (Audio) mono = source_new (sources[s]);
+    g_autoptr (Audio) tape = audio_pan (mono, 1, 0.93);
+
+    delay_right (tape, delays_frames[s]);
+    add_hiss (tape, -70);
+    g_autoptr (Audio) decoded = coded (tape, mp3_160);
+    g_assert_false (is_missed (decoded, STAGE_CONTENT_DUAL_MONO));
+  }
 }
 
 static void
@@ -219,6 +286,13 @@ test_stereo_mixes (void)
       audio_add (in, opposed, gain_of_db (sides_db[i] - measure_side_over_mid_db (music)));
       audio_scale (in, gain_of_db (levels_db[trials % 2]));
       alarms += raises_alarm (in);
+      /* A delay earns room for a codec's noise, and none for a mix. */
+      if (sides_db[i] < -24) {
+        audio_scale (in, gain_of_db (-levels_db[trials % 2]));
+        delay_right (in, piece % 2 ? 3 : -5.5);
+        g_autoptr (Audio) decoded = coded (in, mp3_160);
+        alarms += raises_alarm (in) + raises_alarm (decoded);
+      }
     }
   }
   g_test_message ("%u false alarms in %u", alarms, trials);
@@ -268,17 +342,164 @@ test_long_pause (void)
 static void
 test_hysteresis (void)
 {
-  g_autoptr (Audio) mono = audio_pink (RATE, 1, (size_t) 20 * RATE, 0.1, 1);
+  g_autoptr (Audio) mono = audio_pink (RATE, 1, (size_t) 70 * RATE, 0.1, 1);
   g_autoptr (Audio) in = audio_pan (mono, 1, 1);
   g_autoptr (Audio) opening = audio_pink (RATE, 2, (size_t) 2 * RATE, 0.05, 2);
 
   g_assert_cmpfloat_with_epsilon (play (in).believed_at_s, STAGE_DISGUISE_HOLD_S, 0.1);
   audio_add (in, opening, 1);
-  g_assert_cmpfloat (play (in).believed_at_s, >, 2 + 3 * STAGE_DISGUISE_HOLD_S);
+  g_assert_cmpfloat_with_epsilon (play (in).believed_at_s, 2 + 60, 3);
+  g_assert_cmpint (survey (in, STAGE_STEREO).content, ==, STAGE_CONTENT_STEREO);
+  g_assert_false (survey (in, STAGE_STEREO).varies);
 
-  StageSurveyResult found = survey (in, STAGE_STEREO);
+  /* Stereo that comes only at the end leaves most of it to be widened. */
+  g_autoptr (Audio) talk = talk_new (20, 1, 1);
+  put (talk, 18, 2, opening, 0);
+  StageSurveyResult found = survey (talk, STAGE_STEREO);
   g_assert_cmpint (found.content, ==, STAGE_CONTENT_STEREO);
   g_assert_true (found.varies);
+}
+
+static void
+test_dub (void)
+{
+  g_autoptr (Audio) music = recording_music (1, 2);
+  g_autoptr (Audio) cues = audio_new (RATE, 2, (size_t) 30 * RATE);
+  g_autoptr (Audio) dub = talk_new (30, 1, 1);
+  double level_db = decibels (measure_total_power (music) / 2);
+
+  put (cues, 4, 2, music, -36 - level_db);
+  put (cues, 20, 2, music, -36 - level_db);
+  audio_add (dub, cues, 1);
+  add_hiss (dub, -68);
+  g_autoptr (Audio) decoded = coded (dub, (Codec){ "aac", "128k", "dub.m4a" });
+  Playback playback = play (decoded);
+  StageSurveyResult found = survey (decoded, STAGE_STEREO);
+
+  g_assert_cmpuint (playback.flips, ==, 2);
+  g_assert_cmpfloat_with_epsilon (playback.dropped_at_s, 4.25, 0.25);
+  g_assert_cmpint (found.content, ==, STAGE_CONTENT_STEREO);
+  g_assert_false (found.varies);
+}
+
+/* Opus leaves bursts in the side, and AAC noise before onsets and in sibilants. */
+static void
+test_coded_mono_is_steady (void)
+{
+  static const Codec codecs[] = { { "libopus", "32k", "mono.opus" },
+    { "libopus", "64k", "mono.opus" }, { "aac", "96k", "mono.m4a" } };
+  g_autoptr (Audio) talk = talk_new (30, 1, 1);
+  g_autoptr (Audio) music = recording_music (4, 15);
+  g_autoptr (Audio) mono = audio_downmix (music, 0.5, 0.5);
+  g_autoptr (Audio) dual = audio_pan (mono, 1, 1);
+
+  put (talk, 15, 15, dual, 0);
+  for (size_t c = 0; c < G_N_ELEMENTS (codecs); c++) {
+    g_autoptr (Audio) decoded = coded (talk, codecs[c]);
+    g_assert_false (is_missed (decoded, STAGE_CONTENT_DUAL_MONO));
+  }
+}
+
+/* Dither is silence, and ends the programme. Hiss is a pause in it. */
+static void
+test_silence_forgets (void)
+{
+  g_autoptr (Audio) stereo = audio_pink (RATE, 2, RATE, 0.05, 1);
+  g_autoptr (Audio) silence = audio_new (RATE, 2, RATE);
+
+  for (int hisses = 0; hisses < 2; hisses++) {
+    g_autoptr (Audio) in = talk_new (14, 1, 1);
+
+    put (in, 0, 1, stereo, 0);
+    put (in, 1, 3.5, silence, 0);
+    put (in, 10, 4, silence, 0);
+    add_hiss (in, hisses ? -66 : -93);
+    Playback playback = play (in);
+    g_assert_cmpuint (playback.flips, ==, hisses ? 0 : 2);
+    g_assert_cmpfloat (playback.believed_at_s, <, 7);
+  }
+}
+
+static void
+test_noise_decides_nothing (void)
+{
+  g_autoptr (Audio) noise = audio_white (RATE, 1, RATE, 1, 1);
+  g_autoptr (Audio) hiss = audio_pink (RATE, 2, (size_t) 3 * RATE, 1, 2);
+  g_autoptr (Audio) opposed = audio_pan (noise, 1, -1);
+  g_autoptr (Audio) right = audio_pan (noise, 0, 1);
+  const struct {
+    const Audio *sound;
+    double level_db;
+  } lead_ins[] = { { hiss, -55 }, { opposed, -75 }, { right, -62 } };
+
+  for (size_t i = 0; i < G_N_ELEMENTS (lead_ins); i++) {
+    g_autoptr (Audio) in = talk_new (12, 1, 1);
+
+    put (in, 0, 3, lead_ins[i].sound, lead_ins[i].level_db);
+    put (in, 7, 2, opposed, -75);
+    in->planes[0][RATE] = in->planes[1][(size_t) 10 * RATE] = 0.5f;
+    g_assert_false (is_missed (in, STAGE_CONTENT_DUAL_MONO));
+    g_assert_cmpuint (play (in).polarity_flips, ==, 0);
+  }
+}
+
+/* Half a second, wherever it is and however quiet. */
+static void
+test_second_talker (void)
+{
+  static const double starts_s[] = { 0, 4, 7.5 }, gains_db[] = { 0, -25 };
+  g_autoptr (Audio) left = talk_new (8, 1, 0);
+  g_autoptr (Audio) centre = talk_new (8, 1, 1);
+  g_autoptr (Audio) other = talk_new (0.5, 0, 1);
+
+  for (unsigned i = 0; i < 12; i++) {
+    g_autoptr (Audio) in = audio_slice (i < 6 ? left : centre, 0, left->frames);
+    double start_s = starts_s[i % 3];
+
+    put (in, start_s, 0.5, other, gains_db[i % 2]);
+    add_hiss (in, -72);
+    StageSurveyResult found = survey (in, STAGE_STEREO);
+    g_assert_cmpint (found.content, ==, STAGE_CONTENT_STEREO);
+    g_assert_false (i < 6 && found.varies);
+    g_assert_false (play (in).believed);
+  }
+}
+
+static void
+test_dropout (void)
+{
+  g_autoptr (Audio) mono = source_new (1);
+  g_autoptr (Audio) in = audio_pan (mono, 1, 1);
+
+  memset (in->planes[1] + (size_t) 3 * RATE, 0, RATE / 8 * sizeof (float));
+  g_assert_cmpint (survey (in, STAGE_STEREO).content, ==, STAGE_CONTENT_DUAL_MONO);
+  g_assert_true (play (in).believed);
+}
+
+static void
+test_inverted (void)
+{
+  g_autoptr (Audio) in = talk_new (8, 1, -0.9);
+  g_autoptr (Audio) stereo = recording_music (1, 1);
+
+  delay_right (in, 2);
+  add_hiss (in, -62);
+  g_autoptr (Audio) decoded = coded (in, mp3_160);
+  for (int i = 0; i < 2; i++) {
+    Playback playback = play (i ? decoded : in);
+
+    g_assert_cmpuint (playback.polarity_flips, ==, 1);
+    g_assert_false (raises_alarm (i ? decoded : in));
+    g_assert_true (survey (i ? decoded : in, STAGE_STEREO).inverted);
+  }
+
+  /* After stereo or a voice in the centre, it is a matrix's surround. */
+  g_autoptr (Audio) centre = talk_new (1, 1, 1);
+  for (int i = 0; i < 2; i++) {
+    put (in, 0, 1, i ? centre : stereo, 0);
+    g_assert_cmpuint (play (in).polarity_flips, ==, 0);
+    g_assert_false (survey (in, STAGE_STEREO).inverted);
+  }
 }
 
 /* The sum of a skewed pair is a comb. Merged, it is the signal again, at every rate. */
@@ -330,6 +551,48 @@ test_padding (void)
   g_assert_true (survey (in, five_one).varies);
 }
 
+/* Plays steady levels in the front pair and the centre, and returns the verdict at the end. */
+static bool
+is_padded_after (StagePaddingDetector *detector, double seconds, double front_db, double centre_db)
+{
+  g_autoptr (Audio) front = audio_white (RATE, 2, STAGE_CHUNK_FRAMES, gain_of_db (front_db), 1);
+  g_autoptr (Audio) centre = audio_white (RATE, 1, STAGE_CHUNK_FRAMES, gain_of_db (centre_db), 2);
+
+  for (size_t at = 0; at < (size_t) (seconds * RATE); at += STAGE_CHUNK_FRAMES)
+    stage_padding_detector_listen (
+        detector, (const float *[]){ front->planes[0], front->planes[1], centre->planes[0] });
+  return detector->believed;
+}
+
+static void
+test_padding_is_steady (void)
+{
+  const double dither_db = -93, click_s = 0.001;
+  StagePaddingDetector detector;
+
+  stage_padding_detector_init (&detector, RATE, 3);
+  g_assert_false (is_padded_after (&detector, 1.9, -20, dither_db));
+  g_assert_true (is_padded_after (&detector, 0.2, -20, dither_db));
+  g_assert_true (is_padded_after (&detector, 5, -20, -75));
+  g_assert_false (is_padded_after (&detector, click_s, -20, -40));
+  g_assert_true (is_padded_after (&detector, 2.1, -20, dither_db));
+  g_assert_false (is_padded_after (&detector, 3.1, dither_db, dither_db));
+
+  /* Once the centre has spoken, it takes a minute, or a silence. */
+  is_padded_after (&detector, 0.3, -20, -50);
+  g_assert_false (is_padded_after (&detector, 59, -20, dither_db));
+  g_assert_true (is_padded_after (&detector, 2, -20, dither_db));
+  is_padded_after (&detector, 0.3, -20, -50);
+  is_padded_after (&detector, 3.1, dither_db, dither_db);
+  g_assert_true (is_padded_after (&detector, 2.1, -20, dither_db));
+
+  /* So it does after a second click. */
+  for (int clicks = 1; clicks <= 2; clicks++) {
+    is_padded_after (&detector, click_s, -20, -40);
+    g_assert_cmpint (is_padded_after (&detector, 10, -20, dither_db), ==, clicks == 1);
+  }
+}
+
 int
 main (int argc, char **argv)
 {
@@ -345,5 +608,14 @@ main (int argc, char **argv)
   g_test_add_func ("/mono-detector/hysteresis", test_hysteresis);
   g_test_add_func ("/mono-detector/skew-is-undone", test_skew_is_undone);
   g_test_add_func ("/mono-detector/padding", test_padding);
+  g_test_add_func ("/mono-detector/misses/tape-through-mp3", test_tape_through_mp3);
+  g_test_add_func ("/mono-detector/steady/dub", test_dub);
+  g_test_add_func ("/mono-detector/steady/coded-mono", test_coded_mono_is_steady);
+  g_test_add_func ("/mono-detector/steady/padding", test_padding_is_steady);
+  g_test_add_func ("/mono-detector/steady/silence-forgets", test_silence_forgets);
+  g_test_add_func ("/mono-detector/steady/noise-decides-nothing", test_noise_decides_nothing);
+  g_test_add_func ("/mono-detector/second-talker", test_second_talker);
+  g_test_add_func ("/mono-detector/dropout", test_dropout);
+  g_test_add_func ("/mono-detector/inverted", test_inverted);
   return g_test_run ();
 }
