@@ -151,10 +151,7 @@ load_next_preset (Player *player)
 {
   guint next = player->preset % (G_N_ELEMENTS (presets) - 1) + 1;
 
-  if (!gst_preset_load_preset (GST_PRESET (player->upmix), presets[next])) {
-    fprintf (stderr, "\nThe preset '%s' is not installed.\n", presets[next]);
-    return;
-  }
+  gst_preset_load_preset (GST_PRESET (player->upmix), presets[next]);
   player->preset = next;
   if (player->enhance) {
     gst_preset_load_preset (GST_PRESET (player->enhance), presets[next]);

@@ -4,6 +4,7 @@
 #include "gst/gststagelatency.h"
 #include "gst/gststagepresets.h"
 #include "gst/gststagetimeline.h"
+#include "gst/gststagewarnings.h"
 
 GST_DEBUG_CATEGORY (gst_stage_debug);
 #define GST_CAT_DEFAULT gst_stage_debug
@@ -15,8 +16,7 @@ typedef struct {
 
   /* Under the stream lock. */
   StageSettings applied;
-  guint64 checked, told; /* bits of settings: whether they count for this stream, and that not */
-  const gchar *hint;     /* the last one posted */
+  GstStageWarnings warnings;
   StageStream *stream;
   gboolean refused;          /* the last stream could not be built, and the error is out */
   gboolean audio_flows;      /* a buffer has come since the start */
@@ -42,25 +42,6 @@ GstStageSettings *
 gst_stage_filter_get_settings (GstStageFilter *self)
 {
   return &get_private (self)->settings;
-}
-
-/* Each is told of once in a run. */
-static void
-warn_of_idle_settings (GstBaseTransform *self, guint64 by_hand)
-{
-  GstStageFilterPrivate *priv = get_private (self);
-
-  for (guint64 rest = by_hand & ~priv->checked & ~priv->told; rest; rest &= rest - 1) {
-    const StageSetting *setting = stage_setting_at (priv->applied.table, __builtin_ctzll (rest));
-    const gchar *reason = stage_settings_why_idle (&priv->applied, &priv->format, setting);
-
-    if (!reason)
-      continue;
-    priv->told |= rest & -rest;
-    GST_ELEMENT_WARNING (self, RESOURCE, SETTINGS,
-        ("%s does not change the sound here: %s.", setting->name, reason), (NULL));
-  }
-  priv->checked |= by_hand;
 }
 
 static void
@@ -103,7 +84,7 @@ apply_live_settings (GstBaseTransform *self)
 
   if (applies) {
     stage_stream_configure (priv->stream, priv->applied.values, priv->applied.switches);
-    warn_of_idle_settings (self, by_hand);
+    gst_stage_warn_of_idle (&priv->warnings, self, &priv->applied, by_hand, priv->format);
   }
 }
 
@@ -173,12 +154,10 @@ process (GstBaseTransform *self, const guint8 *in, gsize frames, gsize *done, gu
     run = follow_settings (self, frames - *done, 0);
     if (stage_stream_frames_to_control (priv->stream) == 0) {
       /* One change waits for the fade of the one before. */
-      gboolean may_change = stage_stream_free_old (priv->stream);
-
-      if (may_change && needs_rebuild (self))
-        break;
-      if (!may_change)
+      if (!stage_stream_free_old (priv->stream))
         run = MIN (run, STAGE_CHUNK_FRAMES);
+      else if (needs_rebuild (self))
+        break;
     }
     if (klass->follow_content)
       run = MIN (run, STAGE_CHUNK_FRAMES);
@@ -191,10 +170,7 @@ process (GstBaseTransform *self, const guint8 *in, gsize frames, gsize *done, gu
           gst_stage_timeline_stream_time (&priv->timeline, 0));
     }
   }
-  if (stage_stream_hint (priv->stream) && stage_stream_hint (priv->stream) != priv->hint) {
-    priv->hint = stage_stream_hint (priv->stream);
-    GST_ELEMENT_WARNING (self, STREAM, FORMAT, ("In the input, %s.", priv->hint), (NULL));
-  }
+  gst_stage_warn_of_input (&priv->warnings, self, stage_stream_hint (priv->stream));
   return written;
 }
 
@@ -257,20 +233,20 @@ build_stream (GstBaseTransform *self)
 
   /* The old stream goes last, so that a model they share stays loaded. */
   StageStream *old = priv->stream;
-  StageStream *new = stage_stream_new_switched (GST_STAGE_FILTER_GET_CLASS (self)->algorithm,
+  StageStream *fresh = stage_stream_new_switched (GST_STAGE_FILTER_GET_CLASS (self)->algorithm,
       &priv->format, priv->pcm, priv->applied.values, priv->applied.switches, &error);
-  if (!new)
+  if (!fresh)
     drain (self);
-  if (new &&old && stage_stream_held_frames (old) > 0)
-    stage_stream_take_over (new, old);
+  if (fresh && old && stage_stream_held_frames (old) > 0)
+    stage_stream_take_over (fresh, old);
   else
     stage_stream_free (old);
-  priv->stream = new;
-  priv->refused = !new;
-  priv->checked = 0;
-  if (new) {
-    gst_stage_latency_announce (&priv->latency, new, priv->format.rate_hz, priv->audio_flows);
-    warn_of_idle_settings (self, by_hand);
+  priv->stream = fresh;
+  priv->refused = !fresh;
+  priv->warnings.checked = 0;
+  if (fresh) {
+    gst_stage_latency_announce (&priv->latency, fresh, priv->format.rate_hz, priv->audio_flows);
+    gst_stage_warn_of_idle (&priv->warnings, self, &priv->applied, by_hand, priv->format);
   } else if (!retries) {
     post_build_error (self, error);
   }
@@ -547,8 +523,7 @@ gst_stage_filter_stop (GstBaseTransform *self)
 
   g_clear_pointer (&priv->stream, stage_stream_free);
   priv->refused = priv->audio_flows = FALSE;
-  priv->told = 0;
-  priv->hint = NULL;
+  priv->warnings = (GstStageWarnings){ 0 };
   priv->drain_error = GST_FLOW_OK;
   priv->format = (StageFormat){ 0 };
   gst_stage_timeline_clear (&priv->timeline);

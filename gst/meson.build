@@ -27,6 +27,7 @@ plugin_sources = shared_sources + files(
   'gststagelatency.c',
   'gststagepresets.c',
   'gststagetimeline.c',
+  'gststagewarnings.c',
   'gstupmix5.c',
 )
 

@@ -72,7 +72,7 @@ blend (const StageHandover *self, size_t position, char *out)
   const char *to = frame_at (self, STAGE_HANDOVER_NEW, position);
   double progress = (double) (position - self->fade_start) / (self->fade_end - self->fade_start);
   float share = (float) (0.5 - 0.5 * cos (G_PI * progress));
-  float old[STAGE_MAX_CHANNELS], new[STAGE_MAX_CHANNELS];
+  float old[STAGE_MAX_CHANNELS], fresh[STAGE_MAX_CHANNELS];
 
   if (memcmp (from, to, self->frame_bytes) == 0) {
     memcpy (out, to, self->frame_bytes);
@@ -82,9 +82,9 @@ blend (const StageHandover *self, size_t position, char *out)
   double blended[STAGE_MAX_CHANNELS]; /* the widest format */
 
   stage_pcm_to_float (self->pcm, old, from, padded);
-  stage_pcm_to_float (self->pcm, new, to, padded);
+  stage_pcm_to_float (self->pcm, fresh, to, padded);
   for (size_t c = 0; c < padded; c++)
-    old[c] += share * (new[c] - old[c]);
+    old[c] += share * (fresh[c] - old[c]);
   stage_pcm_from_float (self->pcm, blended, old, padded);
   memcpy (out, blended, self->frame_bytes);
 }

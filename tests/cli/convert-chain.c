@@ -118,7 +118,8 @@ test_warnings (void)
     { "-s ceiling=-9 surround.wav", "ceiling=-9 does not change the sound: the sound passes" },
     { "-s upmix5.voice-gain=6 stereo.wav", "does not change the sound: it needs engine=spectral" },
     { "-s psdecode.steps=3 mono.wav", "does not change the sound: it needs generator=masked" },
-    { "-s upmix5.center=1 stereo.wav", "using upmix5 in place of autoupmix" },
+    { "-s upmix5.center=1 stereo.wav",
+        "using upmix5 in place of autoupmix, with engine=filterbank" },
     { "--fill stereo.wav", "--fill does not change the sound" },
     { "-p mine stereo.wav", "GstAutoUpmix.prs:2: centre=1: the property must be" },
     { "inverted.wav", "polarity inverted; source=difference" },
@@ -150,6 +151,18 @@ test_preset_then_settings (void)
 
   g_assert_cmpfloat (measure_error_db (sum, in), <, -60);
   g_assert_cmpfloat (measure_error_db (mean, in), <, -60);
+}
+
+/* convert has values of its own for both. */
+static void
+test_own_preset_counts (void)
+{
+  shell_run ("mkdir low && printf '[low]\\nceiling=-24\\nassume=left-only' >low/GstAutoUpmix.prs &&"
+             " GST_PRESET_PATH=low soundstage convert -f -p low stereo.wav low.wav");
+  g_autoptr (Audio) out = ffmpeg_read ("low.wav", NULL);
+  g_autoptr (Audio) expected = converted ("-s ceiling=-24 -s assume=left-only stereo.wav");
+
+  assert_same_audio (out, expected);
 }
 
 static void
@@ -297,6 +310,7 @@ main (int argc, char **argv)
   g_test_add_func ("/convert/same-as-the-element", test_same_as_the_element);
   g_test_add_func ("/convert/warnings", test_warnings);
   g_test_add_func ("/convert/preset-then-settings", test_preset_then_settings);
+  g_test_add_func ("/convert/own-preset-counts", test_own_preset_counts);
   g_test_add_func ("/convert/presets-for-every-input", test_presets_for_every_input);
   g_test_add_data_func ("/convert/disguised-mono/autoupmix", "", test_disguised_mono);
   g_test_add_data_func (

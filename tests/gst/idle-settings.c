@@ -208,11 +208,11 @@ test_every_setting_is_tried (void)
     }
 }
 
-/* Once each, and not of what a preset brings along. */
+/* Once each; not of what a preset brings along, nor of what another input would use. */
 static void
 test_element_warns (void)
 {
-  g_autoptr (Rig) rig = rig_new ("autoupmix layout=5.0 room=1 center-gain=3", NULL);
+  g_autoptr (Rig) rig = rig_new ("autoupmix layout=5.0 room=1 fill=true", NULL);
   g_autoptr (Audio) noise = audio_pink (RATE, 2, RATE / 2, 0.1, 1);
 
   rig_set_input (rig, GST_AUDIO_FORMAT_F32, RATE, 2);

@@ -140,8 +140,8 @@ cli_chain_free (CliChain *chain)
   g_free (chain);
 }
 
-bool
-cli_chain_sets (const CliChain *chain, GstElement *element, const char *property)
+static bool
+is_set (const CliChain *chain, GstElement *element, const char *property)
 {
   for (guint i = 0; i < chain->settings->len; i++)
     if (chain->elements[step_of (SETTING (chain, i))] == element &&
@@ -155,8 +155,8 @@ cli_chain_takes_verdict (const CliChain *chain)
 {
   GstElement *element = chain->elements[CLI_STEP_AUTOUPMIX];
 
-  return !cli_chain_sets (chain, element, "detect-mono") &&
-      !cli_chain_sets (chain, element, "source") && !cli_chain_sets (chain, element, "assume");
+  return !is_set (chain, element, "detect-mono") && !is_set (chain, element, "source") &&
+      !is_set (chain, element, "assume");
 }
 
 /* As the elements other than autoupmix get it; 3 stands for any more. */
@@ -264,7 +264,11 @@ fit_parts_together (CliChain *chain)
 static void
 tell_verdict (GstElement *autoupmix, StageSurveyResult input)
 {
-  if (autoupmix && !input.varies && input.content != STAGE_CONTENT_MONO)
+  int from_preset = STAGE_CONTENT_UNKNOWN;
+
+  if (autoupmix)
+    g_object_get (autoupmix, "assume", &from_preset, NULL);
+  if (autoupmix && !from_preset && !input.varies && input.content != STAGE_CONTENT_MONO)
     g_object_set (autoupmix, "assume", input.content, NULL);
 }
 
@@ -320,6 +324,7 @@ cli_chain_complete (CliChain *chain, const CliChainGoal *goal, GError **error)
   if (chain->preset && !load_preset (chain, chain->preset, error))
     return false;
 
+  g_object_get (chain->last, "ceiling", &chain->preset_ceiling_db, NULL);
   fit_parts_together (chain);
   apply_goal (chain, goal);
   for (guint i = 0; i < chain->settings->len; i++)
@@ -366,12 +371,12 @@ cli_chain_limit (CliChain *chain, double ceiling_db)
 {
   GstElement *last = chain->last;
 
-  if (!cli_chain_sets (chain, last, "true-peak"))
+  if (!is_set (chain, last, "true-peak"))
     g_object_set (last, "true-peak", TRUE, NULL);
-  if (!cli_chain_sets (chain, last, "ceiling"))
-    g_object_set (last, "ceiling", ceiling_db, NULL);
-  return !cli_chain_sets (chain, last, "true-peak") && !cli_chain_sets (chain, last, "ceiling") &&
-      !cli_chain_sets (chain, last, "limit");
+  if (!is_set (chain, last, "ceiling"))
+    g_object_set (last, "ceiling", MIN (ceiling_db, chain->preset_ceiling_db), NULL);
+  return !is_set (chain, last, "true-peak") && !is_set (chain, last, "ceiling") &&
+      !is_set (chain, last, "limit");
 }
 
 char *

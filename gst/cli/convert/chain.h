@@ -23,6 +23,7 @@ typedef struct {
   GstElement *pipeline, *last;
   GArray *settings; /* of CliSetting */
   const char *preset;
+  double preset_ceiling_db;
   bool names_autoupmix; /* in a --set, which turns off what convert adds to its defaults */
   bool by_parts;        /* and not by autoupmix, which alone can follow a change of channels */
 } CliChain;
@@ -39,9 +40,6 @@ CliChain *cli_chain_new (char *const *settings, const char *preset, GError **err
 void cli_chain_free (CliChain *chain);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (CliChain, cli_chain_free)
 
-/* Whether a --set names this property of one of its elements. */
-bool cli_chain_sets (const CliChain *chain, GstElement *element, const char *property);
-
 /* False where the user has told autoupmix what the input is, or not to look. */
 bool cli_chain_takes_verdict (const CliChain *chain);
 
@@ -56,7 +54,8 @@ bool cli_chain_complete (CliChain *chain, const CliChainGoal *goal, GError **err
 void cli_chain_warn_of_idle (
     const CliChain *chain, const char *path, StageFormat first, StageLayout widest);
 
-/* Holds the last element's true peaks there. False where the user has a say in its limiter. */
+/* Holds the last element's true peaks there, or lower for a preset. False where the user has a say
+ * in its limiter. */
 bool cli_chain_limit (CliChain *chain, double ceiling_db);
 
 /* For g_free(): such as "m2sfilter ! upmix5". */

@@ -195,17 +195,18 @@ announce (const CliConversion *conversion, const CliChainGoal *goal)
   g_autofree char *chain = cli_chain_describe (conversion->chain);
   g_autofree char *output_name = g_filename_display_name (conversion->output_name);
   GstElement *upmix = conversion->chain->elements[CLI_STEP_UPMIX5];
+  int engine = STAGE_UPMIX_SPECTRAL;
   gboolean fills = TRUE;
 
   if (disguise)
     cli_warn (name, "taking it as mono, since %s", disguise);
   if (goal->input.inverted)
     cli_warn (name, STAGE_INVERTED_HINT);
-  if (conversion->chain->by_parts && conversion->settings)
-    cli_warn (name, "using %s in place of autoupmix, with their own defaults%s", chain,
-        upmix && !cli_chain_sets (conversion->chain, upmix, "engine") && !conversion->preset
-            ? ", such as engine=filterbank"
-            : "");
+  if (upmix)
+    g_object_get (upmix, "engine", &engine, NULL);
+  if (conversion->chain->by_parts)
+    cli_warn (name, "using %s in place of autoupmix%s", chain,
+        engine == STAGE_UPMIX_FILTERBANK ? ", with engine=filterbank" : "");
   if (conversion->fill && speakers.channels <= 2)
     cli_warn (name, "--fill does not change the sound: it is for surround input");
   cli_chain_warn_of_idle (conversion->chain, name,
