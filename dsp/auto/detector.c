@@ -214,7 +214,7 @@ judge_average (Programme *self)
   self->usual = self->fit.mean;
   self->sureness = SURE_SHARE / MAX (misfit, SURE_SHARE);
   /* Hiss alone may be that of the dead side. */
-  if (is_one_sided (content) && self->shown != content)
+  if (is_one_sided (content) && self->fitted_s == 0)
     self->sureness = 0;
 }
 
