@@ -4,11 +4,11 @@
 
 #include <string.h>
 
-#include "dsp/auto/padding.h"
 #include "dsp/auto/player.h"
 #include "dsp/blocks/glide.h"
 #include "dsp/blocks/history.h"
 #include "dsp/blocks/memory.h"
+#include "dsp/detect/padding.h"
 
 #define FADE_IN_S 0.3
 

@@ -2,7 +2,7 @@
  * loud on two speakers as it was. */
 #pragma once
 
-#include "dsp/auto/detector.h"
+#include "dsp/detect/detector.h"
 
 extern const StageAlgorithm stage_merger_algorithm;
 

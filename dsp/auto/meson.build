@@ -1,17 +1,11 @@
 core_sources += files(
   'auto.c',
-  'belief.c',
-  'detector.c',
-  'fitter.c',
   'fold.c',
   'gains.c',
   'idle.c',
   'merger.c',
-  'padding.c',
   'plan.c',
   'player.c',
   'settings.c',
-  'skew.c',
   'steps.c',
-  'survey.c',
 )

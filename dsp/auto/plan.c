@@ -1,7 +1,7 @@
 #include "dsp/auto/plan.h"
 
-#include "dsp/auto/padding.h"
 #include "dsp/blocks/memory.h"
+#include "dsp/detect/padding.h"
 #include "dsp/layouts.h"
 
 /* The fullest layout that the upmix can make within these speakers; no channels if there is none.

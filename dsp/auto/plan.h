@@ -2,8 +2,8 @@
  * they allocate nothing, and make no processor to learn about it. */
 #pragma once
 
-#include "dsp/auto/detector.h"
 #include "dsp/auto/steps.h"
+#include "dsp/detect/detector.h"
 
 /* The way back to a plainer reading. Within the latency, it ends before its cause comes out. */
 #define STAGE_FADE_BACK_S 0.01

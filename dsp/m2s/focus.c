@@ -1,6 +1,7 @@
 /* What goes to the panner is the input less what stays in the centre, and only that is transformed
- * back. The paper's scores move slowly, so every second frame is enough for them. The speech mask
- * needs all frames. The overlapping windows turn any change of settings into a cross-fade. */
+ * back. The paper's scores move slowly, so every second frame is enough for them. A speech mask
+ * of its own needs all frames. The overlapping windows turn any change of settings into a
+ * cross-fade. */
 #include "dsp/m2s/focus.h"
 
 #include <string.h>
@@ -44,6 +45,7 @@ struct StageM2sFocus {
 
   const StageVoiceKernels *voice_kernels;
   StageVoiceTap *tap;
+  bool has_stage;
   float voice_spread;
 };
 
@@ -86,11 +88,12 @@ stage_m2s_focus_run (StageM2sFocus *focus, const float *in, float *focused)
 {
   const StageBasicKernels *basic = focus->basic;
   bool listens = focus->tap && needs_mask (focus);
-  const Pace *pace = listens ? &focus->every_frame : &focus->every_second_frame;
+  bool hurries = listens && !focus->has_stage;
+  const Pace *pace = hurries ? &focus->every_frame : &focus->every_second_frame;
 
   basic->mix (focused, focused, 1, in, 1, focus->hop);
   focus->is_second_frame = !focus->is_second_frame;
-  if (!listens && !focus->is_second_frame)
+  if (!hurries && !focus->is_second_frame)
     return;
 
   basic->multiply (focus->frame, in, focus->window, focus->fft_size);
@@ -141,6 +144,7 @@ stage_m2s_focus_new (
   focus->voice_kernels = STAGE_KERNELS (stage_voice_kernels);
 
   g_autoptr (GError) no_model = NULL;
+  focus->has_stage = settings->voice != NULL;
   focus->tap = stage_voice_tap_new (settings->voice, rate_hz, framing, &no_model);
   if (!stage_m2s_focus_configure (focus, settings)) {
     g_propagate_error (error, g_steal_pointer (&no_model));
@@ -181,7 +185,8 @@ stage_m2s_focus_configure (StageM2sFocus *focus, const StageM2sSettings *setting
 void
 stage_m2s_focus_reset (StageM2sFocus *focus)
 {
-  focus->is_second_frame = false;
+  /* The frames that come just after a stage's steps get its freshest shares. */
+  focus->is_second_frame = focus->has_stage && needs_mask (focus);
   memset (focus->energy, 0, focus->bins * sizeof (float));
   if (focus->tap)
     stage_voice_tap_reset (focus->tap);

@@ -1,7 +1,7 @@
 /* What convert and analyze share of autoupmix's verdict on a whole file. */
 #pragma once
 
-#include "dsp/auto/survey.h"
+#include "dsp/detect/survey.h"
 
 void cli_survey_write (
     StageSurvey *survey, const float *interleaved, size_t frames, unsigned channels);

@@ -1,11 +1,11 @@
 /* Mono in disguise, on speech and on music: the misses and the false alarms. */
 #include <glib/gstdio.h>
 
-#include "dsp/auto/detector.h"
 #include "dsp/auto/merger.h"
-#include "dsp/auto/padding.h"
-#include "dsp/auto/survey.h"
 #include "dsp/blocks/part.h"
+#include "dsp/detect/detector.h"
+#include "dsp/detect/padding.h"
+#include "dsp/detect/survey.h"
 #include "tests/support/measure.h"
 #include "tests/support/recordings.h"
 #include "tests/support/scratch.h"

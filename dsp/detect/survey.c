@@ -1,11 +1,11 @@
-#include "dsp/auto/survey.h"
+#include "dsp/detect/survey.h"
 
 #include <math.h>
 #include <string.h>
 
-#include "dsp/auto/detector.h"
-#include "dsp/auto/padding.h"
 #include "dsp/blocks/memory.h"
+#include "dsp/detect/detector.h"
+#include "dsp/detect/padding.h"
 #include "dsp/kernels/fpu.h"
 #include "dsp/stream/pcm.h"
 

@@ -1,4 +1,4 @@
-#include "dsp/auto/padding.h"
+#include "dsp/detect/padding.h"
 
 #include "dsp/kernels/basic.h"
 

@@ -1,6 +1,6 @@
 /* The average of the last few seconds decides whether a disguise fits. Each window is also held
  * against that fit, to catch stereo at once. */
-#include "dsp/auto/detector.h"
+#include "dsp/detect/detector.h"
 
 #include <float.h>
 #include <math.h>

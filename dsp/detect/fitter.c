@@ -1,11 +1,11 @@
-#include "dsp/auto/fitter.h"
+#include "dsp/detect/fitter.h"
 
 #include <math.h>
 #include <string.h>
 
-#include "dsp/auto/skew.h"
 #include "dsp/blocks/hann-fft.h"
 #include "dsp/blocks/memory.h"
+#include "dsp/detect/skew.h"
 #include "dsp/kernels/basic.h"
 
 #define MAX_LEAN 1.7f /* 2.3 dB: a source that leans more was panned there */

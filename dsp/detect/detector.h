@@ -1,8 +1,8 @@
 /* Notices mono that is stored as stereo: one signal, up to gain, delay and noise. */
 #pragma once
 
-#include "dsp/auto/belief.h"
-#include "dsp/auto/fitter.h"
+#include "dsp/detect/belief.h"
+#include "dsp/detect/fitter.h"
 
 /* The power under which a sound may be a tape's hiss: -48 dBFS. */
 #define STAGE_LOUDEST_HISS 1.6e-5f

@@ -1,4 +1,4 @@
-#include "dsp/auto/skew.h"
+#include "dsp/detect/skew.h"
 
 #include <glib.h>
 #include <math.h>
@@ -57,17 +57,7 @@ static void
 move_to (StageSkew *self, double frames)
 {
   self->frames = CLAMP (frames, -self->max_frames, self->max_frames);
-
-  double step_rad = 2 * G_PI * self->frames / self->size;
-  double step_re = cos (step_rad), step_im = sin (step_rad), re = 1, im = 0;
-  for (size_t k = 0; k <= self->size / 2; k++) {
-    double next_re = re * step_re - im * step_im;
-
-    self->phases.re[k] = (float) re;
-    self->phases.im[k] = (float) im;
-    im = re * step_im + im * step_re;
-    re = next_re;
-  }
+  stage_spectrum_of_advance (self->phases, self->size, self->frames);
 }
 
 static double

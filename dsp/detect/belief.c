@@ -1,4 +1,4 @@
-#include "dsp/auto/belief.h"
+#include "dsp/detect/belief.h"
 
 #include <math.h>
 

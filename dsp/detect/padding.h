@@ -1,7 +1,7 @@
 /* Notices stereo that is stored as multichannel, with silence in all but the front pair. */
 #pragma once
 
-#include "dsp/auto/belief.h"
+#include "dsp/detect/belief.h"
 #include "dsp/processor.h"
 
 typedef struct {

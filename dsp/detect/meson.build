@@ -1,0 +1,8 @@
+core_sources += files(
+  'belief.c',
+  'detector.c',
+  'fitter.c',
+  'padding.c',
+  'skew.c',
+  'survey.c',
+)
