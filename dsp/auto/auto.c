@@ -108,14 +108,15 @@ report (Auto *self)
   self->base.hint = self->verdict.hint;
 }
 
-static bool
-wants_voice (const Auto *self)
+static StageVoiceWish
+voice_wish (const Auto *self)
 {
-  bool wanted = false;
+  StageVoiceWish wish = STAGE_VOICE_UNWANTED;
 
   for (StageReading r = 0; r < STAGE_READINGS; r++)
-    wanted |= self->running[r] && self->players[r].wants_voice;
-  return wanted;
+    if (self->running[r])
+      wish = MAX (wish, self->players[r].voice_wish);
+  return wish;
 }
 
 static void
@@ -131,7 +132,7 @@ configure (StageProcessor *processor, const void *settings)
     stage_player_configure (&self->players[r], settings);
   stage_part_configure (&self->ears, &self->settings.binaural);
   if (self->voice)
-    stage_voice_want (self->voice, wants_voice (self));
+    stage_voice_want (self->voice, voice_wish (self));
   report (self);
 }
 
@@ -167,7 +168,7 @@ start (Auto *self, bool same_programme)
     stage_smoother_jump (&self->shares[r], self->running[r]);
   }
   if (self->voice)
-    stage_voice_reset (self->voice, wants_voice (self));
+    stage_voice_reset (self->voice, voice_wish (self));
   (same_programme ? stage_part_skip : stage_part_reset) (&self->ears);
   report (self);
 }
@@ -249,7 +250,7 @@ follow_verdict (Auto *self, const float *const *now)
   }
   self->fading = stage_smoother_moving (&self->shares[chosen]);
   if (self->voice)
-    stage_voice_want (self->voice, wants_voice (self));
+    stage_voice_want (self->voice, voice_wish (self));
 }
 
 static void
@@ -281,18 +282,10 @@ process (StageProcessor *processor, const float *const *in, float *const *out, s
   Auto *self = (Auto *) processor;
   float *const *speakers = self->ears.processor ? self->speakers : out;
   const float *now[STAGE_MAX_CHANNELS];
-  float *played[STAGE_MAX_CHANNELS];
 
   for (unsigned c = 0; c < self->format.in.channels; c++)
     now[c] = stage_history_push (&self->pasts[c], in[c], frames);
-  for (size_t done = 0, run; done < frames; done += run) {
-    run = self->voice ? stage_voice_next_run (self->voice, frames - done) : frames;
-    for (unsigned c = 0; c < self->players->plan.speakers.channels; c++)
-      played[c] = speakers[c] + done;
-    play (self, now, played, run);
-    for (unsigned c = 0; c < self->format.in.channels; c++)
-      now[c] += run;
-  }
+  play (self, now, speakers, frames);
   if (self->ears.processor)
     stage_part_process (&self->ears, (const float *const *) speakers, out, frames);
 
@@ -300,6 +293,8 @@ process (StageProcessor *processor, const float *const *in, float *const *out, s
   self->chunk_filled = (self->chunk_filled + frames) % STAGE_CHUNK_FRAMES;
   if (self->chunk_filled > 0)
     return;
+  for (unsigned c = 0; c < self->format.in.channels; c++)
+    now[c] += frames;
   if (!self->is_replaced)
     listen (self, now);
   follow_verdict (self, now);

@@ -48,12 +48,12 @@ stage_player_clear (StagePlayer *self)
 void
 stage_player_configure (StagePlayer *self, const StageAutoSettings *settings)
 {
-  self->wants_voice = false;
+  self->voice_wish = STAGE_VOICE_UNWANTED;
   for (unsigned p = 0; p < self->plan.path_count; p++) {
     const StagePath *path = &self->plan.paths[p];
     StageTuning tuning = stage_path_tune (path, settings, NULL, NULL);
 
-    self->wants_voice |= tuning.wants_voice;
+    self->voice_wish = MAX (self->voice_wish, tuning.voice_wish);
     for (unsigned s = 0; s < path->step_count; s++)
       stage_part_configure (&self->parts[p][s], stage_step_settings (path->steps[s].kind, &tuning));
   }

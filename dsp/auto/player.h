@@ -8,7 +8,7 @@ typedef struct {
   StagePlan plan;
   StagePart parts[2][STAGE_MAX_STEPS]; /* per path, per step */
   StageVoiceSignals voice;             /* for the steps that are running */
-  bool wants_voice;
+  StageVoiceWish voice_wish;
   float **spare[3]; /* two for between the steps, and one for the second path's result */
   unsigned rate_hz;
 } StagePlayer;

@@ -74,12 +74,15 @@ stage_path_tune (const StagePath *path, const StageAutoSettings *settings, const
     upmix->center = 1;
     upmix->voice_gain_db = 0;
   }
-  bool lifts = upmix->voice_gain_db != 0;
-  tuning.wants_voice = HAS (M2S) || HAS (PS) ? lifts || upmix->voice_anchor : lifts && HAS (LIFT);
+  bool lifts = upmix->voice_gain_db != 0, parts = HAS (ANCHOR) && (lifts || upmix->voice_anchor);
+  if (parts || (HAS (LIFT) && lifts))
+    tuning.voice_wish = STAGE_VOICE_SIGNALS_WANTED;
+  else if ((HAS (M2S) || HAS (PS)) && upmix->voice_anchor)
+    tuning.voice_wish = STAGE_VOICE_SHARES_WANTED;
 
   /* The side's voice follows the middle's. Before an upmix there is none, or it would go behind. */
   tuning.m2s.voice_spread = tuning.ps.voice_spread =
-      HAS (ANCHOR) && tuning.wants_voice ? 0 : pow (10, upmix->voice_gain_db / 20);
+      parts ? 0 : pow (10, upmix->voice_gain_db / 20);
   tuning.m2s.voice = tuning.ps.voice = upmix->voice = stage;
   if (upmix->voice_anchor)
     tuning.m2s.focus = STAGE_M2S_FOCUS_VOICE;

@@ -64,7 +64,7 @@ typedef struct {
   StageEnhanceSettings enhance;
   StageGainSettings gains;
   StageFillSettings fill;
-  bool wants_voice; /* from the stage's own transform */
+  StageVoiceWish voice_wish; /* of the stage's own transform */
 } StageTuning;
 
 /* The stage and the signals are for the steps' creation. */

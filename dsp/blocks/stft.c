@@ -10,6 +10,7 @@ struct StageStft {
   StageFraming framing;
   StageSpectraFunc func;
   void *data;
+  bool muted;
   StageFramer *framer;
   StageFft *fft;
   float *analysis_window, *synthesis_window, *frame;
@@ -52,7 +53,7 @@ transform_frame (void *data, const float *const *in, float *const *out)
     stage_fft_forward (stft->fft, stft->frame, stft->spectra[c]);
   }
   stft->func (stft->data, stft->spectra, results);
-  for (unsigned c = 0; c < stft->framing.outputs; c++) {
+  for (unsigned c = 0; !stft->muted && c < stft->framing.outputs; c++) {
     stage_fft_inverse (stft->fft, results[c], stft->frame);
     basic->multiply_add (out[c], stft->frame, stft->synthesis_window, stft->framing.size);
   }
@@ -99,6 +100,12 @@ void
 stage_stft_reset (StageStft *stft)
 {
   stage_framer_reset (stft->framer);
+}
+
+void
+stage_stft_mute (StageStft *stft, bool muted)
+{
+  stft->muted = muted;
 }
 
 void

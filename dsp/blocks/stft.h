@@ -1,6 +1,8 @@
 /* Short-time spectra with a Hann window, and the way back. */
 #pragma once
 
+#include <stdbool.h>
+
 #include "dsp/blocks/fft.h"
 #include "dsp/blocks/framer.h"
 
@@ -14,6 +16,9 @@ typedef struct StageStft StageStft;
 StageStft *stage_stft_new (StageFraming framing, StageSpectraFunc func, void *data);
 void stage_stft_free (StageStft *stft);
 void stage_stft_reset (StageStft *stft);
+
+/* While it is muted, nothing is transformed back. The windows fade the outputs out and in. */
+void stage_stft_mute (StageStft *stft, bool muted);
 
 /* Whole blocks, at most a chunk. */
 void stage_stft_process (StageStft *stft, const float *const *in, float *const *out, size_t frames);

@@ -185,8 +185,7 @@ stage_m2s_focus_configure (StageM2sFocus *focus, const StageM2sSettings *setting
 void
 stage_m2s_focus_reset (StageM2sFocus *focus)
 {
-  /* The frames that come just after a stage's steps get its freshest shares. */
-  focus->is_second_frame = focus->has_stage && needs_mask (focus);
+  focus->is_second_frame = false;
   memset (focus->energy, 0, focus->bins * sizeof (float));
   if (focus->tap)
     stage_voice_tap_reset (focus->tap);

@@ -1,8 +1,6 @@
 #include "dsp/voice/tap.h"
 
 #include "dsp/blocks/memory.h"
-#include "dsp/kernels/basic.h"
-#include "dsp/voice/cells.h"
 
 struct StageVoiceTap {
   StageVoiceMask *mask;
@@ -64,14 +62,8 @@ stage_voice_tap_reset (StageVoiceTap *tap)
 const float *
 stage_voice_tap_run (StageVoiceTap *tap, const StageSpectrum *spectra)
 {
-  float weighed[STAGE_VOICE_CELLS];
-
   if (drives_mask (tap))
     return stage_voice_mask_run (tap->mask, spectra);
-
-  const float *found = stage_voice_mask_cells (tap->mask);
-  STAGE_KERNELS (stage_basic_kernels)
-      ->mix (weighed, found, tap->stage->sides_weight, found, 0, STAGE_VOICE_CELLS);
-  stage_voice_cells_spread (tap->cells, tap->shares, weighed);
+  stage_voice_cells_spread (tap->cells, tap->shares, tap->stage->side_shares);
   return tap->shares;
 }

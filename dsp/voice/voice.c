@@ -36,11 +36,12 @@ struct StageVoice {
   StageVoiceFronts fronts;
   StageFraming framing;
   StageStft *stft;
-  size_t bins, hop_filled, delay_frames;
+  size_t bins, delay_frames;
   float hop_s;
   StageSmoother heard, given; /* fade the input in, and the voice out */
   StageHistory found[PLACES];
   float speech_in_sides, speech_in_center;
+  float sides_weight; /* how far the mask holds for the sides */
 
   bool merges;
   StageVoiceMerge merge;
@@ -83,7 +84,7 @@ follow_place (StageVoice *self, StageVoicePlace now)
       (now.center_power > SILENT_CENTER_SHARE * now.power ? LEAST_SPEECH_SHARE * now.power : 0);
 
   float part = speech > 0 ? self->speech_in_sides / speech : 1;
-  self->state.sides_weight = CLAMP ((part - SIDES_FROM) / (SIDES_WHOLLY - SIDES_FROM), 0, 1);
+  self->sides_weight = CLAMP ((part - SIDES_FROM) / (SIDES_WHOLLY - SIDES_FROM), 0, 1);
 }
 
 static void
@@ -108,8 +109,8 @@ find_voice (void *data, const StageSpectrum *in, const StageSpectrum *out)
     mix (self, sides[side], sides[side], 1, in[2], STAGE_HALF_POWER);
   const float *shares = stage_voice_mask_run (self->state.mask, sides);
   follow_place (self, self->kernels->locate (mid, in[2], shares, self->bins));
-  self->kernels->take_center (out[1], mid, in[2], shares, self->state.sides_weight, self->bins);
-  self->kernels->weigh (mid, mid, shares, 0, self->state.sides_weight, self->bins);
+  self->kernels->take_center (out[1], mid, in[2], shares, self->sides_weight, self->bins);
+  self->kernels->weigh (mid, mid, shares, 0, self->sides_weight, self->bins);
 }
 
 static void
@@ -169,7 +170,6 @@ start_listening (StageVoice *self)
   stage_stft_reset (self->stft);
   for (int place = 0; place < PLACES; place++)
     stage_history_reset (&self->found[place]);
-  self->hop_filled = 0;
   self->speech_in_sides = self->speech_in_center = 0;
   stage_smoother_jump (&self->heard, 0);
   stage_smoother_set (&self->heard, 1);
@@ -177,23 +177,31 @@ start_listening (StageVoice *self)
 }
 
 void
-stage_voice_reset (StageVoice *self, bool wanted)
+stage_voice_reset (StageVoice *self, StageVoiceWish wish)
 {
   stage_voice_mask_reset (self->state.mask);
   start_listening (self);
   stage_smoother_snap (&self->heard);
-  stage_smoother_jump (&self->given, wanted);
-  self->state.listens = wanted;
-  self->state.sides_weight = 1;
+  self->state.listens = wish != STAGE_VOICE_UNWANTED;
+  stage_smoother_jump (&self->given, self->state.listens);
+  self->sides_weight = 1;
+  stage_voice_want (self, wish);
 }
 
 void
-stage_voice_want (StageVoice *self, bool wanted)
+stage_voice_want (StageVoice *self, StageVoiceWish wish)
 {
+  bool wanted = wish != STAGE_VOICE_UNWANTED;
+
+  stage_stft_mute (self->stft, wish != STAGE_VOICE_SIGNALS_WANTED);
   if (wanted && !self->state.listens)
     start_listening (self);
   stage_smoother_set (&self->given, wanted);
   self->state.listens = !stage_glide_rests_at (&self->given, 0);
+
+  const float *shares = stage_voice_mask_cells (self->state.mask);
+  self->basic->mix (
+      self->state.side_shares, shares, self->sides_weight, shares, 0, STAGE_VOICE_CELLS);
 }
 
 void
@@ -207,14 +215,6 @@ stage_voice_merge (StageVoice *self, const StageVoiceMerge *merge)
   float delay_frames = DELAY_STEP_FRAMES * roundf (merge->right_delay_frames / DELAY_STEP_FRAMES);
   if (delay_frames != self->merge.right_delay_frames)
     design_advance (self, delay_frames);
-}
-
-size_t
-stage_voice_next_run (const StageVoice *self, size_t frames)
-{
-  size_t before_last_block = self->framing.hop - self->hop_filled - STAGE_BLOCK_FRAMES;
-
-  return self->state.listens ? MIN (frames, MAX (before_last_block, STAGE_BLOCK_FRAMES)) : frames;
 }
 
 StageVoiceSignals
@@ -231,7 +231,6 @@ stage_voice_process (StageVoice *self, const float *const *in, size_t frames)
     found[place] = stage_history_extend (&self->found[place], frames);
   stage_glide_scale (&self->heard, fronts, self->framing.inputs, frames);
   stage_stft_process (self->stft, (const float *const *) fronts, found, frames);
-  self->hop_filled = (self->hop_filled + frames) % self->framing.hop;
 
   for (int place = 0; place < PLACES; place++)
     found[place] -= self->delay_frames;

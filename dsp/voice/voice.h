@@ -4,6 +4,7 @@
 #pragma once
 
 #include "dsp/processor.h"
+#include "dsp/voice/cells.h"
 #include "dsp/voice/mask.h"
 
 /* The channels in which dialogue is looked for. */
@@ -25,6 +26,12 @@ typedef struct {
   float right_delay_frames; /* which is undone */
 } StageVoiceMerge;
 
+typedef enum {
+  STAGE_VOICE_UNWANTED,
+  STAGE_VOICE_SHARES_WANTED,
+  STAGE_VOICE_SIGNALS_WANTED, /* too */
+} StageVoiceWish;
+
 typedef struct StageVoice StageVoice;
 
 /* The window that suits the mask best, and so the least latency. */
@@ -35,14 +42,10 @@ StageVoice *stage_voice_new (
 void stage_voice_free (StageVoice *self);
 
 /* The stage listens only while it is wanted, and fades in and out. At other times, a tap with its
- * window may drive the mask. These three are called between chunks. */
-void stage_voice_reset (StageVoice *self, bool wanted);
-void stage_voice_want (StageVoice *self, bool wanted);
+ * window may drive the mask. These three are called between chunks, and the second after each. */
+void stage_voice_reset (StageVoice *self, StageVoiceWish wish);
+void stage_voice_want (StageVoice *self, StageVoiceWish wish);
 void stage_voice_merge (StageVoice *self, const StageVoiceMerge *merge /* NULL for stereo */);
-
-/* How many of `frames` to process next, here and then in every client. That puts each new verdict
- * at the same frame of theirs, however the input is cut. */
-size_t stage_voice_next_run (const StageVoice *self, size_t frames);
 
 /* The result is late by the latency, and valid until the next call. */
 StageVoiceSignals stage_voice_process (StageVoice *self, const float *const *in, size_t frames);
@@ -52,7 +55,8 @@ typedef struct {
   StageVoiceMask *mask;
   size_t window_frames;
   bool listens;
-  float sides_weight; /* how far the mask holds for the sides */
+  /* As at the last stage_voice_want(), so that a tap meets the same however the input is cut. */
+  float side_shares[STAGE_VOICE_CELLS];
 } StageVoiceState;
 
 const StageVoiceState *stage_voice_state (const StageVoice *self);

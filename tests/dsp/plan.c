@@ -144,7 +144,7 @@ test_every_plan_is_whole (void)
         g_assert_true (stage_layout_equal (path->steps[path->step_count - 1].out, plan.speakers));
         g_assert_cmpuint (path->latency_frames, <=, plan.paths_latency_frames);
         g_assert_true (
-            needs.voice || !stage_path_tune (path, settings.values, NULL, NULL).wants_voice);
+            needs.voice || !stage_path_tune (path, settings.values, NULL, NULL).voice_wish);
       }
     }
   }
