@@ -19,8 +19,11 @@ stage_format_places_all (const StageFormat *format)
 {
   uint64_t placed = 0;
 
-  for (unsigned c = 0; c < format->out.channels; c++)
-    if (stage_format_source_of (format, c) >= 0)
-      placed |= (uint64_t) 1 << stage_format_source_of (format, c);
+  for (unsigned c = 0; c < format->out.channels; c++) {
+    int source = stage_format_source_of (format, c);
+
+    if (source >= 0)
+      placed |= (uint64_t) 1 << source;
+  }
   return (unsigned) __builtin_popcountll (placed) == format->in.channels;
 }

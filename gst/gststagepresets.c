@@ -4,6 +4,9 @@
 #include "dsp/settings/preset-file.h"
 #include "gst/gststagefilter.h"
 
+GST_DEBUG_CATEGORY_EXTERN (gst_stage_debug);
+#define GST_CAT_DEFAULT gst_stage_debug
+
 /* Around each change to a user's file. */
 G_LOCK_DEFINE_STATIC (editing);
 

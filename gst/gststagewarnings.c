@@ -2,6 +2,9 @@
 
 #include "gst/gststagecaps.h"
 
+GST_DEBUG_CATEGORY_EXTERN (gst_stage_debug);
+#define GST_CAT_DEFAULT gst_stage_debug
+
 /* A player's next track may have other channels, and a use for the setting. */
 static const gchar *
 why_always_idle (GstBaseTransform *element, const StageSettings *settings,

@@ -88,22 +88,37 @@ add_pair (StagePresetFile *file, const char *preset, const char *key, const char
   add (file, preset, g_strdelimit (text, "\r\n", ' '));
 }
 
+/* Unlike g_convert(), this does not give up a whole file for one broken letter. */
+static GString *
+from_utf16 (const guint8 *bytes, size_t size, bool big_endian)
+{
+  GString *text = g_string_new (NULL);
+  gunichar before = 0;
+
+  for (size_t i = 0; i + 1 < size; i += 2) {
+    gunichar unit = bytes[i + !big_endian] << 8 | bytes[i + big_endian];
+
+    if (unit >> 10 == 0x37 && before >> 10 == 0x36) /* the two halves of a surrogate pair */
+      g_string_append_unichar (text, 0x10000 + ((before & 0x3ff) << 10 | (unit & 0x3ff)));
+    else if (g_unichar_validate (unit))
+      g_string_append_unichar (text, unit);
+    before = unit;
+  }
+  return text;
+}
+
 /* UTF-16 shows by its byte order mark, or else by the empty half of its first letter. */
 static GString *
 decode (const char *bytes, size_t size)
 {
   bool little = size >= 2 && (memcmp (bytes, "\xff\xfe", 2) == 0 || (bytes[0] && !bytes[1]));
   bool big = size >= 2 && (memcmp (bytes, "\xfe\xff", 2) == 0 || (!bytes[0] && bytes[1]));
-  g_autofree char *converted = little || big
-      ? g_convert (
-            bytes, (gssize) size, "UTF-8", little ? "UTF-16LE" : "UTF-16BE", NULL, NULL, NULL)
-      : NULL;
-  GString *text = converted ? g_string_new (converted) : g_string_new_len (bytes, (gssize) size);
+  GString *text = little || big ? from_utf16 ((const guint8 *) bytes, size, big)
+                                : g_string_new_len (bytes, (gssize) size);
 
   for (size_t i = 0; i < text->len; i++)
     if (!text->str[i] || text->str[i] == '\x1a') /* DOS ends a file with that */
       text->str[i] = ' ';
-  g_string_replace (text, BYTE_ORDER_MARK, "", 0);
   return text;
 }
 
@@ -121,6 +136,9 @@ stage_preset_file_new (const char *bytes, size_t size)
     next = end + strspn (end, "\r");
     next = *next == '\n' ? next + 1 : end + (*end != '\0');
     *end = '\0';
+    /* Files that were joined have one in the middle. */
+    while (g_str_has_prefix (line, BYTE_ORDER_MARK))
+      line += strlen (BYTE_ORDER_MARK);
     insert (file, file->lines->len, line);
   }
   return file;
@@ -159,6 +177,9 @@ stage_preset_file_text (const StagePresetFile *file)
 
   for (guint i = 0; i < file->lines->len; i++)
     g_string_append_c (g_string_append (text, LINE (file, i)->text), '\n');
+  /* Stray bytes at the start must not pass for the mark of UTF-16. */
+  if ((guint8) text->str[0] >= 0xfe)
+    g_string_prepend_c (text, '\n');
   return g_string_free (text, FALSE);
 }
 

@@ -238,7 +238,7 @@ test_element_hints_at_polarity (void)
 
   for (size_t i = 0; i < G_N_ELEMENTS (descriptions); i++) {
     g_autoptr (Rig) rig = rig_new (descriptions[i], NULL);
-    g_autoptr (Audio) out = rig_render (rig, inverted);
+    audio_free (rig_render (rig, inverted));
     g_autofree char *warnings = rig_pop_warnings (rig);
 
     g_assert_cmpstr (warnings, ==, i < 2 ? "In the input, " STAGE_INVERTED_HINT ".\n" : "");
@@ -250,7 +250,7 @@ main (int argc, char **argv)
 {
   rig_init_tests (&argc, &argv);
   g_autoptr (Audio) recorded = recording_speech ();
-  g_autoptr (Audio) resampled = speech = ffmpeg_filter (recorded, "aresample=16000");
+  speech = ffmpeg_filter (recorded, "aresample=16000");
 
   for (const Scene *scene = scenes; scene < scenes + G_N_ELEMENTS (scenes); scene++) {
     g_autofree char *path = g_strdup_printf ("/idle/%s/%s to %s, %s",
@@ -263,5 +263,8 @@ main (int argc, char **argv)
   g_test_add_func ("/idle/every-setting-is-tried", test_every_setting_is_tried);
   g_test_add_func ("/idle/element-warns", test_element_warns);
   g_test_add_func ("/idle/element-hints-at-polarity", test_element_hints_at_polarity);
-  return g_test_run ();
+
+  int status = g_test_run ();
+  audio_free (speech);
+  return status;
 }

@@ -182,7 +182,7 @@ test_as_people_save_it (void)
     { "UTF-8", "[mine]\rcenter=0.9" },
     { "UTF-8", " [ Mine ] \n; why\n\tCenter = 0,9  # more\n\n" },
     { "UTF-16", "[mine]\r\ncenter=0.9\r\n" },
-    { "UTF-16BE", "[mine]\ncenter=0.9\n" },
+    { "UTF-16BE", "[mine]\n# \xf0\x9f\x94\x88\ncenter=0.9\n" },
     { "ISO-8859-1", "[mine]\n_meta/comment=caf\xc3\xa9\ncenter=\"0.9\"\n" },
   };
   g_autoptr (Rig) rig = rig_new ("autoupmix", NULL);
