@@ -88,6 +88,9 @@ typedef struct {
    * it replaces. That one plays on until it has faded out. */
   void (*inherit) (StageProcessor *processor, StageProcessor *old);
 
+  /* Optional. The input goes on with another programme, without a gap. */
+  void (*join) (StageProcessor *processor);
+
   /* Optional. Gives the stream time of the next input frame, after a reset and where two segments
    * join. In reverse playback the frames come last first, and time runs backwards. */
   void (*locate) (StageProcessor *processor, double stream_time_s, bool backwards);
@@ -99,6 +102,9 @@ typedef struct {
 
   void (*free) (StageProcessor *processor);
 } StageAlgorithm;
+
+/* A silence of this length ends a programme, and what was concluded about it. */
+#define STAGE_PROGRAMME_GAP_S 3
 
 /* +24 dBFS: room for a hot float mix, yet no filter overflows or rings for long. */
 #define STAGE_MAX_SAMPLE 16.0f

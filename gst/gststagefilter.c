@@ -300,6 +300,8 @@ prepare_for (GstBaseTransform *self, GstBuffer *buffer, gsize frames)
     return GST_FLOW_ERROR;
   if (starts && timeline->same_programme)
     stage_stream_carry_on (priv->stream);
+  else if (!starts && !timeline->same_programme)
+    stage_stream_join (priv->stream);
   priv->audio_flows = TRUE;
   if (gst_stage_timeline_begin_buffer (timeline, buffer, frames, continues) || starts)
     locate (priv);

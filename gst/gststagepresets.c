@@ -161,7 +161,9 @@ load_preset (GstPreset *element, const gchar *name)
   const StageSettingTable *table = settings_of (element)->values.table;
   Loading loading = { element, (Source *) sources->data, set, complaints };
   StagePresetReader reader = { take_value, take_complaint, &loading };
-  const gchar *known = stage_names_find ((const gchar *const *) names, name);
+  const gchar *known = find_preset (sources, name) && stage_preset_name_is_valid (name)
+      ? name
+      : stage_names_find ((const gchar *const *) names, name);
 
   if (loading.source->file)
     stage_preset_file_read (loading.source->file, NULL, table, reader);
@@ -205,11 +207,16 @@ apply_edit (const GArray *sources, Edit edit, GError **error)
   g_autofree gchar *folder = g_path_get_dirname (own->path);
 
   if (!own->file || (edit.name && !stage_preset_name_is_valid (edit.name)) ||
-      (edit.copy_of && !origin) || (!edit.name && find_preset (sources, edit.removed) != own))
+      (edit.copy_of && !origin))
+    return FALSE;
+  /* Only the user's own can be deleted, and a new name must not cost another preset. */
+  if (edit.removed &&
+      (edit.name ? find_preset (sources, edit.name) != NULL
+                 : find_preset (sources, edit.removed) != own))
     return FALSE;
   if (origin)
     stage_preset_file_copy (own->file, edit.name, origin->file, edit.copy_of);
-  if (edit.removed && g_strcmp0 (edit.removed, edit.name) != 0)
+  if (edit.removed)
     stage_preset_file_remove (own->file, edit.removed);
   if (edit.values)
     stage_preset_file_store (own->file, edit.name, edit.values);
@@ -217,7 +224,12 @@ apply_edit (const GArray *sources, Edit edit, GError **error)
     stage_preset_file_set_meta (own->file, edit.name, edit.tag, edit.text);
 
   g_autofree gchar *text = stage_preset_file_text (own->file);
+  g_autofree gchar *backup = g_strconcat (own->path, ".bak", NULL), *before = NULL;
+  gsize size;
+
   g_mkdir_with_parents (folder, 0755);
+  if (g_file_get_contents (own->path, &before, &size, NULL))
+    g_file_set_contents (backup, before, (gssize) size, NULL);
   return g_file_set_contents (own->path, text, -1, error);
 }
 

@@ -2,6 +2,8 @@
 
 #include <gst/audio/audio.h>
 
+#include "dsp/processor.h"
+
 /* Drift stretches or shrinks an output buffer's duration by at most one part in this many. */
 #define SLEW_PARTS 100
 
@@ -110,6 +112,8 @@ skip_gap (GstStageTimeline *timeline, GstEvent *gap)
   GstClockTime start, duration;
 
   gst_event_parse_gap (gap, &start, &duration);
+  timeline->gaps += GST_CLOCK_TIME_IS_VALID (duration) ? duration : 0;
+  timeline->same_programme &= timeline->gaps < STAGE_PROGRAMME_GAP_S * GST_SECOND;
   timeline->segment = timeline->next_segment;
   timeline->joining = FALSE;
   timeline->running = GST_CLOCK_TIME_IS_VALID (duration) && timeline->segment.rate > 0;
@@ -278,6 +282,7 @@ gst_stage_timeline_count_input (GstStageTimeline *timeline, guint64 frames)
   timeline->in.frames += frames;
   timeline->frames_in += frames;
   timeline->same_programme = TRUE;
+  timeline->gaps = 0;
 }
 
 GstClockTime

@@ -24,7 +24,8 @@ typedef struct {
   GstSegment next_segment; /* of the next input buffer */
   gboolean running;        /* the clocks have an anchor */
   gboolean joining;        /* a new segment or stream begins at the next buffer */
-  gboolean same_programme; /* no flush or new stream since the last input frame */
+  gboolean same_programme; /* no flush, new stream or long gap since the last input frame */
+  GstClockTime gaps;       /* the length of those since then */
   gboolean discont;        /* the next output does not follow the last */
   GstStageClock in, out;
   GstStageFollower follower;

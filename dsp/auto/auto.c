@@ -11,6 +11,8 @@
 #include "dsp/detect/padding.h"
 
 #define FADE_IN_S 0.3
+/* A verdict that lasts so far into the next programme holds for that one too. */
+#define TRIAL_S 2.0
 
 typedef struct {
   StageProcessor base;
@@ -24,6 +26,7 @@ typedef struct {
   StagePaddingDetector padding_detector;
   StageHeard heard;
   bool is_replaced; /* and has given its detectors away */
+  double trial_s;
   StageVerdict verdict;
 
   StageVoice *voice;
@@ -174,16 +177,27 @@ start (Auto *self, bool same_programme)
 }
 
 static void
-reset (StageProcessor *processor)
+forget_programme (Auto *self)
 {
-  Auto *self = (Auto *) processor;
-
   if (self->mono_detector)
     stage_mono_detector_reset (self->mono_detector);
   stage_padding_detector_init (
       &self->padding_detector, self->format.rate_hz, self->format.in.channels);
   self->heard = (StageHeard){ 0 };
-  start (self, false);
+  self->trial_s = 0;
+}
+
+static void
+reset (StageProcessor *processor)
+{
+  forget_programme ((Auto *) processor);
+  start ((Auto *) processor, false);
+}
+
+static void
+join (StageProcessor *processor)
+{
+  ((Auto *) processor)->trial_s = TRIAL_S;
 }
 
 static void
@@ -227,6 +241,11 @@ listen (Auto *self, const float *const *now)
     stage_mono_detector_listen (self->mono_detector, chunk, STAGE_CHUNK_FRAMES);
     self->heard.pair = *stage_mono_detector_result (self->mono_detector);
   }
+  /* The last programme's stereo or centre says nothing of this one. */
+  if (self->trial_s > 0 &&
+      !(self->needs.padding_detector ? self->heard.padded : self->heard.pair.believed))
+    forget_programme (self);
+  self->trial_s -= (double) STAGE_CHUNK_FRAMES / self->format.rate_hz;
 }
 
 static void
@@ -308,6 +327,7 @@ const StageAlgorithm stage_auto_algorithm = {
   .reset = reset,
   .skip = skip,
   .inherit = inherit,
+  .join = join,
   .process = process,
   .free = destroy,
 };

@@ -2,8 +2,9 @@
 
 #include <math.h>
 
+#include "dsp/processor.h"
+
 #define REFUTED_FOR_S 60.0
-#define LONGEST_SILENCE_S 3.0
 /* More than a click or a dropout, and less than a word. */
 #define REFUTING_S 0.15
 #define FORGIVEN_SHARE 0.02 /* of the time in favour */
@@ -55,7 +56,7 @@ bool
 stage_belief_lapses (StageBelief *self, double seconds, bool silent)
 {
   self->silent_s = silent ? self->silent_s + seconds : 0;
-  if (self->silent_s < LONGEST_SILENCE_S)
+  if (self->silent_s < STAGE_PROGRAMME_GAP_S)
     return false;
   *self = (StageBelief){ 0 };
   return true;

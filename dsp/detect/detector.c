@@ -170,6 +170,15 @@ end_fit (Programme *self)
   stage_belief_end (&self->belief);
 }
 
+/* Unlike a click or a dropout, that will come again. */
+static void
+end_fit_for_faint_stereo (Programme *self)
+{
+  if (stage_belief_holds (&self->belief))
+    stage_belief_refute (&self->belief);
+  end_fit (self);
+}
+
 /* AAC codes sibilants and cymbals as noise, which differs between the channels. */
 static float
 sibilant_rest (const StageFitSound *now)
@@ -207,7 +216,7 @@ judge_average (Programme *self)
   float misfit = relative_misfit (self);
 
   if (misfit >= 1) {
-    end_fit (self);
+    end_fit_for_faint_stereo (self);
     return;
   }
   self->fits = true;
@@ -276,7 +285,10 @@ doubt (Programme *self, float excess, double seconds)
   self->doubts = MIN (self->doubts + (faint ? FAINT_DOUBT : 1), DOUBTS_THAT_END_IT);
   if (self->doubts < DOUBTS_THAT_END_IT)
     return;
-  end_fit (self);
+  if (excess < PAUSE_SHARE * self->usual.power.total)
+    end_fit_for_faint_stereo (self);
+  else
+    end_fit (self);
   self->fitted_s = 0;
   if (stage_belief_oppose (
           &self->belief, seconds * (is_one_sided (self->shown) ? WEIGHT_OF_DEAD_SIDE : 1)))

@@ -45,7 +45,26 @@ is_remark (const Line *line)
 static bool
 is_in (const Line *line, const char *preset)
 {
-  return g_strcmp0 (line->preset, preset) == 0;
+  if (!line->preset || !preset)
+    return line->preset == preset;
+
+  g_autofree char *bare = g_strstrip (g_strdup (preset));
+  return g_str_equal (line->preset, bare);
+}
+
+/* What is not UTF-8 is taken for Latin-1. */
+static char *
+name_in (const char *heading)
+{
+  g_autofree char *name = g_strstrip (g_strndup (heading + 1, strcspn (heading + 1, "]")));
+  GString *converted = g_string_new (NULL);
+
+  if (g_utf8_validate (name, -1, NULL))
+    g_string_append (converted, name);
+  else
+    for (const char *c = name; *c; c++)
+      g_string_append_unichar (converted, (guint8) *c);
+  return g_string_free (converted, FALSE);
 }
 
 static void
@@ -54,7 +73,7 @@ insert (StagePresetFile *file, guint index, const char *text)
   Line line = { g_strdup (text), g_strstrip (g_strdup (text)), NULL };
 
   if (is_heading (&line))
-    line.preset = g_strstrip (g_strndup (line.bare + 1, strcspn (line.bare + 1, "]")));
+    line.preset = name_in (line.bare);
   else if (index > 0)
     line.preset = g_strdup (LINE (file, index - 1)->preset);
   g_array_insert_val (file->lines, index, line);
@@ -189,7 +208,7 @@ stage_preset_file_list (const StagePresetFile *file, GPtrArray *names)
   for (guint i = 0; i < file->lines->len; i++) {
     const Line *line = LINE (file, i);
 
-    if (is_heading (line) && stage_preset_name_is_valid (line->preset) &&
+    if (is_heading (line) && line->preset[0] && line->preset[0] != '_' &&
         !g_ptr_array_find_with_equal_func (names, line->preset, g_str_equal, NULL))
       g_ptr_array_add (names, g_strdup (line->preset));
   }
@@ -210,6 +229,11 @@ unquote (const char *written)
 {
   g_autoptr (GString) path = g_string_new (written + strspn (written, " \t"));
 
+  const char *closing = strrchr (path->str, '"');
+
+  if (path->str[0] == '"' && closing > path->str &&
+      strchr ("#;", closing[1 + strspn (closing + 1, " \t")]))
+    g_string_truncate (path, closing + 1 - path->str);
   if (path->len < 2 || path->str[0] != '"' || path->str[path->len - 1] != '"')
     return g_strdup (g_str_equal (path->str, "NULL") ? "" : path->str);
   g_string_erase (g_string_truncate (path, path->len - 1), 0, 1);
@@ -235,7 +259,7 @@ quote (const char *path)
   return g_string_free (written, FALSE);
 }
 
-/* A remark may follow any value but a path. */
+/* A remark may follow any value but a path without quotes. */
 static bool
 read_line (
     const Line *line, const StageSettingTable *table, StagePresetReader reader, GError **error)
@@ -299,9 +323,8 @@ stage_preset_file_get_meta (const StagePresetFile *file, const char *preset, con
 bool
 stage_preset_name_is_valid (const char *name)
 {
-  return name[0] && name[0] != '_' && g_utf8_validate (name, -1, NULL) &&
-      !strpbrk (name, "[]\r\n") && !g_ascii_isspace (name[0]) &&
-      !g_ascii_isspace (name[strlen (name) - 1]);
+  return name[0] && !g_str_equal (name, HEADER) && g_utf8_validate (name, -1, NULL) &&
+      !strpbrk (name, "[]\r\n");
 }
 
 void
@@ -355,10 +378,23 @@ stage_preset_file_copy (
     add (to, to_preset, texts->pdata[i]);
 }
 
+/* Remarks just above the next heading are that preset's. */
 void
 stage_preset_file_remove (StagePresetFile *file, const char *preset)
 {
-  for (guint i = file->lines->len; i-- > 0;)
-    if (is_in (LINE (file, i), preset))
+  const char *next = NULL;
+
+  for (guint i = file->lines->len; i-- > 0;) {
+    Line *line = LINE (file, i);
+
+    if (!is_in (line, preset)) {
+      next = is_heading (line) ? line->preset : NULL;
+    } else if (next && *line->bare && is_remark (line)) {
+      g_free (line->preset);
+      line->preset = g_strdup (next);
+    } else {
       g_array_remove_index (file->lines, i);
+      next = NULL;
+    }
+  }
 }

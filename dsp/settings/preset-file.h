@@ -35,7 +35,7 @@ void stage_preset_file_read (const StagePresetFile *file, const char *preset,
 /* For g_free(), or NULL. */
 char *stage_preset_file_get_meta (const StagePresetFile *file, const char *preset, const char *tag);
 
-/* Whether a preset's name, or a tag, can be written and read back. */
+/* Whether a preset's name can be written and read back. */
 bool stage_preset_name_is_valid (const char *name);
 
 /* Each makes the preset if there is none. A NULL or empty text removes the tag. */

@@ -116,6 +116,13 @@ stage_stream_carry_on (StageStream *stream)
   stream->carries_on = stream->has_run && stream->algorithm->skip;
 }
 
+void
+stage_stream_join (StageStream *stream)
+{
+  if (stream->algorithm->join)
+    stream->algorithm->join (stream->processor);
+}
+
 /* State is cleared as late as this so that settings given after a reset need no glide. */
 static void
 start (StageStream *stream)

@@ -22,6 +22,9 @@ void stage_stream_reset (StageStream *stream);
 /* After a reset: what comes next is the same programme, so the processor keeps its conclusions. */
 void stage_stream_carry_on (StageStream *stream);
 
+/* With no reset: what comes next is another programme. */
+void stage_stream_join (StageStream *stream);
+
 /* For a stream that has not run yet: replaces a running one of the same format, with no click and
  * no frame lost. It then owns that one, which must not be taking over from another itself. */
 void stage_stream_take_over (StageStream *stream, StageStream *old);

@@ -29,10 +29,13 @@ test_choice (void)
     { "2.1.wav out.opus", "out.opus: autoupmix, 5.1, Opus" },
     { "4.0.wav out.wav", "out.wav: autoupmix, 5.0, PCM" },
     { "-s autoupmix.enhance=1 mono.wav out.wav", "out.wav: autoupmix, stereo, PCM" },
+    { "-s detect-mono=on -s assume=auto dual.wav out.wav", "out.wav: autoupmix, stereo, PCM" },
+    { "-s source=left stereo.wav out.wav", "out.wav: autoupmix, stereo, PCM" },
+    { "-s autoupmix.source=left stereo.wav out.wav", "out.wav: autoupmix, 5.1, PCM" },
   };
 
   shell_run (FFMPEG_COMMAND " -i surround.wav -ch_layout quad quad.wav -ch_layout 2.1 2.1.wav"
-                            " -ch_layout 4.0 4.0.wav");
+                            " -ch_layout 4.0 4.0.wav -af 'pan=stereo|c0=c0|c1=c0' dual.wav");
   for (size_t i = 0; i < G_N_ELEMENTS (cases); i++)
     assert_prints (cases[i][1], "soundstage convert --force --verbose %s", cases[i][0]);
 }
@@ -121,6 +124,9 @@ test_warnings (void)
     { "-s upmix5.center=1 stereo.wav",
         "using upmix5 in place of autoupmix, with engine=filterbank" },
     { "--fill stereo.wav", "--fill does not change the sound" },
+    { "--fill surround.wav", "--fill does not change the sound" },
+    { "--fill -l 7.1 -s source=left surround.wav", "source=left does not change the sound" },
+    { "-s bypass=on -s center=1 stereo.wav", "center=1 does not change the sound: bypass is on" },
     { "-p mine stereo.wav", "GstAutoUpmix.prs:2: centre=1: the property must be" },
     { "inverted.wav", "polarity inverted; source=difference" },
   };
@@ -158,9 +164,9 @@ static void
 test_own_preset_counts (void)
 {
   shell_run ("mkdir low && printf '[low]\\nceiling=-24\\nassume=left-only' >low/GstAutoUpmix.prs &&"
-             " GST_PRESET_PATH=low soundstage convert -f -p low stereo.wav low.wav");
+             " GST_PRESET_PATH=low soundstage convert -f -l 5.1 -p low stereo.wav low.wav");
   g_autoptr (Audio) out = ffmpeg_read ("low.wav", NULL);
-  g_autoptr (Audio) expected = converted ("-s ceiling=-24 -s assume=left-only stereo.wav");
+  g_autoptr (Audio) expected = converted ("-l 5.1 -s ceiling=-24 -s assume=left-only stereo.wav");
 
   assert_same_audio (out, expected);
 }

@@ -296,6 +296,36 @@ test_mono_is_left_alone_on_request (void)
   g_assert_cmpfloat (measure_error_db (folded, dual), <, -100);
 }
 
+/* Real stereo bars the verdict for a minute, but not in the next programme. */
+static void
+test_next_programme (void)
+{
+  g_autoptr (Audio) stereo = audio_pink (RATE, 2, RATE, 0.1, 1);
+  g_autoptr (Audio) mono = audio_pink (RATE, 1, 3 * RATE, 0.1, 2);
+  g_autoptr (Audio) left = audio_pan (mono, 1, 0), dual = audio_pan (mono, 1, 1);
+  const Audio *tracks[] = { stereo, left, dual, dual };
+
+  for (int by_gap = 0; by_gap < 2; by_gap++) {
+    g_autoptr (Rig) rig = rig_new ("autoupmix", NULL);
+
+    rig_set_input (rig, GST_AUDIO_FORMAT_F32, RATE, 2);
+    for (size_t i = 0; i < G_N_ELEMENTS (tracks); i++) {
+      GstClockTime end = rig->start + (rig->frames + tracks[i]->frames) * GST_SECOND / RATE;
+
+      rig_push (rig, tracks[i], 1000);
+      rig_send (rig,
+          by_gap ? gst_event_new_gap (end, 4 * GST_SECOND) : gst_event_new_stream_start ("next"));
+      rig_restart_at (rig, end + (by_gap ? 4 * GST_SECOND : 0));
+    }
+    g_autoptr (Audio) out = rig_finish (rig);
+    g_autoptr (Audio) centred = audio_slice (out, 36 * RATE / 10, RATE / 5);
+    g_assert_cmpfloat (fabs (measure_balance_db (centred)), <, 1.5);
+    g_assert_cmpfloat (side_over_mid_db (out, 6.7, 0.3), >, -20);
+    /* Mono after mono carries on. */
+    g_assert_cmpint (side_over_mid_db (out, 7.2, 1) > -20, ==, !by_gap);
+  }
+}
+
 int
 main (int argc, char **argv)
 {
@@ -324,6 +354,7 @@ main (int argc, char **argv)
   g_test_add_func ("/autoupmix/any-stereo-ends-mono", test_any_stereo_ends_mono);
   g_test_add_func ("/autoupmix/voice-settings-glide", test_voice_settings_glide);
   g_test_add_func ("/autoupmix/switching-does-not-click", test_switching_does_not_click);
+  g_test_add_func ("/autoupmix/next-programme", test_next_programme);
   g_test_add_func ("/autoupmix/source", test_source);
   g_test_add_func (
       "/autoupmix/source-changes-without-a-click", test_source_changes_without_a_click);

@@ -226,7 +226,7 @@ test_own_and_shipped_go_together (void)
   g_autoptr (Rig) rig = rig_new ("autoupmix", NULL);
   GstPreset *presets = GST_PRESET (rig->element);
   g_autofree char *path = write_own_file (
-      "GstAutoUpmix.prs", HEADER "# kept\n[film]\ncenter=0.1\n[mine]\ncenter=0.2\n", -1);
+      "GstAutoUpmix.prs", HEADER "# kept\n[film]\ncenter=0.1\n# mine\n[mine]\ncenter=0.2\n", -1);
   g_autofree char *comment = NULL, *text = NULL;
 
   g_assert_cmpfloat (center_after (rig, "film"), ==, 0.1);
@@ -235,6 +235,7 @@ test_own_and_shipped_go_together (void)
   g_assert_true (gst_preset_set_meta (presets, "speech", "comment", "For talks"));
   g_assert_true (gst_preset_delete_preset (presets, "film"));
   g_assert_false (gst_preset_delete_preset (presets, "music"));
+  g_assert_false (gst_preset_rename_preset (presets, "ours", "speech"));
   g_assert_false (gst_preset_rename_preset (presets, "none", "some"));
   g_assert_false (gst_preset_save_preset (presets, "a]\nb"));
   g_assert_false (gst_preset_load_preset (presets, "mine"));
@@ -249,7 +250,23 @@ test_own_and_shipped_go_together (void)
   g_assert_cmpstr (comment, ==, "For talks");
   g_assert_true (g_file_get_contents (path, &text, NULL, NULL));
   assert_contains (text, "# kept\n");
+  assert_contains (text, "# mine\n");
   g_assert_null (strstr (text, "[music]"));
+}
+
+static void
+test_odd_names_and_paths (void)
+{
+  g_autoptr (Rig) rig = rig_new ("autoupmix", NULL);
+  g_autofree char *path = NULL;
+
+  g_free (write_own_file ("GstAutoUpmix.prs",
+      "[_own]\ncenter=0.1\n[ a ]\ncenter=0.2\n[fr\xfch]\ncenter=0.3\nhrtf=\"x #1\" ; mine\n", -1));
+  g_assert_cmpfloat (center_after (rig, "_own"), ==, 0.1);
+  g_assert_cmpfloat (center_after (rig, " a "), ==, 0.2);
+  g_assert_cmpfloat (center_after (rig, "fr\xc3\xbch"), ==, 0.3);
+  g_object_get (rig->element, "hrtf", &path, NULL);
+  g_assert_cmpstr (path, ==, "x #1");
 }
 
 static void
@@ -297,6 +314,7 @@ main (int argc, char **argv)
     g_test_add_func ("/presets/saved-path", test_saved_path);
   }
   g_test_add_func ("/presets/built-in", test_built_in);
+  g_test_add_func ("/presets/odd-names-and-paths", test_odd_names_and_paths);
   g_test_add_func ("/presets/as-people-save-it", test_as_people_save_it);
   g_test_add_func ("/presets/bad-lines-are-named", test_bad_lines_are_named);
   g_test_add_func ("/presets/own-and-shipped-go-together", test_own_and_shipped_go_together);

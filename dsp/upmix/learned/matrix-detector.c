@@ -8,6 +8,7 @@
 
 #include "dsp/blocks/hann-fft.h"
 #include "dsp/blocks/smoother.h"
+#include "dsp/processor.h"
 
 /* From 40 Hz to 15 kHz, and within 60 dB of the strongest band. */
 #define LOWEST_ERB 1.5
@@ -42,8 +43,7 @@
 /* Powers in a channel. Dither is silence. */
 #define QUIETEST_AUDIBLE 1e-7f /* -70 dBFS */
 #define LOUDEST_SILENCE 1e-8f  /* -80 dBFS */
-/* The verdict, or the doubt, lapses after so much silence, or stereo that does not bear it out. */
-#define LONGEST_SILENCE_S 3
+/* The verdict, or the doubt, lapses after so much stereo that does not bear it out. */
 #define LONGEST_UNCONFIRMED_S 59
 #define CONFIRMING_VOTE 0.02f
 
@@ -159,7 +159,7 @@ stage_matrix_detector_advance (StageMatrixDetector *detector, const StageBandCov
     detector->unconfirmed_s = confirms ? 0 : detector->unconfirmed_s + detector->hop_s;
   }
   detector->silent_s = power > LOUDEST_SILENCE ? 0 : detector->silent_s + detector->hop_s;
-  if (detector->silent_s > LONGEST_SILENCE_S || detector->unconfirmed_s > LONGEST_UNCONFIRMED_S)
+  if (detector->silent_s > STAGE_PROGRAMME_GAP_S || detector->unconfirmed_s > LONGEST_UNCONFIRMED_S)
     evidence_s = detector->unconfirmed_s = 0;
 
   if (!detector->encoded && evidence_s > ENOUGH_EVIDENCE_S) {

@@ -140,23 +140,33 @@ cli_chain_free (CliChain *chain)
   g_free (chain);
 }
 
-static bool
-is_set (const CliChain *chain, GstElement *element, const char *property)
+/* The last --set of it, or NULL. */
+static const CliSetting *
+find_set (const CliChain *chain, GstElement *element, const char *property)
 {
-  for (guint i = 0; i < chain->settings->len; i++)
+  for (guint i = chain->settings->len; i-- > 0;)
     if (chain->elements[step_of (SETTING (chain, i))] == element &&
         g_str_equal (SETTING (chain, i)->setting->name, property))
-      return true;
-  return false;
+      return SETTING (chain, i);
+  return NULL;
+}
+
+/* Without the element's name, a property at its default changes nothing. */
+static bool
+overrides (const CliChain *chain, const char *property)
+{
+  const CliSetting *set = find_set (chain, chain->elements[CLI_STEP_AUTOUPMIX], property);
+
+  return set &&
+      (chain->names_autoupmix ||
+          !stage_value_equal (set->value, stage_setting_default (set->table, set->setting)));
 }
 
 bool
-cli_chain_takes_verdict (const CliChain *chain)
+cli_chain_takes_verdict (const CliChain *chain, StageLayout input)
 {
-  GstElement *element = chain->elements[CLI_STEP_AUTOUPMIX];
-
-  return !is_set (chain, element, "detect-mono") && !is_set (chain, element, "source") &&
-      !is_set (chain, element, "assume");
+  return !overrides (chain, "assume") &&
+      (input.channels > 2 || !(overrides (chain, "detect-mono") || overrides (chain, "source")));
 }
 
 /* As the elements other than autoupmix get it; 3 stands for any more. */
@@ -171,8 +181,12 @@ true_channels (StageContent input)
 bool
 cli_chain_suggests_surround (const CliChain *chain, StageContent input)
 {
+  const CliSetting *assumed = find_set (chain, chain->elements[CLI_STEP_AUTOUPMIX], "assume");
+
   if (chain->names_autoupmix)
     return input != STAGE_CONTENT_MONO;
+  if (overrides (chain, "source") || (assumed && cli_disguise_describe (assumed->value.number)))
+    return false;
   return chain->elements[CLI_STEP_UPMIX5] ||
       (true_channels (input) == 2 && !chain->elements[CLI_STEP_SPATIALENHANCE]);
 }
@@ -264,11 +278,11 @@ fit_parts_together (CliChain *chain)
 static void
 tell_verdict (GstElement *autoupmix, StageSurveyResult input)
 {
-  int from_preset = STAGE_CONTENT_UNKNOWN;
+  int assumed = STAGE_CONTENT_UNKNOWN;
 
   if (autoupmix)
-    g_object_get (autoupmix, "assume", &from_preset, NULL);
-  if (autoupmix && !from_preset && !input.varies && input.content != STAGE_CONTENT_MONO)
+    g_object_get (autoupmix, "assume", &assumed, NULL);
+  if (autoupmix && !assumed && !input.varies && input.content != STAGE_CONTENT_MONO)
     g_object_set (autoupmix, "assume", input.content, NULL);
 }
 
@@ -277,14 +291,10 @@ apply_goal (CliChain *chain, const CliChainGoal *goal)
 {
   GstElement *autoupmix = chain->elements[CLI_STEP_AUTOUPMIX];
 
-  if (cli_chain_takes_verdict (chain))
-    tell_verdict (chain->by_parts ? chain->elements[CLI_STEP_UNMASK] : autoupmix, goal->input);
   /* A preset may have chosen a layout, but here the caps do. */
   if (autoupmix)
     gst_util_set_object_arg (
         G_OBJECT (autoupmix), "layout", goal->for_headphones ? "headphones" : "auto");
-  if (autoupmix && goal->fill)
-    g_object_set (autoupmix, "fill", TRUE, NULL);
 }
 
 static bool
@@ -327,8 +337,14 @@ cli_chain_complete (CliChain *chain, const CliChainGoal *goal, GError **error)
   g_object_get (chain->last, "ceiling", &chain->preset_ceiling_db, NULL);
   fit_parts_together (chain);
   apply_goal (chain, goal);
+  if (goal->fill && chain->elements[CLI_STEP_AUTOUPMIX])
+    g_array_prepend_val (chain->settings,
+        ((CliSetting){ NULL, &stage_auto_table, stage_setting_named (&stage_auto_table, "fill"),
+            { .number = 1 } }));
   for (guint i = 0; i < chain->settings->len; i++)
     cli_setting_apply (SETTING (chain, i), chain->elements[step_of (SETTING (chain, i))]);
+  tell_verdict (
+      chain->elements[chain->by_parts ? CLI_STEP_UNMASK : CLI_STEP_AUTOUPMIX], goal->input);
   return true;
 }
 
@@ -359,10 +375,11 @@ cli_chain_warn_of_idle (
     CliStep step = step_of (setting);
     StageFormat formats[] = { format_of (chain, step, first), format_of (chain, step, later) };
     const char *reason = cli_setting_why_idle (setting, chain->elements[step], &formats[0]);
-    g_autofree char *shown = g_utf8_make_valid (setting->text, -1);
+    g_autofree char *shown = g_utf8_make_valid (setting->text ? setting->text : "", -1);
 
     if (reason && cli_setting_why_idle (setting, chain->elements[step], &formats[1]))
-      cli_warn (path, "--set %s does not change the sound: %s", shown, reason);
+      cli_warn (path, "%s%s does not change the sound: %s", setting->text ? "--set " : "--fill",
+          shown, reason);
   }
 }
 
@@ -371,12 +388,12 @@ cli_chain_limit (CliChain *chain, double ceiling_db)
 {
   GstElement *last = chain->last;
 
-  if (!is_set (chain, last, "true-peak"))
+  if (!find_set (chain, last, "true-peak"))
     g_object_set (last, "true-peak", TRUE, NULL);
-  if (!is_set (chain, last, "ceiling"))
+  if (!find_set (chain, last, "ceiling"))
     g_object_set (last, "ceiling", MIN (ceiling_db, chain->preset_ceiling_db), NULL);
-  return !is_set (chain, last, "true-peak") && !is_set (chain, last, "ceiling") &&
-      !is_set (chain, last, "limit");
+  return !find_set (chain, last, "true-peak") && !find_set (chain, last, "ceiling") &&
+      !find_set (chain, last, "limit");
 }
 
 char *

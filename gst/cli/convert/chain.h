@@ -41,7 +41,7 @@ void cli_chain_free (CliChain *chain);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (CliChain, cli_chain_free)
 
 /* False where the user has told autoupmix what the input is, or not to look. */
-bool cli_chain_takes_verdict (const CliChain *chain);
+bool cli_chain_takes_verdict (const CliChain *chain, StageLayout input);
 
 /* Whether to make surround of mono or stereo input, where the user has chosen no layout. */
 bool cli_chain_suggests_surround (const CliChain *chain, StageContent input);

@@ -143,7 +143,7 @@ survey_input (CliConversion *conversion, StageSurveyResult *verdict, GError **er
   if (conversion->chain->by_parts)
     conversion->input.widest = info->layout;
   *verdict = listens && conversion->input.widest.channels == info->layout.channels &&
-          cli_chain_takes_verdict (conversion->chain)
+          cli_chain_takes_verdict (conversion->chain, info->layout)
       ? stage_survey_result (survey)
       : verdict_unheard (conversion->input.widest);
   return block.is_end;
@@ -207,7 +207,7 @@ announce (const CliConversion *conversion, const CliChainGoal *goal)
   if (conversion->chain->by_parts)
     cli_warn (name, "using %s in place of autoupmix%s", chain,
         engine == STAGE_UPMIX_FILTERBANK ? ", with engine=filterbank" : "");
-  if (conversion->fill && speakers.channels <= 2)
+  if (conversion->fill && !conversion->chain->elements[CLI_STEP_AUTOUPMIX])
     cli_warn (name, "--fill does not change the sound: it is for surround input");
   cli_chain_warn_of_idle (conversion->chain, name,
       (StageFormat){ conversion->input.rate_hz, conversion->input.layout, goal->out }, speakers);

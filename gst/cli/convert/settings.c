@@ -27,6 +27,9 @@ cli_setting_why_idle (const CliSetting *setting, GstElement *element, const Stag
     g_object_get_property (G_OBJECT (element), each->name, &value);
     stage_settings_set (&all, each, gst_stage_value_get (&value));
   }
+  if (all.switches.bypass && stage_format_places_all (format) &&
+      !g_str_equal (setting->setting->name, "bypass"))
+    return "bypass is on";
   return stage_settings_why_idle (&all, format, setting->setting);
 }
 

@@ -5,7 +5,7 @@
 
 #include "dsp/settings/settings.h"
 
-/* One --set. */
+/* One --set, or with no text, --fill. */
 typedef struct {
   const char *text;
   const StageSettingTable *table;
