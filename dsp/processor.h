@@ -103,6 +103,9 @@ typedef struct {
   void (*free) (StageProcessor *processor);
 } StageAlgorithm;
 
+/* Powers in one channel. Silence may hold 16-bit dither, also with shaped noise. */
+#define STAGE_QUIETEST_AUDIBLE 1e-7f /* -70 dBFS */
+#define STAGE_LOUDEST_SILENCE 1e-8f  /* -80 dBFS */
 /* A silence of this length ends a programme, and what was concluded about it. */
 #define STAGE_PROGRAMME_GAP_S 3
 

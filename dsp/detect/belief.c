@@ -2,8 +2,6 @@
 
 #include <math.h>
 
-#include "dsp/processor.h"
-
 #define REFUTED_FOR_S 60.0
 /* More than a click or a dropout, and less than a word. */
 #define REFUTING_S 0.15

@@ -1,13 +1,10 @@
 /* Turns what a detector hears from moment to moment into a steady verdict on a disguise. */
 #pragma once
 
-#include <stdbool.h>
+#include "dsp/processor.h"
 
 /* How long a disguise must hold before it is believed. */
 #define STAGE_DISGUISE_HOLD_S 2.0
-/* Powers in one channel. Silence may hold 16-bit dither, also with shaped noise. */
-#define STAGE_QUIETEST_AUDIBLE 1e-7f /* -70 dBFS */
-#define STAGE_LOUDEST_SILENCE 1e-8f  /* -80 dBFS */
 
 /* Starts as zeros. */
 typedef struct {

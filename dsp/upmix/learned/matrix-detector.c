@@ -40,9 +40,6 @@
  */
 #define FADING 0.005f
 
-/* Powers in a channel. Dither is silence. */
-#define QUIETEST_AUDIBLE 1e-7f /* -70 dBFS */
-#define LOUDEST_SILENCE 1e-8f  /* -80 dBFS */
 /* The verdict, or the doubt, lapses after so much stereo that does not bear it out. */
 #define LONGEST_UNCONFIRMED_S 59
 #define CONFIRMING_VOTE 0.02f
@@ -148,17 +145,17 @@ stage_matrix_detector_advance (StageMatrixDetector *detector, const StageBandCov
   float side = power / 2 - total (detector, now, STAGE_CROSS_REAL);
   float evidence_s = detector->evidence_s;
 
-  if (power > QUIETEST_AUDIBLE && evidence_s > 0)
+  if (power > STAGE_QUIETEST_AUDIBLE && evidence_s > 0)
     evidence_s -= detector->hop_s * FADING;
   /* Every vote rests on a difference between the channels. */
-  if (side > QUIETEST_AUDIBLE) {
+  if (side > STAGE_QUIETEST_AUDIBLE) {
     float mean_vote = vote (detector);
     bool confirms = (detector->encoded ? mean_vote : -mean_vote) > CONFIRMING_VOTE;
 
     evidence_s += detector->hop_s * mean_vote;
     detector->unconfirmed_s = confirms ? 0 : detector->unconfirmed_s + detector->hop_s;
   }
-  detector->silent_s = power > LOUDEST_SILENCE ? 0 : detector->silent_s + detector->hop_s;
+  detector->silent_s = power > STAGE_LOUDEST_SILENCE ? 0 : detector->silent_s + detector->hop_s;
   if (detector->silent_s > STAGE_PROGRAMME_GAP_S || detector->unconfirmed_s > LONGEST_UNCONFIRMED_S)
     evidence_s = detector->unconfirmed_s = 0;
 
