@@ -21,11 +21,6 @@
  * the side, and a half could cost 0.7 LU. */
 #define BACK_SHARE (1.0 / 3)
 
-const StageFillSettings stage_fill_defaults = {
-  .lfe = STAGE_UPMIX_LFE_ADD,
-  .lfe_cutoff_hz = STAGE_UPMIX_LFE_CUTOFF_HZ,
-};
-
 enum {
   FRONT,
   REAR,

@@ -11,7 +11,6 @@ typedef struct {
   double lfe_cutoff_hz, lfe_gain_db;
 } StageFillSettings;
 
-extern const StageFillSettings stage_fill_defaults;
 extern const StageAlgorithm stage_fill_algorithm;
 
 /* Whether the input has surrounds, and the output has a place for all its channels and a speaker

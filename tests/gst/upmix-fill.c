@@ -24,11 +24,16 @@ enum {
   SEVEN_ONE_FOUR = 0x33c3f,
 };
 
+static const StageFillSettings usual_settings = {
+  .lfe = STAGE_UPMIX_LFE_ADD,
+  .lfe_cutoff_hz = STAGE_UPMIX_LFE_CUTOFF_HZ,
+};
+
 static Audio *
 fill (uint64_t from, uint64_t to, const Audio *in)
 {
   return render_processor (
-      &stage_fill_algorithm, &stage_fill_defaults, from, to, in, STAGE_CHUNK_FRAMES);
+      &stage_fill_algorithm, &usual_settings, from, to, in, STAGE_CHUNK_FRAMES);
 }
 
 static bool
@@ -56,7 +61,7 @@ test_supports (void)
     StageFormat format = { RATE_HZ, stage_layout_of_mask (refused[n][0]),
       stage_layout_of_mask (refused[n][1]) };
 
-    g_assert_null (stage_fill_algorithm.create (&format, &stage_fill_defaults, &error));
+    g_assert_null (stage_fill_algorithm.create (&format, &usual_settings, &error));
     g_assert_error (error, STAGE_ERROR, STAGE_ERROR_SETTINGS);
   }
 }
@@ -68,7 +73,7 @@ check_diffuse (const StageNamedLayout *from, const StageNamedLayout *to)
       audio_white (RATE_HZ, stage_layout_of_mask (from->mask).channels, FRAMES, 0.05, 1);
   g_autoptr (Audio) out = fill (from->mask, to->mask, in);
   g_autoptr (Audio) in_blocks = render_processor (
-      &stage_fill_algorithm, &stage_fill_defaults, from->mask, to->mask, in, STAGE_BLOCK_FRAMES);
+      &stage_fill_algorithm, &usual_settings, from->mask, to->mask, in, STAGE_BLOCK_FRAMES);
   uint64_t untouched = from->mask & ~(uint64_t) STAGE_SURROUNDS;
   g_autoptr (Audio) before = audio_pick (in, from->mask, untouched);
   g_autoptr (Audio) after = audio_pick (out, to->mask, untouched);
@@ -193,7 +198,7 @@ test_added_lfe (void)
 {
   g_autoptr (Audio) tone = audio_tone (RATE_HZ, 1, FRAMES, 40, 0.1);
   g_autoptr (Audio) in = audio_new (RATE_HZ, 5, FRAMES);
-  StageFillSettings settings = stage_fill_defaults;
+  StageFillSettings settings = usual_settings;
 
   memcpy (in->planes[4], tone->planes[0], FRAMES * sizeof (float));
   for (settings.lfe = STAGE_UPMIX_LFE_OFF; settings.lfe <= STAGE_UPMIX_LFE_REDIRECT;
