@@ -11,6 +11,7 @@ foreach stem : [
   'm2s-network',
   'mono-detector',
   'nn-kernels',
+  'padding-detector',
   'ps-codec',
   'ps-kernels',
   'ps-measures',

@@ -4,7 +4,6 @@
 #include "dsp/auto/merger.h"
 #include "dsp/blocks/part.h"
 #include "dsp/detect/detector.h"
-#include "dsp/detect/padding.h"
 #include "dsp/detect/survey.h"
 #include "tests/support/measure.h"
 #include "tests/support/recordings.h"
@@ -551,48 +550,6 @@ test_padding (void)
   g_assert_true (survey (in, five_one).varies);
 }
 
-/* Plays steady levels in the front pair and the centre, and returns the verdict at the end. */
-static bool
-is_padded_after (StagePaddingDetector *detector, double seconds, double front_db, double centre_db)
-{
-  g_autoptr (Audio) front = audio_white (RATE, 2, STAGE_CHUNK_FRAMES, gain_of_db (front_db), 1);
-  g_autoptr (Audio) centre = audio_white (RATE, 1, STAGE_CHUNK_FRAMES, gain_of_db (centre_db), 2);
-
-  for (size_t at = 0; at < (size_t) (seconds * RATE); at += STAGE_CHUNK_FRAMES)
-    stage_padding_detector_listen (
-        detector, (const float *[]){ front->planes[0], front->planes[1], centre->planes[0] });
-  return detector->believed;
-}
-
-static void
-test_padding_is_steady (void)
-{
-  const double dither_db = -93, click_s = 0.001;
-  StagePaddingDetector detector;
-
-  stage_padding_detector_init (&detector, RATE, 3);
-  g_assert_false (is_padded_after (&detector, 1.9, -20, dither_db));
-  g_assert_true (is_padded_after (&detector, 0.2, -20, dither_db));
-  g_assert_true (is_padded_after (&detector, 5, -20, -75));
-  g_assert_false (is_padded_after (&detector, click_s, -20, -40));
-  g_assert_true (is_padded_after (&detector, 2.1, -20, dither_db));
-  g_assert_false (is_padded_after (&detector, 3.1, dither_db, dither_db));
-
-  /* Once the centre has spoken, it takes a minute, or a silence. */
-  is_padded_after (&detector, 0.3, -20, -50);
-  g_assert_false (is_padded_after (&detector, 59, -20, dither_db));
-  g_assert_true (is_padded_after (&detector, 2, -20, dither_db));
-  is_padded_after (&detector, 0.3, -20, -50);
-  is_padded_after (&detector, 3.1, dither_db, dither_db);
-  g_assert_true (is_padded_after (&detector, 2.1, -20, dither_db));
-
-  /* So it does after a second click. */
-  for (int clicks = 1; clicks <= 2; clicks++) {
-    is_padded_after (&detector, click_s, -20, -40);
-    g_assert_cmpint (is_padded_after (&detector, 10, -20, dither_db), ==, clicks == 1);
-  }
-}
-
 int
 main (int argc, char **argv)
 {
@@ -611,7 +568,6 @@ main (int argc, char **argv)
   g_test_add_func ("/mono-detector/misses/tape-through-mp3", test_tape_through_mp3);
   g_test_add_func ("/mono-detector/steady/dub", test_dub);
   g_test_add_func ("/mono-detector/steady/coded-mono", test_coded_mono_is_steady);
-  g_test_add_func ("/mono-detector/steady/padding", test_padding_is_steady);
   g_test_add_func ("/mono-detector/steady/silence-forgets", test_silence_forgets);
   g_test_add_func ("/mono-detector/steady/noise-decides-nothing", test_noise_decides_nothing);
   g_test_add_func ("/mono-detector/second-talker", test_second_talker);
