@@ -25,6 +25,17 @@ write_track (const char *name, unsigned rate_hz, unsigned channels, size_t frame
   return write_audio (name, noise);
 }
 
+/* In GStreamer 1.22, playbin3 stalls for good, with any filter, if its streaming thread adds an
+ * identity while the player is still being started. */
+static void
+hold_identity_until_started (GstElement *player, GstElement *added, gpointer unused)
+{
+  if (g_str_has_prefix (GST_OBJECT_NAME (added), "identity")) {
+    GST_STATE_LOCK (player);
+    GST_STATE_UNLOCK (player);
+  }
+}
+
 static GstElement *
 player_new (const Case *test, const char *uri, GPtrArray **log)
 {
@@ -34,6 +45,8 @@ player_new (const Case *test, const char *uri, GPtrArray **log)
   *log = pad_log_new (sink->sinkpads->data);
   g_object_set (player, "uri", uri, "audio-filter", gst_parse_launch (test->filter, NULL),
       "audio-sink", sink, NULL);
+  if (g_str_equal (test->player, "playbin3"))
+    g_signal_connect (player, "element-setup", G_CALLBACK (hold_identity_until_started), NULL);
   return player;
 }
 
