@@ -6,7 +6,9 @@ music="nexuiz-music planetblupi-music-ogg singularity-music ufoai-music warzone2
   wesnoth-1.16-music"
 speech="asterisk-core-sounds-en-g722 asterisk-core-sounds-es-g722 asterisk-core-sounds-fr-g722
   asterisk-core-sounds-it-g722 asterisk-core-sounds-ru-g722 fillets-ng-data-cs fillets-ng-data-nl
-  klettres-data tuxpaint-stamps-default"
+  klettres-data ktuberling-data openarena-081-players tuxpaint-stamps-default"
+songs="marsshooter-data"
+effects="lincity-ng-data megaglest-data openarena-data scorched3d-data ufoai-sound"
 test_music="hedgewars-data supertux-data widelands-data"
 
 usage() {
@@ -21,7 +23,7 @@ command on the PATH:
   meson devenv -C build -w . $0 corpus
 
   --fetch-only  leave the index alone, and fetch speech only with --speech
-  --speech      nine packages of speech and effects (330 MB), to FOLDER/speech
+  --speech      speech, songs and effects (900 MB), to FOLDER/speech, songs and effects
   --test-music  also the music of three more games (690 MB), to FOLDER/test-music
 END
 }
@@ -36,16 +38,18 @@ find_deb() {
 
 # Moves the sounds of one kind from $scratch/files to $scratch/sounds.
 pick() {
+  find "$scratch/files" -type f -name '*.pk3' \
+    -exec unzip -qo {} -d "$scratch/files/usr/share/zipped" \;
   case $1 in
     music)
-      find "$scratch/files" -type f -name '*.pk3' -exec unzip -qo {} -d "$scratch/files/zipped" \;
       find "$scratch/files" -type f \( -name '*.ogg' -o -name '*.opus' \) \
         -exec mv --backup=numbered -t "$scratch/sounds" {} + ;;
-    test-music)
+    test-music | songs)
       (cd "$scratch/files" && find . -type f -ipath '*/music/*.ogg' \
         -exec mv --backup=numbered -t "$scratch/sounds" {} +) ;;
-    speech) # with their folders, which tell who speaks
-      (cd "$scratch/files/usr/share" && find . -type f \( -name '*.ogg' -o -name '*.g722' \) \
+    speech | effects) # with their folders, which tell what they are
+      (cd "$scratch/files/usr/share" && find . -type f \
+        \( -name '*.ogg' -o -name '*.opus' -o -name '*.wav' -o -name '*.g722' \) \
         -exec cp --parents --link -t "$scratch/sounds" {} +) ;;
   esac
 }
@@ -91,7 +95,11 @@ scratch=$folder/unpacking
 trap 'rm -rf "$scratch"' EXIT
 
 unpack music "$music"
-if $with_speech || ! $fetch_only; then unpack speech "$speech"; fi
+if $with_speech || ! $fetch_only; then
+  unpack speech "$speech"
+  unpack songs "$songs"
+  unpack effects "$effects"
+fi
 if $with_test_music; then unpack test-music "$test_music"; fi
 
 if ! $fetch_only; then

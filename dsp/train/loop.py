@@ -99,14 +99,14 @@ def start(options: argparse.Namespace) -> torch.device:
     return torch.device(options.device)
 
 
-def mixed_precision(device: torch.device) -> autocast:
+def mixed_precision(device: torch.device, wanted: bool = True) -> autocast:
     """Multiplies matrices in bfloat16 where the hardware does that faster."""
     if device.type == "cuda":
         fast = torch.cuda.get_device_capability(device)[0] >= 8
-        return autocast("cuda", torch.bfloat16 if fast else torch.float16, fast)
+        return autocast("cuda", torch.bfloat16 if fast else torch.float16, fast and wanted)
     cpu = Path("/proc/cpuinfo")
     fast = device.type == "cpu" and cpu.exists() and "avx512_bf16" in cpu.read_text()
-    return autocast("cpu", torch.bfloat16, fast)
+    return autocast("cpu", torch.bfloat16, fast and wanted)
 
 
 def _rate_factor(step: int, steps: int) -> float:
@@ -116,7 +116,7 @@ def _rate_factor(step: int, steps: int) -> float:
 
 def fit(model: nn.Module, batch_loss: Callable[[np.random.Generator], Tensor],
         validation_loss: Callable[[], float], options: argparse.Namespace,
-        optimizer: torch.optim.Optimizer | None = None) -> Progress:
+        optimizer: torch.optim.Optimizer | None = None, mixed: bool = True) -> Progress:
     """Trains `model` and leaves it with the weights that had the best validation loss.
 
     `batch_loss` draws its batch with the generator that it is given. That depends only on the seed
@@ -127,7 +127,7 @@ def fit(model: nn.Module, batch_loss: Callable[[np.random.Generator], Tensor],
         {"params": [p for p in model.parameters() if p.dim() <= 1], "weight_decay": 0}]
     if optimizer is None:
         optimizer = torch.optim.AdamW(groups, betas=(0.9, 0.98), weight_decay=options.weight_decay)
-    precision = mixed_precision(torch.device(options.device))
+    precision = mixed_precision(torch.device(options.device), mixed)
     recipe = {key: str(value) for key, value in vars(options).items() if key not in FREE_OPTIONS}
     checkpoint = options.output.with_suffix(".checkpoint")
     progress, best = Progress(), copy.deepcopy(model.state_dict())

@@ -28,7 +28,7 @@ train_variables = environment(element_test_variables + {
 })
 train_variables.prepend('PATH', fs.parent(soundstage.full_path()))
 
-train_tests = ['dnn', 'parity', 'ps', 'steering', 'voice']
+train_tests = ['data', 'dnn', 'parity', 'ps', 'steering', 'voice']
 if get_option('corpus') != ''
   train_variables.set('SOUNDSTAGE_CORPUS', meson.project_source_root() / get_option('corpus'))
   train_tests += 'figures'

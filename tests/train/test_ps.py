@@ -11,10 +11,10 @@ from pathlib import Path
 import numpy as np
 import torch
 
-import corpus
 import gguf_file
+from data.features import load_tracks
+from data.loader import RATE_HZ, Sound
 import loop
-import sources
 from gguf_file import Array, FileError
 from ps.data import BANDS, CENTRE_STEP, FEATURES, Sampler
 from ps.remix import remix
@@ -88,14 +88,14 @@ class FromMusic(unittest.TestCase):
         names = gguf_file.read(self.features, "ps-features", 1).tensors
         self.assertEqual(sorted(name.split(".")[0] for name in names),
                          ["train", "train", "validation", "validation"])
-        rows = corpus.load(self.features, "ps", self.folder)[0][0]
+        rows = load_tracks(self.features, "ps", self.folder)[0][0]
         audible = rows[4:, 2 * FEATURES:].reshape(-1, 2, BANDS)[:, :, :28]
         self.assertEqual((audible[:, 0] != CENTRE_STEP + 3).sum(), 0)  # 6 dB
         self.assertEqual(audible[:, 1].max(), 0)  # fully correlated
 
     def test_other_music_can_be_the_validation(self) -> None:
         held_out = ROOT / "tests/data/ps-features-v1.gguf"
-        training, validation = corpus.load(self.features, "ps", self.folder, held_out)
+        training, validation = load_tracks(self.features, "ps", self.folder, held_out)
         self.assertEqual(len(training), 4)
         self.assertEqual([rows.tobytes() for rows in validation], [
             rows.tobytes() for rows in gguf_file.read(held_out, None, 1).tensors.values()])
@@ -105,13 +105,13 @@ class FromMusic(unittest.TestCase):
                               (self.folder / "regression.gguf", "'ps-features' is needed"),
                               (self.folder / "my music" / TRACK_NAMES[0], "not one of")):
             with self.assertRaisesRegex((FileError, OSError), cause) as caught:
-                corpus.load(source, "ps", self.folder / "unused.gguf")
+                load_tracks(source, "ps", self.folder / "unused.gguf")
             self.assertIn(source.name, str(caught.exception))
 
 
 class Stored(unittest.TestCase):
     def test_version_1_features_make_batches(self) -> None:
-        training, _ = corpus.load(ROOT / "tests/data/ps-features-v1.gguf", "ps", Path("unused"))
+        training, _ = load_tracks(ROOT / "tests/data/ps-features-v1.gguf", "ps", Path("unused"))
         sampler = Sampler(training, 8, 8, torch.device("cpu"))
         batch = sampler.draw(np.random.default_rng(0), 16, True)
         self.assertEqual(batch.features.shape, (16, 16, FEATURES))
@@ -130,10 +130,10 @@ class Stored(unittest.TestCase):
 
 class Remixes(unittest.TestCase):
     def test_the_bass_is_centred_and_the_rest_is_not(self) -> None:
-        noise = np.random.default_rng(0).normal(0, 2000, (2 * sources.RATE_HZ, 3)).astype("<i2")
-        music, voice = sources.Sound("wide", noise[:, :2]), sources.Sound("voice", noise[:, 2:])
+        noise = np.random.default_rng(0).normal(0, 2000, (2 * RATE_HZ, 3)).astype("<i2")
+        music, voice = Sound("wide", noise[:, :2]), Sound("voice", noise[:, 2:])
         left, right = remix(np.random.default_rng(1), music, [music], [voice], []).T
-        mid, side = (np.abs(np.fft.rfft(part[:sources.RATE_HZ] * np.hanning(sources.RATE_HZ))) ** 2
+        mid, side = (np.abs(np.fft.rfft(part[:RATE_HZ] * np.hanning(RATE_HZ))) ** 2
                      for part in (left + right, left - right))
         self.assertLess(side[20:50].sum(), 0.03 * mid[20:50].sum())
         self.assertGreater(side[1000:].sum(), 0.1 * mid[1000:].sum())

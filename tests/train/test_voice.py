@@ -4,14 +4,14 @@ import subprocess
 import sys
 import tempfile
 import unittest
-import wave
 from pathlib import Path
 
 import numpy as np
 import torch
 
 import gguf_file
-import sources
+from data.loader import RATE_HZ
+from small_corpus import glide, write_corpus
 from voice import network
 from voice.examples import Framing, Scene, example
 from voice.train import loss
@@ -23,26 +23,12 @@ NARROW_CELLS = 128
 torch.set_num_threads(1)
 
 
-def glide(frames, pitch_hz):
-    """Syllables of harmonics whose pitch moves."""
-    time = np.arange(frames) / sources.RATE_HZ
-    phase = 2 * np.pi * pitch_hz * (time + 0.02 * np.sin(9 * time))
-    return 0.1 * np.sin(8 * time) ** 2 * sum(np.sin(k * phase) / k for k in range(1, 12))
-
-
 def made_up_scene(channels, steps=40):
-    framing = Framing(sources.RATE_HZ, 4096, steps)
+    framing = Framing(RATE_HZ, 4096, steps)
     flat = np.ones((channels, len(framing.bin_hz)), np.float32)
     noise = np.random.default_rng(1).normal(0, 0.05, (channels, framing.frames))
     return Scene(framing, glide(framing.frames, 140).astype(np.float32), flat,
                  noise.astype(np.float32), flat[0])
-
-
-def write_wave(path, samples):
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with wave.open(str(path), "wb") as file:
-        file.setparams((1, 2, sources.RATE_HZ, 0, "NONE", ""))
-        file.writeframes((32767 * samples).astype("<i2").tobytes())
 
 
 class VoiceTest(unittest.TestCase):
@@ -76,14 +62,7 @@ class VoiceTest(unittest.TestCase):
     def test_from_a_corpus(self):
         with tempfile.TemporaryDirectory() as folder:
             corpus, model = Path(folder), Path(folder) / "voice.gguf"
-            noise = np.random.default_rng(1).normal(0, 0.05, 21 * sources.RATE_HZ)
-            for package in "some-music", sources.VALIDATION_MUSIC, sources.MUSIC_OF_THE_TESTS:
-                write_wave(corpus / "music" / package / "track.wav", noise)
-            for name in "ab":
-                write_wave(corpus / f"speech/tuxpaint/stamps/animals/{name}.wav", noise[:20000])
-            # By their CRC-32, one speaker is for training and one for validation.
-            for name, pitch_hz in ("1-a", 110), ("1-b", 130), ("2-a", 200):
-                write_wave(corpus / f"extra/speech/{name}.wav", glide(100000, pitch_hz))
+            write_corpus(corpus)
 
             log = subprocess.run(
                 [sys.executable, ROOT / "dsp/train/train_voice.py", corpus, model, "--steps=30",
@@ -93,8 +72,3 @@ class VoiceTest(unittest.TestCase):
             losses = [float(line.split()[5]) for line in log.splitlines()]
             self.assertLess(losses[-1], losses[0])
             self.assert_c_matches_pytorch(model)
-            self.assertEqual([sound.name for split in ("train", "validation")
-                              for kind in (sources.music, sources.speech)
-                              for sound in kind(corpus, split)],
-                             ["music/some-music/track.wav", "speech/extra-1",
-                              f"music/{sources.VALIDATION_MUSIC}/track.wav", "speech/extra-2"])

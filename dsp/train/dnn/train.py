@@ -10,10 +10,10 @@ import numpy as np
 import torch
 from torch import Tensor
 
-import corpus
 import dnn.network
 import gguf_file
 import loop
+from data.features import load_tracks
 from dnn import rbm
 from dnn.network import CONTEXT_FRAMES, ENVELOPE, LEVEL_STEP_DB, ORDER, Network, spectrum_db
 from gguf_file import BLOCK_LENGTH, Array, FileError, Gguf
@@ -118,7 +118,7 @@ def main() -> None:
     options = parse_options()
     device = loop.start(options)
     training, validation = (
-        Frames(tracks, device) for tracks in corpus.load(options.source, "lsf", options.output))
+        Frames(tracks, device) for tracks in load_tracks(options.source, "lsf", options.output))
     if not len(training.usable) or not len(validation.usable):
         raise FileError(f"{options.source}: the music is too quiet to learn from")
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import torch
 
-import corpus
 import gguf_file
 import loop
+from data.features import load_tracks
 import ps.export
 import ps.styles
 from ps.data import Sampler
@@ -82,7 +82,7 @@ def main() -> None:
     mirror = not isinstance(network, Regression)  # whose loss does that
     training, validation = (
         Sampler(tracks, network.frames, network.lead, device, mirror)
-        for tracks in corpus.load(options.source, "ps", options.output, options.validation))
+        for tracks in load_tracks(options.source, "ps", options.output, options.validation))
     print(f"{sum(p.numel() for p in network.parameters()):,} weights; {len(training.tracks)} "
           f"tracks to train on and {len(validation.tracks)} to validate on", flush=True)
 

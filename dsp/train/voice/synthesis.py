@@ -1,12 +1,12 @@
 """What the corpus lacks, and the network must not take for dialogue: singing, solo instruments,
-test tones and noise. Each is mono, at sources.RATE_HZ."""
+test tones and noise. Each is mono, at RATE_HZ."""
 
 import numpy as np
 from numpy.random import Generator
 from scipy import ndimage, signal  # type: ignore[import]
 
+from data.loader import RATE_HZ, Sound
 from gguf_file import Array
-from sources import RATE_HZ, Sound
 
 WINDOW, HOP = 1024, 256
 HOPS_PER_SECOND = RATE_HZ / HOP
@@ -61,7 +61,7 @@ def _hiss(random: Generator, hops: int) -> Array:
 
 def singing(random: Generator, speaker: Sound, hops: int) -> Array:
     """A vocoder: the speaker's words, with their vowels held on the notes of a tune."""
-    power = np.abs(_spectra(speaker.excerpt(random, hops * HOP)[:, 0])) ** 2
+    power = np.abs(_spectra(speaker.excerpt(random, hops * HOP)[0])) ** 2
     total = power.sum(axis=0) + 1e-20
     voiced = (power[HZ < 2000].sum(axis=0) > 0.7 * total) & (total > 0.1 * total.mean())
     rise = np.diff(voiced.astype(int), prepend=0) > 0

@@ -12,8 +12,8 @@ from torch.nn.functional import binary_cross_entropy_with_logits
 
 import gguf_file
 import loop
+from muon import Muon
 from voice.examples import example
-from voice.muon import Muon
 from voice.network import Network
 from voice.scenes import Stage
 

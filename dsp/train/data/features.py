@@ -31,8 +31,8 @@ def _tracks(source: Path, kind: str, path: Path, splits: str) -> dict[str, Array
                           FEATURES_VERSION).tensors
 
 
-def load(source: Path, kind: str, output: Path,
-         held_out: Path | None = None) -> tuple[list[Array], list[Array]]:
+def load_tracks(source: Path, kind: str, output: Path,
+                held_out: Path | None = None) -> tuple[list[Array], list[Array]]:
     """The rows of each training track and of each validation track.
 
     `source` is a features file, or a folder of music whose features are then kept beside `output`.

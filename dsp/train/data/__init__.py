@@ -1,0 +1,1 @@
+"""What every model learns from: one catalogue, one rule for splits, one loader and one mixer."""
