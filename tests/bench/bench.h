@@ -5,6 +5,7 @@
 
 void bench_m2sfilter (void);
 void bench_upmix5 (void);
+void bench_masters (void);
 void bench_mixes (void);
 void bench_spatialenhance (void);
 void bench_psdecode (void);

@@ -12,6 +12,7 @@ static const struct {
 } sections[] = {
   { "m2sfilter", bench_m2sfilter, TRUE },
   { "upmix5", bench_upmix5, TRUE },
+  { "masters", bench_masters, TRUE },
   { "mixes", bench_mixes, TRUE },
   { "spatialenhance", bench_spatialenhance, TRUE },
   { "psdecode", bench_psdecode, TRUE },

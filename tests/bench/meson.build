@@ -6,6 +6,7 @@ bench_sources = files(
   'live.c',
   'm2sfilter.c',
   'main.c',
+  'masters.c',
   'mixes.c',
   'modes.c',
   'pieces.c',

@@ -2,6 +2,7 @@
 #include "tests/bench/bench.h"
 #include "tests/bench/pieces.h"
 #include "tests/support/upmix-figures.h"
+#include "tests/support/upmix-placement.h"
 
 #define PIECE_S 120
 
@@ -18,11 +19,21 @@ typedef struct {
   Tally center, correlation, surrounds, loudness;
 } Row;
 
+typedef struct {
+  Row rows[G_N_ELEMENTS (upmixers)];
+  Tally matrix_percent;
+  unsigned ever_matrix;
+} Scores;
+
 static void
 score_piece (const Audio *music, void *data)
 {
-  Row *rows = data;
+  Scores *scores = data;
+  Row *rows = scores->rows;
+  double as_matrix = upmix_share_taken_for_matrix (music);
 
+  tally_add (&scores->matrix_percent, 100 * as_matrix);
+  scores->ever_matrix += as_matrix > 0;
   for (size_t i = 0; i < G_N_ELEMENTS (upmixers); i++) {
     g_autoptr (Audio) out = upmix_render (upmixers[i].description, music);
     UpmixBalance balance = upmix_balance (music, out);
@@ -37,9 +48,10 @@ score_piece (const Audio *music, void *data)
 void
 bench_mixes (void)
 {
-  Row rows[G_N_ELEMENTS (upmixers)] = { 0 };
+  Scores scores = { 0 };
+  const Row *rows = scores.rows;
 
-  pieces_for_each (PIECE_S, score_piece, rows);
+  pieces_for_each (PIECE_S, score_piece, &scores);
   g_autofree char *title = g_strdup_printf ("%u mixes at their own level", rows->center.count);
   table_begin (title,
       "Upmixer | In the centre (%) | Front pair's correlation | Surrounds (dB) | Loudness (LU)");
@@ -47,4 +59,6 @@ bench_mixes (void)
     table_row ("%s | %s | %s | %s | %s", upmixers[i].name, tally_text (&rows[i].center, 0).text,
         tally_text (&rows[i].correlation, 2).text, tally_text (&rows[i].surrounds, 1).text,
         tally_text (&rows[i].loudness, 2).text);
+  table_begin ("Taken for matrix-encoded", "Mixes | Share of the time (%)");
+  table_row ("%u | %s", scores.ever_matrix, tally_text (&scores.matrix_percent, 1).text);
 }

@@ -51,9 +51,9 @@ static void
 print_placement (const char *name, const char *description)
 {
   table_row ("%s | %.1f | %.1f | %.1f | %.1f | %s", name,
-      upmix_misplaced_percent (description, UPMIX_BAND, UPMIX_SCENES),
-      upmix_misplaced_percent (description, UPMIX_FILM, UPMIX_SCENES),
-      upmix_misplaced_percent (description, UPMIX_FILM_UNTURNED, UPMIX_SCENES),
+      upmix_misplaced_percent (description, UPMIX_BAND, UPMIX_LO_RO),
+      upmix_misplaced_percent (description, UPMIX_FILM, UPMIX_LT_RT),
+      upmix_misplaced_percent (description, UPMIX_FILM, UPMIX_LT_RT_UNTURNED),
       MIN (upmix_lone_surround_percent (description, REAR_LEFT),
           upmix_lone_surround_percent (description, REAR_RIGHT)),
       db_cell (upmix_late_voice_db (description)).text);

@@ -25,12 +25,6 @@ render_layout (const char *description, const Audio *in, guint64 mask, size_t bu
   return rig_finish (rig);
 }
 
-static double
-share_of (const Audio *audio, unsigned channel)
-{
-  return measure_channel_power (audio, channel) / measure_total_power (audio);
-}
-
 /* A mastered song: a voice in the middle of music, driven into a soft clipper. */
 static Audio *
 loud_song_new (unsigned piece)
@@ -83,7 +77,7 @@ test_matrix_surround_comes_from_behind (void)
 
     g_object_get (rig->element, "detected", &detected, NULL);
     g_assert_cmpint (detected, ==, STAGE_CONTENT_MATRIX);
-    g_assert_cmpfloat (share_of (out, 4) + share_of (out, 5), >, 0.75);
+    g_assert_cmpfloat (measure_share (out, 4) + measure_share (out, 5), >, 0.75);
   }
 }
 
@@ -101,7 +95,7 @@ test_every_subwoofer_is_fed (void)
       g_autoptr (Audio) bass = audio_tone (RATE, channels, RATE / 2, 50, 0.1);
       g_autoptr (Audio) out = render (cases[i].description, NULL, bass);
 
-      g_assert_cmpfloat (share_of (out, cases[i].lfe), >, 0.05);
+      g_assert_cmpfloat (measure_share (out, cases[i].lfe), >, 0.05);
     }
 }
 
@@ -122,7 +116,7 @@ test_fill_leaves_the_front_alone (void)
     assert_same_audio (&(Audio){ RATE, 4, film->frames, passed->planes },
         &(Audio){ RATE, 4, film->frames, film->planes });
     for (unsigned c = 4; c < out->channels; c++)
-      g_assert_cmpfloat (share_of (out, c), >, 0.001);
+      g_assert_cmpfloat (measure_share (out, c), >, 0.001);
     g_assert_cmpfloat_with_epsilon (
         decibels (measure_total_power (out) / measure_total_power (film)), 0, 0.5);
     g_assert_cmpfloat_with_epsilon (measure_total_power (passed), measure_total_power (film), 1e-9);
@@ -144,7 +138,7 @@ test_fill_leaves_no_speaker_silent (void)
 
       g_test_message ("0x%x into %s", (unsigned) masks[m], layouts[i]);
       for (unsigned c = 0; c < out->channels; c++)
-        g_assert_cmpfloat (share_of (out, c), >, 1e-4);
+        g_assert_cmpfloat (measure_share (out, c), >, 1e-4);
     }
 }
 
@@ -208,7 +202,7 @@ test_padded_stereo (gconstpointer description)
   g_autoptr (Audio) real_in = audio_slice (in, change, in->frames - change);
 
   for (unsigned c = 0; c < 6; c++)
-    g_assert_cmpfloat_with_epsilon (share_of (upmixed, c), share_of (expected, c), 0.03);
+    g_assert_cmpfloat_with_epsilon (measure_share (upmixed, c), measure_share (expected, c), 0.03);
   assert_same_audio (real_out, real_in);
   assert_same_audio (finely_cut, out);
 }

@@ -36,6 +36,12 @@ measure_total_power (const Audio *audio)
 }
 
 double
+measure_share (const Audio *audio, unsigned channel)
+{
+  return measure_channel_power (audio, channel) / measure_total_power (audio);
+}
+
+double
 measure_peak (const Audio *audio)
 {
   double peak = 0;

@@ -8,6 +8,8 @@ double measure_power (const float *signal, size_t frames);
 double measure_channel_power (const Audio *audio, unsigned channel);
 /* Summed over the channels. */
 double measure_total_power (const Audio *audio);
+/* One channel's part of that. */
+double measure_share (const Audio *audio, unsigned channel);
 /* Over all channels; NaN if any sample is. */
 double measure_peak (const Audio *audio);
 

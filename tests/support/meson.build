@@ -39,6 +39,7 @@ element_support_sources = files(
   'speaker-figures.c',
   'thread-sanitizer.c',
   'upmix-figures.c',
+  'upmix-placement.c',
   'upmix-scenes.c',
   'voice-figures.c',
 )

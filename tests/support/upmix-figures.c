@@ -92,6 +92,13 @@ upmix_music (unsigned piece)
   return kept[piece];
 }
 
+Audio *
+upmix_voice_at (double left_gain, double right_gain)
+{
+  g_autoptr (Audio) voice = audio_slice (upmix_speech (), 0, (size_t) 3 * RATE_HZ);
+  return audio_pan (voice, left_gain, right_gain);
+}
+
 static double
 over_others_db (const double *powers, unsigned channels, unsigned own)
 {

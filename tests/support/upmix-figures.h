@@ -22,6 +22,8 @@ void upmix_add_engine_tests (const char *name, GTestDataFunc test);
 /* At a level that no limiter acts on. Each is decoded once and kept. */
 const Audio *upmix_speech (void);
 const Audio *upmix_music (unsigned piece);
+/* Stereo from the first 3 s of that speech. */
+Audio *upmix_voice_at (double left_gain, double right_gain);
 
 /* Before a description, this has the input coded as MP3 at 128 kbit/s first. */
 #define FROM_MP3 "mp3: "

@@ -3,8 +3,6 @@
 #include <stdbool.h>
 #include <string.h>
 
-#include "dsp/blocks/hann-fft.h"
-#include "dsp/blocks/memory.h"
 #include "dsp/blocks/random.h"
 #include "tests/support/measure.h"
 #include "tests/support/recordings.h"
@@ -12,11 +10,13 @@
 
 #define RATE_HZ 48000
 #define SCENE_FRAMES ((size_t) 6 * RATE_HZ)
-/* Holds a scene and the longest room. */
-#define LONG_FFT_SIZE ((size_t) 3 << 17)
+#define SOURCE_RMS 0.03
 #define SUPPORTING_GAIN 0.6
-#define ENCODED_NEAR 0.8718
-#define ENCODED_FAR 0.4899
+
+enum {
+  PANNED_SCENES = 6,
+  MASTER_SCENES = 18,
+};
 
 static double
 between (StageRandom *random, double low, double high)
@@ -39,7 +39,7 @@ excerpt (const Audio *recording, StageRandom *random)
   g_autoptr (Audio) part = audio_slice (recording, first, SCENE_FRAMES);
   Audio *mono = part->channels == 2 ? audio_downmix (part, 1, 1) : g_steal_pointer (&part);
 
-  audio_scale (mono, 0.03 / sqrt (measure_total_power (mono)));
+  audio_scale (mono, SOURCE_RMS / sqrt (measure_total_power (mono)));
   return mono;
 }
 
@@ -51,31 +51,6 @@ add_in_front (Audio *mix, const Audio *source, unsigned side, double place)
 
   add_plane (mix->planes[CENTER], source->planes[0], SUPPORTING_GAIN * cos (angle));
   add_plane (mix->planes[FRONT_LEFT + side], source->planes[0], SUPPORTING_GAIN * sin (angle));
-}
-
-/* Multiplies a signal's spectrum by `response`, or with none, turns it by a quarter. */
-static void
-filter (float *signal, const float *response)
-{
-  static StageFft *fft;
-  float *padded = STAGE_NEW (float, LONG_FFT_SIZE);
-  StageSpectrum x = stage_spectrum_new (LONG_FFT_SIZE), h = stage_spectrum_new (LONG_FFT_SIZE);
-
-  if (!fft)
-    fft = stage_fft_new (LONG_FFT_SIZE);
-  if (response)
-    stage_fft_forward (fft, memcpy (padded, response, SCENE_FRAMES * sizeof (float)), h);
-  stage_fft_forward (fft, memcpy (padded, signal, SCENE_FRAMES * sizeof (float)), x);
-  for (size_t k = 0; k <= LONG_FFT_SIZE / 2; k++) {
-    float re = x.re[k], im = x.im[k], h_im = response ? h.im[k] : -1;
-    x.re[k] = re * h.re[k] - im * h_im;
-    x.im[k] = re * h_im + im * h.re[k];
-  }
-  stage_fft_inverse (fft, x, padded);
-  memcpy (signal, padded, SCENE_FRAMES * sizeof (float));
-  stage_spectrum_clear (&x);
-  stage_spectrum_clear (&h);
-  stage_free (padded);
 }
 
 /* Reverberation that is unrelated and equal in all speakers but the centre. */
@@ -92,7 +67,7 @@ add_room (Audio *mix, double down_db, StageRandom *random)
       tail[i] = (float) (stage_random_gaussian (random) * gain_of_db (-60 * i / decay_frames));
     for (unsigned c = 0; c < FIVE_CHANNELS; c++)
       add_plane (wet->planes[speakers[s]], mix->planes[c], 1);
-    filter (wet->planes[speakers[s]], tail);
+    upmix_filter (wet->planes[speakers[s]], tail, SCENE_FRAMES);
   }
   audio_add (mix, wet,
       gain_of_db (-down_db) * sqrt (measure_total_power (mix) / measure_total_power (wet)));
@@ -117,126 +92,75 @@ mix_scene (bool film, unsigned number)
   return mix;
 }
 
-static const Audio *
-truth_of (UpmixSceneKind kind, unsigned number)
+static double
+gain_between (StageRandom *random, double low_db, double high_db)
 {
-  static Audio *kept[2][UPMIX_SCENES];
-  bool film = kind != UPMIX_BAND;
-
-  if (!kept[film][number])
-    kept[film][number] = mix_scene (film, number);
-  return kept[film][number];
+  return gain_of_db (between (random, low_db, high_db));
 }
 
 static Audio *
-fold (const Audio *mix, UpmixSceneKind kind)
+mix_master (unsigned number)
 {
-  Audio *stereo = audio_new (RATE_HZ, 2, SCENE_FRAMES);
+  StageRandom random = stage_random_seeded (100 + number);
+  const Audio *music = upmix_music (number % MUSIC_PIECES);
+  g_autoptr (Audio) lead = excerpt (upmix_speech (), &random);
+  g_autoptr (Audio) effect =
+      excerpt (upmix_music ((number + 1 + number / MUSIC_PIECES) % MUSIC_PIECES), &random);
+  g_autoptr (Audio) score = audio_slice (
+      music, (size_t) between (&random, 0, (double) (music->frames - SCENE_FRAMES)), SCENE_FRAMES);
+  Audio *mix = audio_new (RATE_HZ, FIVE_CHANNELS, SCENE_FRAMES);
+  double spill = number % 2 ? gain_between (&random, -14, -4) : 0;
+  double feed = gain_between (&random, -14, -4), effect_gain = gain_between (&random, -12, -3);
+  double angle = (number % 3 ? 0.5 : between (&random, 0, 1)) * G_PI / 2;
 
+  audio_scale (
+      score, gain_between (&random, -4, 2) * SOURCE_RMS / sqrt (measure_total_power (score)));
+  add_plane (mix->planes[CENTER], lead->planes[0], 1);
   for (unsigned side = 0; side < 2; side++) {
-    float *own = stereo->planes[side];
-    double sign = side == 0 ? -1 : 1;
-
-    if (kind == UPMIX_BAND) {
-      add_plane (own, mix->planes[REAR_LEFT + side], 1 / G_SQRT2);
-    } else {
-      add_plane (own, mix->planes[REAR_LEFT + side], sign * ENCODED_NEAR);
-      add_plane (own, mix->planes[REAR_RIGHT - side], sign * ENCODED_FAR);
-    }
-    if (kind == UPMIX_FILM)
-      filter (own, NULL);
-    add_plane (own, mix->planes[FRONT_LEFT + side], 1);
-    add_plane (own, mix->planes[CENTER], 1 / G_SQRT2);
+    add_plane (mix->planes[FRONT_LEFT + side], lead->planes[0], spill);
+    add_plane (mix->planes[FRONT_LEFT + side], score->planes[side], 1);
+    add_plane (mix->planes[REAR_LEFT + side], score->planes[side], feed);
+    add_plane (mix->planes[REAR_LEFT + side], effect->planes[0],
+        effect_gain * (side ? sin (angle) : cos (angle)));
   }
-  return stereo;
+  add_room (mix, between (&random, 10, 20), &random);
+  return mix;
 }
 
 const Audio *
-upmix_scene_stereo (UpmixSceneKind kind, unsigned number)
+upmix_scene (UpmixSceneKind kind, unsigned number)
 {
-  static Audio *kept[UPMIX_SCENE_KINDS][UPMIX_SCENES];
+  static Audio *kept[UPMIX_SCENE_KINDS][MASTER_SCENES];
 
-  g_assert_cmpuint (number, <, UPMIX_SCENES);
+  g_assert_cmpuint (number, <, upmix_scene_count (kind));
   if (!kept[kind][number])
-    kept[kind][number] = fold (truth_of (kind, number), kind);
+    kept[kind][number] =
+        kind == UPMIX_MASTER ? mix_master (number) : mix_scene (kind == UPMIX_FILM, number);
   return kept[kind][number];
 }
 
-enum {
-  TILE_FRAMES = 4096,
-  TILE_BANDS = 34, /* of one ERB each, from 100 Hz to 12 kHz */
-};
-
-static int
-first_bin_of_tile (int band)
+unsigned
+upmix_scene_count (UpmixSceneKind kind)
 {
-  double hz = (pow (10, (3.4 + band) / 21.4) - 1) / 0.00437;
-  return (int) ceil (hz * TILE_FRAMES / RATE_HZ);
-}
-
-/* The last speaker of `powers` is the sum of the others. */
-static void
-measure_tiles (double powers[TILE_BANDS][FIVE_CHANNELS + 1], StageHannFft *transform,
-    const Audio *audio, size_t at)
-{
-  for (unsigned c = 0; c < FIVE_CHANNELS; c++) {
-    memcpy (transform->frame, audio->planes[c] + at, TILE_FRAMES * sizeof (float));
-    StageSpectrum spectrum = stage_hann_fft_run (transform);
-
-    for (int band = 0, k = first_bin_of_tile (0); band < TILE_BANDS; band++) {
-      for (int end = first_bin_of_tile (band + 1); k < end; k++)
-        powers[band][c] += spectrum.re[k] * spectrum.re[k] + spectrum.im[k] * spectrum.im[k];
-      powers[band][FIVE_CHANNELS] += powers[band][c];
-    }
-  }
+  return kind == UPMIX_MASTER ? MASTER_SCENES : PANNED_SCENES;
 }
 
 double
-upmix_misplaced_against (const Audio *truth, const Audio *upmix)
-{
-  StageHannFft transform;
-  double placed = 0, weights = 0;
-
-  stage_hann_fft_init (&transform, TILE_FRAMES);
-  for (size_t at = 0; at + TILE_FRAMES <= MIN (truth->frames, upmix->frames);
-       at += TILE_FRAMES / 2) {
-    double wanted[TILE_BANDS][FIVE_CHANNELS + 1] = { { 0 } };
-    double made[TILE_BANDS][FIVE_CHANNELS + 1] = { { 0 } };
-
-    measure_tiles (wanted, &transform, truth, at);
-    measure_tiles (made, &transform, upmix, at);
-    for (int band = 0; band < TILE_BANDS; band++) {
-      double weight = pow (wanted[band][FIVE_CHANNELS], 0.3);
-
-      weights += weight;
-      for (unsigned c = 0; c < FIVE_CHANNELS; c++)
-        placed += weight *
-            MIN (wanted[band][c] / (wanted[band][FIVE_CHANNELS] + 1e-30),
-                made[band][c] / (made[band][FIVE_CHANNELS] + 1e-30));
-    }
-  }
-  stage_hann_fft_clear (&transform);
-  return 100 * (1 - placed / weights);
-}
-
-double
-upmix_misplaced_percent (const char *description, UpmixSceneKind kind, unsigned scenes)
+upmix_misplaced_percent (const char *description, UpmixSceneKind kind, UpmixFold fold)
 {
   double sum = 0;
 
-  for (unsigned number = 0; number < scenes; number++) {
-    g_autoptr (Audio) out = upmix_render (description, upmix_scene_stereo (kind, number));
-    sum += upmix_misplaced_against (truth_of (kind, number), out);
-  }
-  return sum / scenes;
+  for (unsigned number = 0; number < upmix_scene_count (kind); number++)
+    sum += upmix_misplaced_in (description, upmix_scene (kind, number), fold);
+  return sum / upmix_scene_count (kind);
 }
 
 double
 upmix_lone_surround_percent (const char *description, unsigned channel)
 {
-  g_autoptr (Audio) voice = audio_slice (upmix_speech (), 0, (size_t) 3 * RATE_HZ);
-  g_autoptr (Audio) in = channel == REAR_LEFT ? audio_pan (voice, -ENCODED_NEAR, ENCODED_FAR)
-                                              : audio_pan (voice, -ENCODED_FAR, ENCODED_NEAR);
+  g_autoptr (Audio) in = channel == REAR_LEFT
+      ? upmix_voice_at (-UPMIX_ENCODED_NEAR, UPMIX_ENCODED_FAR)
+      : upmix_voice_at (-UPMIX_ENCODED_FAR, UPMIX_ENCODED_NEAR);
   g_autoptr (Audio) out = upmix_render (description, in);
 
   return 100 * measure_channel_power (out, channel) / measure_total_power (out);
