@@ -29,6 +29,7 @@ struct StageSurvey {
   unsigned rate_hz;
   StageLayout layout;
   StageMonoDetector *detector; /* for stereo */
+  StageMatrixSurvey *matrix;
   StagePaddingDetector padding;
   float **chunk;
   size_t filled_frames;
@@ -57,9 +58,17 @@ stage_survey_free (StageSurvey *self)
 {
   if (!self)
     return;
+  stage_matrix_survey_free (self->matrix);
   stage_mono_detector_free (self->detector);
   stage_free (self->chunk);
   stage_free (self);
+}
+
+void
+stage_survey_seek_matrix (StageSurvey *self)
+{
+  if (self->detector && !self->matrix)
+    self->matrix = stage_matrix_survey_new (self->rate_hz);
 }
 
 static void
@@ -83,6 +92,9 @@ survey_stereo (StageSurvey *self)
 
   stage_mono_detector_listen (
       self->detector, (const float *const *) self->chunk, STAGE_CHUNK_FRAMES);
+  if (self->matrix)
+    stage_matrix_survey_listen (
+        self->matrix, (const float *const *) self->chunk, STAGE_CHUNK_FRAMES);
   StageDisguise suspect = found->suspect;
 
   count (self, found->heard, found->power > STAGE_LOUDEST_HISS, found->believed);
@@ -157,8 +169,11 @@ stage_survey_result (const StageSurvey *self)
   for (StageContent c = STAGE_CONTENT_LEFT_ONLY; c <= STAGE_CONTENT_RIGHT_ONLY; c++)
     if (is_wholly (self, c))
       return (StageSurveyResult){ .content = c };
+  bool inverted = is_wholly (self, STAGE_CONTENT_INVERTED);
   /* A side that is dead only at times was meant to be. */
   return (StageSurveyResult){ .content = STAGE_CONTENT_STEREO,
     .varies = varies && self->believed == 1u << STAGE_CONTENT_DUAL_MONO,
-    .inverted = is_wholly (self, STAGE_CONTENT_INVERTED) };
+    .inverted = inverted,
+    .matrix = self->matrix && !inverted ? stage_matrix_survey_result (self->matrix)
+                                        : STAGE_MATRIX_UNCLEAR };
 }

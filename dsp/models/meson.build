@@ -1,6 +1,7 @@
 # The copies in the build tree are what an uninstalled plugin finds (dsp/nn/models.c).
 foreach name : [
   'dnn.gguf',
+  'matrix.gguf',
   'ps-autoregressive.gguf',
   'ps-masked.gguf',
   'ps-nearest.gguf',

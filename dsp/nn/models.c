@@ -3,8 +3,8 @@
 #include <dlfcn.h>
 #include <sys/auxv.h>
 
-/* The deepest program is tests/NAME/PROGRAM. */
-#define BUILD_TREE_DEPTH 3
+/* The deepest binary is dsp/train/NAME/LIBRARY. */
+#define BUILD_TREE_DEPTH 4
 
 /* The plugin or program that this code is linked into. For a program, dladdr() has only the name
  * that it was started by, which need not be its path. */

@@ -58,7 +58,7 @@ stage_spectral_voice_reset (StageSpectralVoice *self)
 }
 
 void
-stage_spectral_voice_listen (StageSpectralVoice *self, const StageSpectrum *in)
+stage_spectral_voice_listen (StageSpectralVoice *self, StageWindow *window)
 {
   self->steering = (StageVoiceSteering){
     .anchor = stage_smoother_advance (&self->anchor, self->framing.hop),
@@ -70,7 +70,8 @@ stage_spectral_voice_listen (StageSpectralVoice *self, const StageSpectrum *in)
   }
   if (!self->speech)
     stage_voice_tap_reset (self->tap);
-  self->speech = stage_voice_tap_run (self->tap, in);
+  window->speech = self->speech = stage_voice_tap_run (self->tap, window->in);
+  window->anchor = self->steering.anchor;
 }
 
 void

@@ -1,9 +1,7 @@
 /* voice-anchor and voice-gain, on the front stems of any separation. */
 #pragma once
 
-#include "dsp/blocks/fft.h"
-#include "dsp/blocks/framer.h"
-#include "dsp/upmix/engine.h"
+#include "dsp/upmix/separations/separation.h"
 
 typedef struct StageSpectralVoice StageSpectralVoice;
 
@@ -13,7 +11,7 @@ void stage_spectral_voice_free (StageSpectralVoice *self);
 void stage_spectral_voice_configure (StageSpectralVoice *self, const StageUpmixSettings *settings);
 void stage_spectral_voice_reset (StageSpectralVoice *self);
 
-/* Once per hop: first with the two input spectra, then with the stems that were made of them.
- * While the settings ask for nothing, neither does any work. */
-void stage_spectral_voice_listen (StageSpectralVoice *self, const StageSpectrum *in);
+/* Once per hop: first with the window, which is told of its speech, then with the stems that were
+ * made of it. While the settings ask for nothing, neither does any work. */
+void stage_spectral_voice_listen (StageSpectralVoice *self, StageWindow *window);
 void stage_spectral_voice_apply (const StageSpectralVoice *self, const StageSpectrum *stems);

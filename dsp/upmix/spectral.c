@@ -142,10 +142,10 @@ process_window (void *data, const float *const *in, float *const *out)
   self->windows++;
   for (int c = 0; c < 2; c++)
     analyse (self, in[c], c);
-  stage_spectral_voice_listen (self->voice, self->late.in);
+  StageWindow window = { .in = self->late.in, .full = self->windows >= HOPS_PER_WINDOW };
+  stage_spectral_voice_listen (self->voice, &window);
   if (self->method->advance)
-    self->method->advance (
-        self->separation, self->late.in, self->windows >= HOPS_PER_WINDOW, steering);
+    self->method->advance (self->separation, window, steering);
   size_t stems = self->separation->stems;
   if (stems > STAGE_STEMS)
     self->frames_behind = self->size + STAGE_CHUNK_FRAMES;

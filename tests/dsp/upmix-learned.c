@@ -1,9 +1,11 @@
-/* Learned steering's kernels against plain twins and closed forms, and its search for Lt/Rt.
+/* Learned steering's kernels against plain twins and closed forms.
  * tests/train/test_steering.py compares the network and its matrices with PyTorch's. */
 #include <complex.h>
+#include <float.h>
 
+#include "dsp/upmix/learned/feature-kernels.h"
 #include "dsp/upmix/learned/kernels.h"
-#include "dsp/upmix/learned/matrix-detector.h"
+#include "dsp/upmix/learned/layer-kernels.h"
 #include "tests/support/twin.h"
 
 enum {
@@ -12,8 +14,8 @@ enum {
   BANDS = STAGE_STEERING_BANDS,
 };
 
+#define FEATURE_KERNELS(data) STAGE_KERNELS_FOR (stage_feature_kernels, twin_isa (data))
 #define KERNELS(data) STAGE_KERNELS_FOR (stage_steering_kernels, twin_isa (data))
-#define HOP_S (1024 / 48000.0)
 
 typedef struct {
   StageSteeringBands bands;
@@ -35,7 +37,7 @@ work_new (gconstpointer data)
     work->in[c] = (StageSpectrum){ work->samples[c][0], work->samples[c][1] };
   for (int s = 0; s < STAGE_ALL_STEMS; s++)
     work->stems[s] = (StageSpectrum){ work->samples[2 + s][0], work->samples[2 + s][1] };
-  KERNELS (data)->gather (work->in, &work->bands, &work->covariances);
+  FEATURE_KERNELS (data)->gather (work->in, &work->bands, &work->covariances);
   return work;
 }
 
@@ -100,10 +102,13 @@ test_describe (gconstpointer data)
 {
   g_autoptr (Work) work = work_new (data);
   const StageBandCovariances *seen = &work->covariances;
-  StageBandPlane features[STAGE_FEATURES_PER_SCALE];
+  StageBandPlane features[STAGE_TRAITS];
+  float *planes[STAGE_TRAITS];
 
+  for (int trait = 0; trait < STAGE_TRAITS; trait++)
+    planes[trait] = features[trait];
   for (int reach = 0; reach <= STAGE_MAX_REACH_BANDS; reach += 4) {
-    KERNELS (data)->describe (seen, reach, seen, features);
+    FEATURE_KERNELS (data)->describe (seen, reach, seen, planes);
     for (int band = 0; band < (int) work->bands.count; band++) {
       double c[STAGE_COVARIANCE_PARTS] = { 0 };
 
@@ -114,11 +119,13 @@ test_describe (gconstpointer data)
       double level = (seen->parts[0][band] + seen->parts[1][band]) * (2.0 * reach + 1) / power;
       const double expected[] = { 2 * (c[0] - c[1]) / power, 4 * c[2] / power - 1,
         2 * sqrt (2 * fabs (c[3]) / power + 3e-4) - 1,
-        log2 (4 * determinant / (power * power) + 3e-4) / 3 + 1, log2 (level + 3e-4) / 2 };
+        log2 (4 * determinant / (power * power) + 3e-4) / 3 + 1, log2 (level + 3e-4) / 2,
+        log2 (1 - 2 * c[2] / power + 3e-4) / 3 + 1, 6 * c[3] / power };
 
       /* The kernel's logarithm is up to 0.087 low. */
-      for (int f = 0; f < STAGE_FEATURES_PER_SCALE; f++)
-        g_assert_cmpfloat_with_epsilon (features[f][band], expected[f], f < 3 ? 1e-4 : 0.044);
+      for (int f = 0; f < STAGE_TRAITS; f++)
+        g_assert_cmpfloat_with_epsilon (features[f][band], expected[f],
+            f >= STAGE_TRAIT_DIFFUSENESS && f <= STAGE_TRAIT_SIDE ? 0.044 : 1e-4);
     }
   }
 }
@@ -156,7 +163,7 @@ test_solve (gconstpointer data)
   } places[] = {
     { STAGE_SHARE_LEFT, STAGE_STEM_LEFT, 1, 0 },
     { STAGE_SHARE_RIGHT, STAGE_STEM_RIGHT, 0, 1 },
-    { STAGE_SHARE_CENTER, STAGE_STEM_CENTER, 0.70711f, 0.70711f },
+    { STAGE_SHARE_MIDDLE, STAGE_STEM_CENTER, 0.70711f, 0.70711f },
     { STAGE_SHARE_BEHIND_LEFT, STAGE_STEM_BEHIND_LEFT, 0.8718f, -0.4899f },
     { STAGE_SHARE_BEHIND_RIGHT, STAGE_STEM_BEHIND_RIGHT, 0.4899f, -0.8718f },
   };
@@ -173,7 +180,8 @@ test_solve (gconstpointer data)
     if (pair[0] == pair[1])
       continue;
     twin_fill ((float *) outputs, (size_t) STAGE_SHARES * BANDS, -30, -25, i);
-    twin_fill (outputs[STAGE_SHARES], (size_t) 2 * BANDS, -3, 3, i);
+    twin_fill (
+        outputs[STAGE_SHARES], (size_t) (STAGE_STEERING_OUTPUTS - STAGE_SHARES) * BANDS, -3, 3, i);
     for (int n = 0; n < 2; n++) {
       float left = places[pair[n]].left, right = places[pair[n]].right;
 
@@ -185,8 +193,8 @@ test_solve (gconstpointer data)
       }
       loudness += powers[n] * (right < 0 ? 1.41f : 1);
     }
-    KERNELS (data)->solve ((const StageBandPlane *) outputs, &seen, (StageSteering){ 1, 0.64f },
-        true, &work->matrices);
+    KERNELS (data)->solve (
+        (const StageBandPlane *) outputs, &seen, (StageSteering){ 1, 0.64f }, 1, &work->matrices);
 
     for (int n = 0; n < 2 * STAGE_ALL_STEMS; n++) {
       float left = places[pair[n % 2]].left, right = places[pair[n % 2]].right;
@@ -200,124 +208,93 @@ test_solve (gconstpointer data)
   }
 }
 
-/* A source with this gain and delay on the right. At 0 dB, the left is near -58 dBFS. */
-static StageBandCovariances
-source (const StageSteeringBands *bands, double level_db, double gain, double delay_s)
+static void
+test_gather_shares (gconstpointer data)
 {
+  g_autoptr (Work) work = work_new (data);
+  float shares[BINS];
+  StageBandPlane means;
+
+  twin_fill (shares, BINS, 0, 1, 3);
+  FEATURE_KERNELS (data)->gather_shares (work->in, shares, &work->bands, means);
+  for (size_t band = 0; band < work->bands.count; band++) {
+    double shared = 0, all = 0;
+
+    for (size_t k = work->bands.first_bins[band]; k < work->bands.first_bins[band + 1]; k++) {
+      double power = pow (work->in[0].re[k] + work->in[1].re[k], 2) +
+          pow (work->in[0].im[k] + work->in[1].im[k], 2);
+      shared += shares[k] * power;
+      all += power;
+    }
+    g_assert_cmpfloat_with_epsilon (means[band], shared / all, 1e-5);
+  }
+}
+
+/* The centre has c^2 / (c^2 + (1 - c)^2) of the middle, and the network may sway that ratio. */
+static void
+test_center (gconstpointer data)
+{
+  static const struct {
+    float center, centering, share;
+  } cases[] = { { 0.5f, 0, 0.5f }, { 0.6f, 0, 0.6923f }, { 0.5f, 30, 0.982f },
+    { 0.5f, -30, 0.018f }, { 0, 30, 0 }, { 1, -30, 1 } };
+  g_autoptr (Work) work = work_new (data);
+  StageBandPlane outputs[STAGE_STEERING_OUTPUTS];
   StageBandCovariances seen = { 0 };
 
-  for (size_t band = 0; band < bands->count; band++) {
-    for (size_t k = bands->first_bins[band]; k < bands->first_bins[band + 1]; k++) {
-      double power = pow (10, level_db / 10) / (double) (k + 10),
-             turn = 2 * G_PI * delay_s * bands->bin_hz * (double) k;
-
-      seen.parts[STAGE_POWER_LEFT][band] += (float) power;
-      seen.parts[STAGE_POWER_RIGHT][band] += (float) (power * gain * gain);
-      seen.parts[STAGE_CROSS_REAL][band] += (float) (power * gain * cos (turn));
-      seen.parts[STAGE_CROSS_IMAGINARY][band] += (float) (power * gain * sin (turn));
+  for (size_t i = 0; i < G_N_ELEMENTS (cases); i++) {
+    twin_fill ((float *) outputs, sizeof outputs / sizeof (float), -30, -25, i);
+    for (int band = 0; band < BANDS; band++) {
+      outputs[STAGE_SHARE_MIDDLE][band] = 0;
+      outputs[STAGE_OUTPUT_CENTERING][band] = cases[i].centering;
+      for (int part = STAGE_POWER_LEFT; part <= STAGE_CROSS_REAL; part++)
+        seen.parts[part][band] = 0.5f;
+    }
+    KERNELS (data)->solve ((const StageBandPlane *) outputs, &seen,
+        (StageSteering){ cases[i].center, 0.64f }, 0, &work->matrices);
+    for (int s = STAGE_STEM_LEFT; s <= STAGE_STEM_CENTER; s++) {
+      float gain = work->matrices.gains[s][0][50] + work->matrices.gains[s][1][50];
+      g_assert_cmpfloat_with_epsilon (gain * gain / 2,
+          s == STAGE_STEM_CENTER ? cases[i].share : (1 - cases[i].share) / 2, 0.001);
     }
   }
-  return seen;
 }
 
-/* Returns the verdict at the end. */
-static bool
-play (StageMatrixDetector *detector, StageBandCovariances seen, double seconds)
-{
-  for (int hop = 0; hop < seconds / HOP_S; hop++)
-    stage_matrix_detector_advance (detector, &seen);
-  return detector->encoded;
-}
-
-static bool
-hear (StageMatrixDetector *detector, const StageSteeringBands *bands, double gain, double delay_s,
-    double seconds)
-{
-  return play (detector, source (bands, 0, gain, delay_s), seconds);
-}
-
+/* With the largest inputs and weights, no sum may wrap. */
 static void
-test_detector (void)
+test_layer (gconstpointer data)
 {
-  const double surround = -0.4899 / 0.8718;
-  StageSteeringBands bands;
-  StageMatrixDetector detector;
+  enum {
+    INPUTS = STAGE_BAND_LAYER_MOST_INPUTS,
+    UNITS = 12
+  };
+  static StageBandPlane in[INPUTS], out[UNITS];
+  float random[UNITS * INPUTS], scales[UNITS], biases[UNITS];
+  int16_t steps[UNITS * INPUTS];
 
-  stage_steering_bands_init (&bands, 48000, SIZE);
-  stage_matrix_detector_init (&detector, &bands, HOP_S);
+  twin_fill (scales, UNITS, 1e-5f, 2e-3f, 1);
+  twin_fill (biases, UNITS, -1, 1, 2);
+  for (int largest = 0; largest < 2; largest++) {
+    const float floor = largest ? -FLT_MAX : 0, most = STAGE_BAND_LARGEST;
 
-  /* From a tape's skew to an echo, at any balance, a delay is no surround. Nor is a widener. */
-  for (int step = 0; step < 40; step++) {
-    stage_matrix_detector_reset (&detector);
-    g_assert_false (hear (&detector, &bands, step % 2 ? 1 : 0.56, 1e-5 * pow (1.22, step), 1));
+    twin_fill (random, G_N_ELEMENTS (random), -128, largest ? -128 : 127, 3);
+    twin_fill ((float *) in, sizeof in / sizeof (float), largest ? most : -most, most, 4);
+    for (size_t i = 0; i < G_N_ELEMENTS (steps); i++)
+      steps[i] = (int16_t) random[i];
+    STAGE_KERNELS_FOR (stage_band_layer_kernels, twin_isa (data))
+        ->dense (out, (const StageBandPlane *) in,
+            &(StageBandWeights){ INPUTS, UNITS, steps, scales }, biases, floor);
+    for (int unit = 0; unit < UNITS; unit++) {
+      for (int band = 0; band < BANDS; band++) {
+        double sum = 0;
+
+        for (int i = 0; i < INPUTS; i++)
+          sum += steps[unit * INPUTS + i] * rint (in[i][band] * (double) STAGE_BAND_STEPS);
+        sum = sum * scales[unit] / STAGE_BAND_STEPS + biases[unit];
+        g_assert_cmpfloat_with_epsilon (out[unit][band], CLAMP (sum, floor, most), 1e-3);
+      }
+    }
   }
-  stage_matrix_detector_reset (&detector);
-  g_assert_false (hear (&detector, &bands, -0.3, 0, 1));
-
-  const double encodings[] = { surround, 1 / surround, -1 };
-  for (size_t i = 0; i < G_N_ELEMENTS (encodings); i++) {
-    stage_matrix_detector_reset (&detector);
-    g_assert_true (hear (&detector, &bands, encodings[i], 0, 0.05));
-  }
-
-  /* The verdict outlasts a gap and a minute of dialogue, but not music from spaced microphones. */
-  hear (&detector, &bands, surround, 0, 1);
-  stage_matrix_detector_skip (&detector);
-  g_assert_true (hear (&detector, &bands, 1, 0, 60));
-  g_assert_false (hear (&detector, &bands, 1, 1e-3, 2));
-  /* After that, it takes more than a moment. */
-  g_assert_false (hear (&detector, &bands, surround, 0, 0.2));
-  g_assert_true (hear (&detector, &bands, surround, 0, 0.5));
-  stage_steering_bands_clear (&bands);
-}
-
-static void
-test_detector_ignores_the_inaudible (void)
-{
-  StageSteeringBands bands;
-  StageMatrixDetector detector;
-
-  stage_steering_bands_init (&bands, 48000, SIZE);
-  stage_matrix_detector_init (&detector, &bands, HOP_S);
-  StageBandCovariances opposed = source (&bands, -17, -1, 0);
-
-  g_assert_false (play (&detector, source (&bands, -32, -1, 0), 2));
-  g_assert_false (play (&detector, opposed, 10));
-  /* Nor does it count beside an audible hum. */
-  for (int part = STAGE_POWER_LEFT; part <= STAGE_CROSS_REAL; part++)
-    opposed.parts[part][8] += 100;
-  g_assert_false (play (&detector, opposed, 10));
-
-  g_assert_true (hear (&detector, &bands, -1, 0, 0.1));
-  g_assert_true (play (&detector, source (&bands, -17, 1, 1e-3), 100));
-  stage_steering_bands_clear (&bands);
-}
-
-static void
-test_detector_lapses (void)
-{
-  const double surround = -0.4899 / 0.8718;
-  StageSteeringBands bands;
-  StageMatrixDetector detector;
-
-  stage_steering_bands_init (&bands, 48000, SIZE);
-  stage_matrix_detector_init (&detector, &bands, HOP_S);
-  StageBandCovariances dither = source (&bands, -35, 1, 1e-3);
-
-  hear (&detector, &bands, surround, 0, 1);
-  g_assert_true (play (&detector, dither, 2.5));
-  g_assert_false (play (&detector, dither, 1));
-  hear (&detector, &bands, surround, 0, 1);
-  g_assert_true (hear (&detector, &bands, 0.1, 0, 50));
-  g_assert_false (hear (&detector, &bands, 0.1, 0, 10));
-
-  /* So does the doubt that spaced microphones leave. */
-  for (int silent = 0; silent < 2; silent++) {
-    hear (&detector, &bands, 1, 1e-3, 5);
-    play (&detector, silent ? dither : source (&bands, 0, 0.1, 0), silent ? 3.5 : 60);
-    g_assert_true (hear (&detector, &bands, surround, 0, 0.15));
-  }
-  stage_steering_bands_clear (&bands);
 }
 
 int
@@ -329,9 +306,8 @@ main (int argc, char **argv)
   twin_add ("/upmix/learned/describe", test_describe);
   twin_add ("/upmix/learned/mix", test_mix);
   twin_add ("/upmix/learned/solve", test_solve);
-  g_test_add_func ("/upmix/learned/detector", test_detector);
-  g_test_add_func (
-      "/upmix/learned/detector-ignores-the-inaudible", test_detector_ignores_the_inaudible);
-  g_test_add_func ("/upmix/learned/detector-lapses", test_detector_lapses);
+  twin_add ("/upmix/learned/gather-shares", test_gather_shares);
+  twin_add ("/upmix/learned/center", test_center);
+  twin_add ("/upmix/learned/layer", test_layer);
   return g_test_run ();
 }

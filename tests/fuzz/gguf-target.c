@@ -9,11 +9,13 @@
 #include "dsp/m2s/m2s.h"
 #include "dsp/nn/gguf.h"
 #include "dsp/ps/generator.h"
+#include "dsp/upmix/learned/matrix-detector.h"
 #include "dsp/upmix/learned/network.h"
 #include "dsp/voice/features.h"
 #include "dsp/voice/network.h"
 
 #define MAX_FRAMES 16
+#define STEERING_HOP_S 0.002
 
 static void
 run_generator (StagePsGeneratorId id, const char *path)
@@ -90,25 +92,51 @@ run_voice (const char *path)
 }
 
 static void
-run_steering (const char *path)
+run_steering (
+    const char *path, const StageSteeringFeatures *features, const StageBandCovariances *seen)
 {
-  const StageSteeringKernels *kernels = STAGE_KERNELS (stage_steering_kernels);
-  const StageBandCovariances seen = { { { 1, 2 }, { 1, 1 }, { 0.5f, -1 } } };
   g_autoptr (GError) error = NULL;
-  StageSteeringBands bands;
+  StageSteeringNetwork *network = stage_steering_network_new (path, STEERING_HOP_S, &error);
   StageBandMatrices matrices;
 
-  stage_steering_bands_init (&bands, STAGE_MIN_RATE_HZ, 64);
-  StageSteeringNetwork *network = stage_steering_network_new (path, &bands, 0.002, &error);
   g_assert_true (!network != !error);
   for (int step = 0; network && step < 2; step++) {
-    kernels->solve ((const StageBandPlane *) stage_steering_network_run (network, &seen, step),
-        &seen, (StageSteering){ 1, 0.6f }, step, &matrices);
+    StageBandPlane *outputs = stage_steering_network_run (
+        network, features, seen, (StageSteeringHints){ .decoding = (float) step });
+
+    STAGE_KERNELS (stage_steering_kernels)
+        ->solve ((const StageBandPlane *) outputs, seen, (StageSteering){ 0.6f, 0.6f },
+            (float) step, &matrices);
     for (int plane = 0; plane < 2 * STAGE_ALL_STEMS; plane++)
       for (int band = 0; band < STAGE_STEERING_BANDS; band++)
         g_assert_true (isfinite (matrices.gains[plane / 2][plane % 2][band]));
   }
   stage_steering_network_free (network);
+}
+
+static void
+run_steering_and_matrix (const char *path)
+{
+  static StageSteeringFeatures features;
+  const StageBandCovariances seen = { { { 1, 2 }, { 1, 1 }, { 0.5f, -1 } } };
+  g_autoptr (GError) error = NULL;
+  StageSteeringBands bands;
+
+  stage_steering_bands_init (&bands, STAGE_MIN_RATE_HZ, 64);
+  stage_steering_features_init (&features, &bands, STEERING_HOP_S);
+  stage_steering_features_follow (&features, &seen);
+  stage_steering_features_describe (&features, &seen);
+  run_steering (path, &features, &seen);
+
+  StageMatrixDetector *detector = stage_matrix_detector_new (path, &bands, STEERING_HOP_S, &error);
+  g_assert_true (!detector != !error);
+  if (detector) {
+    const StageMatrixVerdict *verdict = stage_matrix_detector_verdict (detector);
+
+    stage_matrix_detector_advance (detector, &features, &seen);
+    g_assert_true (verdict->decoding >= 0 && verdict->decoding <= 1);
+  }
+  stage_matrix_detector_free (detector);
   stage_steering_bands_clear (&bands);
 }
 
@@ -123,7 +151,7 @@ run_loaders (const uint8_t *data, size_t size)
     if (id != STAGE_PS_DECORR)
       run_generator (id, path);
   run_dnn (path);
-  run_steering (path);
+  run_steering_and_matrix (path);
   run_voice (path);
   close (descriptor);
 }

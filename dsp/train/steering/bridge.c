@@ -4,14 +4,17 @@
 #include "dsp/blocks/memory.h"
 #include "dsp/blocks/stft.h"
 #include "dsp/kernels/basic.h"
-#include "dsp/upmix/learned/features.h"
+#include "dsp/upmix/learned/matrix-detector.h"
 #include "dsp/upmix/learned/network.h"
+#include "dsp/voice/mask.h"
 
 #define EXPORT(...) \
   __attribute__ ((visibility ("default"))) __VA_ARGS__; \
   __VA_ARGS__
 
 typedef struct {
+  StageSteeringFeatures features;
+  unsigned rate_hz;
   size_t size, hop;
   double hop_s;
   StageSteeringBands bands;
@@ -20,11 +23,12 @@ typedef struct {
   StageSpectrum spectra[2];
 } Bridge;
 
-EXPORT (Bridge *stage_bridge_new (double rate_hz, size_t size, size_t hop))
+EXPORT (Bridge *stage_bridge_new (unsigned rate_hz, size_t size, size_t hop))
 {
   Bridge *self = STAGE_NEW (Bridge, 1);
 
-  *self = (Bridge){ .size = size,
+  *self = (Bridge){ .rate_hz = rate_hz,
+    .size = size,
     .hop = hop,
     .hop_s = (double) hop / rate_hz,
     .fft = stage_fft_new (size),
@@ -32,6 +36,7 @@ EXPORT (Bridge *stage_bridge_new (double rate_hz, size_t size, size_t hop))
     .frame = STAGE_NEW (float, size),
     .spectra = { stage_spectrum_new (size), stage_spectrum_new (size) } };
   stage_steering_bands_init (&self->bands, rate_hz, size);
+  stage_steering_features_init (&self->features, &self->bands, self->hop_s);
   return self;
 }
 
@@ -43,48 +48,111 @@ EXPORT (size_t stage_bridge_bands (const Bridge *self, float *erbs))
   return self->bands.count;
 }
 
-/* Window i begins at frame i * hop. */
-EXPORT (void stage_bridge_covariances (
-    Bridge *self, const float *left, const float *right, size_t windows, StageBandCovariances *out))
+static void
+analyse (Bridge *self, const float *left, const float *right, StageBandCovariances *out)
 {
+  for (int c = 0; c < 2; c++) {
+    STAGE_KERNELS (stage_basic_kernels)
+        ->multiply (self->frame, c ? right : left, self->window, self->size);
+    stage_fft_forward (self->fft, self->frame, self->spectra[c]);
+  }
+  STAGE_KERNELS (stage_feature_kernels)->gather (self->spectra, &self->bands, out);
+}
+
+/* Window i begins at frame i * stride. */
+EXPORT (void stage_bridge_covariances (Bridge *self, const float *left, const float *right,
+    size_t stride, size_t windows, StageBandCovariances *out))
+{
+  for (size_t i = 0; i < windows; i++)
+    analyse (self, left + i * stride, right + i * stride, &out[i]);
+}
+
+/* The covariances of each hop, and what voice-anchor takes for speech. Returns false if the shipped
+ * voice model does not load. */
+EXPORT (bool stage_bridge_listen (Bridge *self, const float *left, const float *right,
+    size_t windows, StageBandCovariances *out, StageBandPlane *speech))
+{
+  StageVoiceMask *mask = stage_voice_mask_new (
+      NULL, self->rate_hz, (StageFraming){ self->size, self->hop, 2, 0 }, NULL);
+
+  if (!mask)
+    return false;
   for (size_t i = 0; i < windows; i++) {
-    for (int c = 0; c < 2; c++) {
-      STAGE_KERNELS (stage_basic_kernels)
-          ->multiply (self->frame, (c ? right : left) + i * self->hop, self->window, self->size);
-      stage_fft_forward (self->fft, self->frame, self->spectra[c]);
+    analyse (self, left + i * self->hop, right + i * self->hop, &out[i]);
+    STAGE_KERNELS (stage_feature_kernels)
+        ->gather_shares (
+            self->spectra, stage_voice_mask_run (mask, self->spectra), &self->bands, speech[i]);
+  }
+  stage_voice_mask_free (mask);
+  return true;
+}
+
+static void
+describe (Bridge *self, const StageBandCovariances *now)
+{
+  stage_steering_features_follow (&self->features, now);
+  stage_steering_features_describe (&self->features, now);
+}
+
+/* For every `stride`th window, the features at the start of a row for each band. */
+EXPORT (void stage_bridge_features (Bridge *self, const StageBandCovariances *in, size_t windows,
+    size_t stride, size_t columns, float *out))
+{
+  stage_steering_features_reset (&self->features);
+  for (size_t i = 0; i < windows; i++) {
+    if (i % stride > 0) {
+      stage_steering_features_follow (&self->features, &in[i]);
+      continue;
     }
-    STAGE_KERNELS (stage_steering_kernels)->gather (self->spectra, &self->bands, &out[i]);
+    describe (self, &in[i]);
+    for (size_t band = 0; band < STAGE_STEERING_BANDS; band++, out += columns)
+      for (size_t feature = 0; feature < STAGE_STEERING_FEATURES; feature++)
+        out[feature] = self->features.planes[feature][band];
   }
 }
 
-EXPORT (void stage_bridge_features (
-    const Bridge *self, const StageBandCovariances *in, size_t windows, StageBandPlane *out))
+/* Writes two planes for each window and stem. `speech` may be NULL. Returns false if the model does
+ * not load. */
+EXPORT (bool stage_bridge_matrices (Bridge *self, const char *model, float center,
+    float ambience_gain, float decoding, const StageBandCovariances *in,
+    const StageBandPlane *speech, size_t windows, StageBandPlane *out))
 {
-  StageSteeringFeatures features;
-
-  stage_steering_features_init (&features, &self->bands, self->hop_s);
-  for (size_t i = 0; i < windows; i++)
-    stage_steering_features_advance (&features, &in[i], out + i * STAGE_STEERING_FEATURES);
-}
-
-/* Writes two planes for each window and stem. Returns false if the model does not load. */
-EXPORT (bool stage_bridge_matrices (const Bridge *self, const char *model, float ambience_gain,
-    bool encoded, const StageBandCovariances *in, size_t windows, StageBandPlane *out))
-{
-  StageSteeringNetwork *network =
-      stage_steering_network_new (model, &self->bands, self->hop_s, NULL);
+  StageSteeringNetwork *network = stage_steering_network_new (model, self->hop_s, NULL);
   StageBandMatrices matrices;
 
   if (!network)
     return false;
+  stage_steering_features_reset (&self->features);
   for (size_t i = 0; i < windows; i++) {
+    StageSteeringHints hints = { decoding, speech ? 1 : 0, speech ? speech[i] : NULL };
+
+    describe (self, &in[i]);
     STAGE_KERNELS (stage_steering_kernels)
-        ->solve ((const StageBandPlane *) stage_steering_network_run (network, &in[i], encoded),
-            &in[i], (StageSteering){ .center = 1, .ambience_gain = ambience_gain }, encoded,
-            &matrices);
+        ->solve ((const StageBandPlane *) stage_steering_network_run (
+                     network, &self->features, &in[i], hints),
+            &in[i], (StageSteering){ center, ambience_gain }, decoding, &matrices);
     for (int plane = 0; plane < 2 * STAGE_ALL_STEMS; plane++)
       memcpy (*out++, matrices.gains[plane / 2][plane % 2], sizeof (StageBandPlane));
   }
   stage_steering_network_free (network);
+  return true;
+}
+
+/* Writes the matrix detector's mean vote after each window. Returns false likewise. */
+EXPORT (bool stage_bridge_beliefs (
+    Bridge *self, const char *model, const StageBandCovariances *in, size_t windows, float *out))
+{
+  StageMatrixDetector *detector =
+      stage_matrix_detector_new (model, &self->bands, self->hop_s, NULL);
+
+  if (!detector)
+    return false;
+  stage_steering_features_reset (&self->features);
+  for (size_t i = 0; i < windows; i++) {
+    describe (self, &in[i]);
+    stage_matrix_detector_advance (detector, &self->features, &in[i]);
+    out[i] = stage_matrix_detector_verdict (detector)->belief;
+  }
+  stage_matrix_detector_free (detector);
   return true;
 }

@@ -1,28 +1,19 @@
-"""Scenes as the network and the loss take them."""
+"""The bank's scenes as the networks and the losses take them."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, fields
-from pathlib import Path
+from dataclasses import dataclass
 
 import numpy as np
 import torch
 from torch import Tensor
 
-from draws import Random, one_of
-from steering import scenes
-from steering.bridge import BANDS, HOPS_PER_WINDOW, IMAGINARY, Analyser
-from steering.sounds import Sounds
+from data.draws import Random, chance
+from gguf_file import Array
+from steering.bank import LEAD, SPEECH, STEPS
+from steering.bridge import BANDS, HOPS_PER_WINDOW, IMAGINARY, LEFT, REAL, RIGHT, Analyser
+from steering.scenes import KINDS, album
 
-# An example has only windows that do not overlap. Those between make three more examples.
-STEPS = 33
 TILES = 42
-# Rates and window sizes. Sound is not resampled, so at other rates it is also at another pitch.
-USUAL_FORMATS = [(48000, 4096), (48000, 4096), (44100, 4096)]
-OTHER_FORMATS = [(48000, 512), (48000, 1024), (48000, 2048), (44100, 2048), (48000, 8192),
-                 (32000, 2560), (22050, 2048), (16000, 1280), (8000, 640), (96000, 8192)]
-OTHER_FORMAT_SHARE = 0.15
-# Once a pool has so many scenes, this share of the batches adds a new one.
-STARTING_SCENES, RENEWAL = 100, 0.5
+MIRRORED_TRUTH = [1, 0, 2, 4, 3, LEAD, SPEECH]
 
 
 @dataclass
@@ -34,49 +25,40 @@ class Batch:
     step_s: Tensor
     encoded: Tensor
     steady: Tensor
+    discrete: Tensor
+    released: Tensor
+    album: Tensor
 
 
-def joined(batches: list[Batch]) -> Batch:
-    return Batch(*(torch.cat([getattr(batch, part.name) for batch in batches],
-                             int(part.name in ("covariances", "truth"))) for part in fields(Batch)))
+def _tiling(analyser: Analyser) -> Array:
+    tiling = np.zeros((BANDS, TILES), "f4")
+    tiles = np.minimum(analyser.erbs + 0.6, TILES - 1).astype(int)
+    tiling[np.arange(len(tiles)), tiles] = 1
+    return tiling
 
 
-class Examples:
-    def __init__(self, library: Path, sounds: Sounds, feature_type: torch.dtype) -> None:
-        self._sounds, self._feature_type = sounds, feature_type
-        self._analysers = {key: Analyser(library, *key) for key in USUAL_FORMATS + OTHER_FORMATS}
+def batch_of(random: Random, records: list[Array], analysers: list[Analyser],
+             columns: int, steps: int = STEPS) -> Batch:
+    """So many steps of each scene, from anywhere in it. Half are mirrored. The columns after the
+    features are the caller's to fill."""
+    features = np.empty((len(records), steps, BANDS, columns), "f4")
+    covariances, truths = [], []
+    for record, planes in zip(records, features):
+        first = int(random.integers(STEPS - steps + 1))
+        seen = record["covariances"][first * HOPS_PER_WINDOW:][:steps * HOPS_PER_WINDOW]
+        truth = record["truth"][first:first + steps]
+        if chance(random, 0.5):
+            seen = np.stack([seen[:, RIGHT], seen[:, LEFT], seen[:, REAL], -seen[:, IMAGINARY]], 1)
+            truth = truth[:, MIRRORED_TRUTH]
+        analysers[record["format"]].describe(np.ascontiguousarray(seen), HOPS_PER_WINDOW, planes)
+        covariances.append(seen[::HOPS_PER_WINDOW, :IMAGINARY].swapaxes(0, 1))
+        truths.append(truth.swapaxes(0, 1))
 
-    def make(self, random: Random,
-             kind: Callable[[Random, Sounds, int], scenes.Scene] | None = None) -> list[Batch]:
-        """The examples of one new scene: of any kind and format, or of `kind` and a usual one."""
-        other = kind is None and random.random() < OTHER_FORMAT_SHARE
-        analyser = self._analysers[one_of(random, OTHER_FORMATS if other else USUAL_FORMATS)]
-        kind = kind or list(scenes.KINDS)[
-            random.choice(len(scenes.KINDS), p=list(scenes.KINDS.values()))]
-        scene = kind(random, self._sounds, ((STEPS + 1) * HOPS_PER_WINDOW - 1) * analyser.hop)
-        covariances, truth = scenes.measure(scene, analyser, random)
-        features = torch.from_numpy(analyser.features(covariances)).to(self._feature_type)
-
-        tiling = torch.zeros(1, BANDS, TILES)
-        tiling[0, np.arange(len(analyser.erbs)),
-               np.minimum(analyser.erbs + 0.6, TILES - 1).astype(int)] = 1
-        return [Batch(
-            features[None, first::HOPS_PER_WINDOW].transpose(2, 3).contiguous(),
-            torch.from_numpy(covariances[None, first::HOPS_PER_WINDOW, :IMAGINARY]).permute(
-                2, 0, 1, 3).contiguous(),
-            torch.from_numpy(truth[:, None, first::HOPS_PER_WINDOW]).contiguous(), tiling,
-            torch.tensor([analyser.hop_s * HOPS_PER_WINDOW]), torch.tensor([float(scene.encoded)]),
-            torch.tensor([float(scene.steady)])) for first in range(HOPS_PER_WINDOW)]
-
-
-class Pool:
-    """Making a scene costs several times what learning from it does, so each stays for a while."""
-
-    def __init__(self, examples: Examples, scene_count: int) -> None:
-        self._examples, self._size = examples, scene_count * HOPS_PER_WINDOW
-        self._kept: list[Batch] = []
-
-    def draw(self, random: Random, count: int) -> Batch:
-        if len(self._kept) < STARTING_SCENES * HOPS_PER_WINDOW or random.random() < RENEWAL:
-            self._kept = self._kept[-self._size:] + self._examples.make(random)
-        return joined([one_of(random, self._kept) for _ in range(count)])
+    used = [analysers[record["format"]] for record in records]
+    return Batch(
+        torch.from_numpy(features), torch.from_numpy(np.stack(covariances, 1)),
+        torch.from_numpy(np.stack(truths, 1)), torch.from_numpy(np.stack([*map(_tiling, used)])),
+        torch.tensor([analyser.hop_s * HOPS_PER_WINDOW for analyser in used]),
+        *(torch.tensor([bool(record[name]) for record in records])
+          for name in ("encoded", "steady", "discrete", "released")),
+        torch.tensor([list(KINDS)[record["kind"]] is album for record in records]))

@@ -1,238 +1,274 @@
-"""Surround mixes whose truth is known, folded to stereo. No two are alike."""
+"""Surround mixes whose truth is known. No two are alike."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy import fft, ndimage, signal  # type: ignore[import]
 
-from draws import Random, gain_between, one_of
+from data.draws import Random, by_share, chance, gain_between, one_of
+from data.mixer import low_pass, power, unit
 from gguf_file import Array
-from sources import RATE_HZ
-from steering.bridge import IMAGINARY, LEFT, REAL, RIGHT, Analyser
-from steering.network import ENCODED_FAR, ENCODED_NEAR
-from steering.sounds import Sounds, log_uniform, noise, through_mp3, unit
+from steering import placing
+from steering.folds import LO_RO, PRO_LOGIC_II, Fold, any_fold
+from steering.placing import CENTER, FRONT_PAIR, HALF, SPEAKERS, SURROUNDS, at
+from steering.sources import FRAMES, Sources
 
-# The planes of the truth, as powers. The first five are direct sound in a speaker, AMBIENCE is in
-# each speaker but the centre, and LEAD is the part of CENTER that is nowhere else.
-FRONT_LEFT, FRONT_RIGHT, CENTER, BEHIND_LEFT, BEHIND_RIGHT, AMBIENCE, LEAD = range(7)
-HALF = 0.5 ** 0.5
-FOLD = np.array([[1, 0, HALF, -ENCODED_NEAR, -ENCODED_FAR],
-                 [0, 1, HALF, ENCODED_FAR, ENCODED_NEAR]], np.float32)
-# Unrelated sound in the two channels may as well be two sources. So much of it counts as ambience.
-AMBIENT_PART_OF_NOISE, AMBIENT_PART_OF_MUSIC = 0.5, 0.8
-MP3_SHARE, MP3_SHARE_OF_STEADY = 0.015, 0.12
+ENCODED_SHARE = 0.4
 
 
 @dataclass
 class Scene:
-    """Signals are channels by frames."""
+    """Signals are spectra."""
 
-    frames: int
-    encoded: bool = False  # folded as Lt/Rt, not Lo/Ro
+    fold: Fold
+    speakers: Array = field(
+        default_factory=lambda: np.zeros((SPEAKERS, FRAMES // 2 + 1), np.complex64))
+    lead: Array | None = None  # what is in the centre and nowhere else
     steady: bool = False  # nothing but noise that does not change
-    lead: Array | None = None
-    direct: Array = field(init=False)
-    # Stereo that belongs in front, each with the share of its diffuse part that is ambience.
-    pairs: list[tuple[Array, float]] = field(default_factory=list)
-    reverberation: Array | None = None
+    discrete: bool = False  # no phantom centre, so that center=1 can be right
+    released: bool = False  # the stereo is a real record
 
-    def __post_init__(self) -> None:
-        self.direct = np.zeros((5, self.frames), np.float32)
+    def add(self, speakers: Array, gain: float = 1) -> None:
+        self.speakers += np.float32(gain) * speakers
 
-    def add_lead(self, source: Array) -> None:
-        self.lead = source
-        self.direct[CENTER] += source
+    def add_lead(self, source: Array, gains: Array | None = None) -> None:
+        if gains is None or gains[CENTER] > 0.999:
+            self.lead = source
+            self.speakers[CENTER] += source
+        else:
+            self.add(at(source, gains))
 
-    def add_between(self, source: Array, first: int, second: int, way: float | Array) -> None:
-        angle = np.asarray(way * np.pi / 2, np.float32)
-        self.direct[first] += np.cos(angle) * source
-        self.direct[second] += np.sin(angle) * source
-
-    def add_in_front(self, random: Random, source: Array, side: int) -> None:
-        way: float | Array = min(random.uniform(0.2, 1.3), 1)
-        if not self.steady and random.random() < 0.08:
-            way = np.linspace(random.random(), random.random(), self.frames, dtype=np.float32)
-        self.add_between(source, CENTER, side, way)
-
-    def add_behind(self, random: Random, source: Array) -> None:
-        side, kind = int(random.integers(2)), random.random()
-        if kind < 0.72:
-            self.direct[BEHIND_LEFT + side] += source
-        elif kind < 0.92 or self.steady:  # Dolby Surround has one channel for both
-            self.add_between(source, BEHIND_LEFT, BEHIND_RIGHT, one_of(
-                random, [0.5, 0.5, random.random()]))
-        else:  # flying past, with or without the quarter turn of a hardware encoder
-            first, last = random.uniform(0, np.pi / 2, 2)
-            angle = np.linspace(first, last, self.frames, dtype=np.float32)
-            turned = signal.hilbert(source).imag if random.random() < 0.6 else source * (
-                2 * side - 1)
-            self.direct[side] += np.cos(angle) * source
-            self.direct[BEHIND_LEFT + side] += np.sin(angle) * turned
-
-    def add_room(self, random: Random, sounds: Sounds, low_db: float, high_db: float) -> None:
-        dry = self.direct.sum(0) + sum(pair[0] for pair, _ in self.pairs)
-        power = sum(np.vdot(part, part) for part in [self.direct, *(p for p, _ in self.pairs)])
-        gain = np.sqrt(power / self.frames) * gain_between(random, low_db, high_db)
-        # Four unrelated signals fold to two with this covariance, so two are enough to make it.
-        fold = FOLD[:, BEHIND_LEFT:] if self.encoded else HALF * np.eye(2)
-        mixing = np.linalg.cholesky(np.eye(2) + fold @ fold.T) * gain * HALF
-        self.reverberation = mixing.astype(np.float32) @ sounds.reverberated(random, dry)
+    def add_room(self, random: Random, sources: Sources, low_db: float, high_db: float,
+                 dry: Array | None = None) -> None:
+        """Of all that is there so far, or of `dry`."""
+        dry = self.speakers if dry is None else dry
+        wet = sources.room(random) * dry.sum(0)
+        wet = (unit(wet[[0, 1, 4, 2, 3]] * np.array([[1], [1], [0], [1], [1]], np.float32))
+               if self.discrete else placing.all_round(random, wet, 0.4))
+        self.add(wet, np.sqrt(power(dry)) * gain_between(random, low_db, high_db))
 
 
-def _delayed(source: Array, frames: float) -> Array:
-    turns = np.exp(-2j * np.pi * frames * fft.rfftfreq(len(source))).astype(np.complex64)
-    return np.asarray(fft.irfft(fft.rfft(source) * turns, len(source)))
+def _finished(scene: Scene, random: Random, sources: Sources) -> Scene:
+    """What happens to whole channels, late in a mix."""
+    behind = scene.speakers[SURROUNDS]
+    if scene.fold.near == scene.fold.far or chance(random, 0.3):
+        common = (behind[0] + behind[1]) * np.float32(0.6)
+        behind += (common - behind) * np.float32(one_of(random, [1, random.uniform(0.5, 1)]))
+    if chance(random, 0.08):
+        behind *= low_pass(sources.mixer.hz, random.uniform(3000, 9000))
+    behind *= gain_between(random, -3, 4)
+    return scene
 
 
-def _widened(random: Random, source: Array) -> Array:
-    """One source as spaced microphones or a synthesiser's effects give it."""
-    kind = random.random()
-    if kind < 0.6:
-        other = _delayed(source, log_uniform(random, 0.04e-3, 1.5e-3) * RATE_HZ)
-    elif kind < 0.7:
-        other = np.roll(source, int(random.uniform(2e-3, 20e-3) * RATE_HZ))
-    elif kind < 0.85:  # a chorus
-        at = np.arange(len(source))
-        sway = random.uniform(20, 100) * np.sin(2 * np.pi * random.uniform(0.2, 2) * at / RATE_HZ)
-        other = np.interp(at - sway, at, source)
+def _add_score(scene: Scene, random: Random, sources: Sources, center_share: float) -> None:
+    """Music at a power of about one: from a stereo stem, or as a scoring stage records it."""
+    if chance(random, 0.88):
+        scene.add(placing.stereo_stem(random, sources, sources.stereo(random), center_share))
     else:
-        other = -random.uniform(0.1, 1) * source
-    pair = np.stack([source, other * one_of(random, [1, gain_between(random, -8, 2)])])
-    return unit(pair[::one_of(random, [1, -1])])
+        players = [sources.instrument(random) for _ in range(2)]
+        scene.add(placing.picked_up(random, sources, players))
 
 
-def _add_bed(scene: Scene, random: Random, sounds: Sounds) -> None:
-    kind, frames = random.random(), scene.frames
-    if kind < 0.1:
-        bed = unit(noise(random, (2, frames), one_of(random, [0, 0.9, 0.98])))
-        scene.pairs.append((gain_between(random, -35, -8) * bed, AMBIENT_PART_OF_NOISE))
-    elif kind < 0.16:
-        scene.pairs.append((gain_between(random, -10, 0) * sounds.doubled(random, frames), 0))
-    elif kind < 0.22:
-        wide = _widened(random, sounds.mono(random, frames))
-        scene.pairs.append((gain_between(random, -10, 0) * wide, 0))
+def _add_effects(scene: Scene, random: Random, sources: Sources, count: int) -> None:
+    for _ in range(count):
+        kind = by_share(random, {"front": 0.22, "behind": 0.47, "anywhere": 0.08, "flying": 0.08,
+                                 "stem": 0.08, "pair behind": 0.07})
+        if kind == "stem":
+            sound = placing.stereo_stem(random, sources, sources.stereo_effect(random), 0.6)
+        elif kind == "pair behind":
+            sound = placing.stereo_behind(
+                random, one_of(random, [sources.stereo_effect, sources.stereo])(random))
+        else:
+            source = one_of(random, [sources.effect, sources.mono])(random)
+            sound = (placing.in_front(random, source, one_of(random, [0, 0, random.random()]))
+                     if kind == "front" else at(source, placing.behind_gains(random, 0.3))
+                     if kind == "behind" else placing.anywhere(random, source)
+                     if kind == "anywhere" else placing.flying(random, sources, source))
+        scene.add(sound, gain_between(random, -13, 1 if kind == "front" else -2))
 
 
-def band(random: Random, sounds: Sounds, frames: int) -> Scene:
-    scene = Scene(frames)
-    if random.random() < 0.9:
-        scene.add_lead(one_of(random, [sounds.voice, sounds.voice, sounds.mono])(random, frames))
+def _add_ambience(scene: Scene, random: Random, sources: Sources, gain: float) -> None:
+    if sources.sound_fields and chance(random, 0.08):
+        field = sources.mixer.played(random, one_of(random, sources.sound_fields), 0.5)
+        scene.add(placing.decoded(random, field), gain)
+    else:
+        rows = sources.noise(random, 5) if chance(random, 0.2) else sources.takes(random, 5)
+        scene.add(placing.all_round(random, rows, 0.65), gain)
+
+
+def film(random: Random, sources: Sources) -> Scene:
+    """Dialogue over music, effects and ambience."""
+    scene = Scene(any_fold(random, ENCODED_SHARE))
+    if has_score := chance(random, 0.8):
+        _add_score(scene, random, sources, 0.15)
+    _add_effects(scene, random, sources, one_of(random, [0, 1, 1, 1, 1, 2, 2, 3]))
+    if not has_score or chance(random, 0.2):
+        _add_ambience(scene, random, sources, gain_between(random, -16, -2))
+    if chance(random, 0.35):
+        scene.add_room(random, sources, -20, -6)
+    _finished(scene, random, sources)
+    scene.speakers *= gain_between(random, *one_of(random, [(-5, 5), (-4, 6), (-18, 0)]))
+    voice = sources.voice(random)
+    scene.add_lead(voice, placing.lead_gains(random, 0.65))
+    if chance(random, 0.7):
+        scene.add_room(random, sources, -24, -9, one_of(random, [voice[None], None, None]))
+    return scene
+
+
+def action(random: Random, sources: Sources) -> Scene:
+    """A film while nobody speaks."""
+    scene = Scene(any_fold(random, ENCODED_SHARE))
+    if has_score := chance(random, 0.7):
+        _add_score(scene, random, sources, 0.8)
+    if chance(random, 0.5):
+        scene.add_lead(gain_between(random, -8, 3) * sources.effect(random),
+                       placing.lead_gains(random, 0.6))
+    _add_effects(scene, random, sources, one_of(random, [0, 1, 1, 2, 3]))
+    if not has_score or chance(random, 0.25):
+        _add_ambience(scene, random, sources, gain_between(random, -12, 0))
+    if chance(random, 0.6):
+        scene.add_room(random, sources, -18, -4)
+    return _finished(scene, random, sources)
+
+
+def album(random: Random, sources: Sources) -> Scene:
+    """A record that was mixed for surround from its tracks."""
+    scene = Scene(any_fold(random, ENCODED_SHARE))
+    has_lead, divergence = chance(random, 0.75), one_of(random, [1, random.random(), 0.4, 0.4, 0])
+    if has_stem := chance(random, 0.8):
+        scene.add(placing.stereo_stem(random, sources, sources.stereo(random),
+                                      0.35 if has_lead else 0.9), gain_between(random, -4, 3))
+    for _ in range(one_of(random, [0, 0, 1, 2] if has_stem else [2, 3, 4])):
+        source = sources.instrument(random)
+        scene.add(placing.made_wide(random, sources, source) if chance(random, 0.15)
+                  else placing.in_front(random, source, divergence), gain_between(random, -11, -1))
+    for _ in range(one_of(random, [0, 1, 1, 2])):
+        sound = (placing.stereo_behind(random, sources.stereo(random)) if chance(random, 0.4)
+                 else at(sources.mono(random), placing.behind_gains(random, 0.3)))
+        scene.add(sound, gain_between(random, -14, -2))
+    if has_lead:
+        lead = by_share(
+            random, {sources.voice: 0.35, sources.singer: 0.3, sources.instrument: 0.35})
+        scene.add_lead(gain_between(random, -4, 3) * lead(random), placing.lead_gains(random, 0.45))
+    if chance(random, 0.85):
+        scene.add_room(random, sources, -20, -5)
+    return _finished(scene, random, sources)
+
+
+def concert(random: Random, sources: Sources) -> Scene:
+    """One room, through spaced microphones or B-format."""
+    scene = Scene(any_fold(random, ENCODED_SHARE))
+    if sources.sound_fields and chance(random, 0.3):
+        field = sources.mixer.played(random, one_of(random, sources.sound_fields), 0.6)
+        scene.add(placing.decoded(random, field))
+        return scene
+    players = [gain_between(random, -8, 0) * sources.mono(random)
+               for _ in range(one_of(random, [2, 3, 4]))]
+    if chance(random, 0.7):
+        scene.add(placing.picked_up(random, sources, players))
+    else:
+        aims = random.uniform(-1.3, 1.3, len(players))
+        field = np.sqrt(3) * np.stack([0 * aims + 3 ** -0.5, np.sin(aims), 0 * aims, np.cos(aims)])
+        scene.add(placing.decoded(random, field.astype(np.float32) @ np.stack(players), False))
+    scene.add_room(random, sources, -10, 1)
+    return scene
+
+
+def record(random: Random, sources: Sources) -> Scene:
+    """A spread of finished stereo that folds to that stereo again, as most input is. Some is from a
+    tape with skew."""
+    scene, mixer = Scene(LO_RO, released=True), sources.mixer
+    pair = sources.record(random)
+    if chance(random, 0.15):
+        pair = np.stack([pair[0], pair[1] * mixer.delay(random.uniform(-1e-4, 1e-4))])
+    middle = (pair[0] + pair[1]) * np.float32(0.5)
+    scene.speakers[CENTER] = random.uniform(0.38, 0.65) / HALF * middle
+    scene.speakers[SURROUNDS] = (gain_between(random, -14, -7) * (pair - middle)
+                                 + gain_between(random, -24, -15) * pair)
+    scene.speakers[FRONT_PAIR] = pair - HALF * (scene.speakers[CENTER] + scene.speakers[SURROUNDS])
+    return scene
+
+
+def _add_bed(scene: Scene, random: Random, sources: Sources) -> None:
+    kind = by_share(random, {"none": 0.82, "noise": 0.1, "doubled": 0.04, "wide": 0.04})
+    if kind == "noise":
+        scene.add(_diffuse(random, sources), gain_between(random, -35, -8))
+    elif kind != "none":
+        scene.add(placing.in_pair(sources.takes(random, 2, True)) if kind == "doubled" else
+                  placing.made_wide(random, sources, sources.mono(random)),
+                  gain_between(random, -10, 0))
+
+
+def _diffuse(random: Random, sources: Sources) -> Array:
+    return unit(sources.noise(random, 5) * np.array([[1], [1], [0], [0.7], [0.7]], np.float32))
+
+
+def band(random: Random, sources: Sources) -> Scene:
+    """Mono sources, each between two neighbouring front speakers."""
+    scene = Scene(LO_RO, discrete=True)
+    if chance(random, 0.92):
+        scene.add_lead(one_of(random, [sources.voice] * 3 + [sources.mono])(random))
     first = int(random.integers(2))
-    for i in range(one_of(random, [1, 2, 2, 2, 3, 3, 4])):
-        side = (first + i) % 2 if random.random() < 0.9 else first
-        scene.add_in_front(random, gain_between(random, -10, 0) * sounds.mono(random, frames), side)
-    _add_bed(scene, random, sounds)
-    if random.random() < 0.88:
-        scene.add_room(random, sounds, -18, -5)
+    for i in range(one_of(random, [1, 2, 2, 2, 2, 3, 4])):
+        side = (first + i) % 2 if chance(random, 0.9) else first
+        scene.add(at(sources.mono(random), placing.through_center(random, side)),
+                  gain_between(random, -10, 0))
+    _add_bed(scene, random, sources)
+    if chance(random, 0.88):
+        scene.add_room(random, sources, -18, -5)
     return scene
 
 
-def film(random: Random, sounds: Sounds, frames: int) -> Scene:
-    scene = Scene(frames, encoded=True)
-    scene.add_lead(sounds.voice(random, frames) * (random.random() < 0.9))
+def play(random: Random, sources: Sources) -> Scene:
+    """The same under dialogue, with some sources behind, and encoded."""
+    scene = Scene(PRO_LOGIC_II, discrete=True)
+    if chance(random, 0.92):
+        scene.add_lead(sources.voice(random))
     for _ in range(one_of(random, [0, 1, 1, 1, 1, 2])):
-        source = gain_between(random, -11, 0) * sounds.mono(random, frames)
-        scene.add_in_front(random, source, int(random.integers(2)))
-    for _ in range(one_of(random, [0, 1, 1, 1, 1, 1, 2])):
-        scene.add_behind(random, gain_between(random, -11, 0) * sounds.mono(random, frames))
-    _add_bed(scene, random, sounds)
-    if random.random() < 0.88:
-        scene.add_room(random, sounds, -23, -9)
+        scene.add(at(sources.mono(random), placing.through_center(random, int(random.integers(2)))),
+                  gain_between(random, -11, 0))
+    for _ in range(one_of(random, [1, 1, 1, 1, 2])):
+        scene.add(at(sources.mono(random), placing.behind_gains(random, 0.8)),
+                  gain_between(random, -11, 0))
+    _add_bed(scene, random, sources)
+    if chance(random, 0.88):
+        scene.add_room(random, sources, -23, -9)
     return scene
 
 
-def record(random: Random, sounds: Sounds, frames: int) -> Scene:
-    """Real stereo, sometimes from a tape with skew or under a voice."""
-    scene = Scene(frames, encoded=random.random() < 0.2)
-    music = sounds.stereo(random, frames)
-    if random.random() < 0.15:
-        music[1] = _delayed(music[1], random.uniform(-5, 5))
-    scene.pairs.append((music, AMBIENT_PART_OF_MUSIC))
-    if random.random() < 0.4:
-        scene.add_lead(gain_between(random, -4, 15) * sounds.voice(random, frames))
-    return scene
-
-
-def lone(random: Random, sounds: Sounds, frames: int) -> Scene:
+def lone(random: Random, sources: Sources) -> Scene:
     """One source, mostly dry. Any leak is laid bare here."""
-    scene = Scene(frames, encoded=random.random() < 0.35)
-    source, kind = one_of(random, [sounds.voice, sounds.mono])(random, frames), random.random()
-    if scene.encoded and kind < 0.6:
-        scene.add_behind(random, source)
-    elif kind < 0.35:
-        scene.pairs.append((_widened(random, source), 0))
-    elif kind < 0.68:
-        scene.add_in_front(random, source, int(random.integers(2)))
-    else:
+    kind = by_share(random, {"behind": 0.2, "wide": 0.25, "front": 0.2, "lead": 0.35})
+    scene = Scene(PRO_LOGIC_II if kind == "behind" else LO_RO, discrete=True)
+    source = one_of(random, [sources.voice, sources.mono])(random)
+    if kind == "lead":
         scene.add_lead(source)
-    if random.random() < 0.25:
-        scene.add_room(random, sounds, -25, -6)
-    elif scene.lead is not None and random.random() < 0.6:
-        bed = unit(noise(random, (2, frames), one_of(random, [0, 0.9, 0.98])))
-        scene.pairs.append((gain_between(random, -30, -10) * bed, AMBIENT_PART_OF_NOISE))
+    elif kind == "wide":
+        scene.add(placing.made_wide(random, sources, source))
+    else:
+        scene.add(at(source, placing.behind_gains(random, 0.7) if kind == "behind"
+                     else placing.through_center(random, int(random.integers(2)))))
+    if chance(random, 0.2):
+        scene.add_room(random, sources, -25, -6)
+    elif kind == "lead" and chance(random, 0.75):
+        scene.add(_diffuse(random, sources), gain_between(random, -30, -10))
     return scene
 
 
-def hiss(random: Random, sounds: Sounds, frames: int) -> Scene:
+def hiss(random: Random, sources: Sources) -> Scene:
     """Steady noise, in which any wavering of the gains would be heard as musical noise."""
-    scene = Scene(frames, encoded=random.random() < 0.2, steady=True)
-    noises = noise(random, (4, frames), one_of(random, [0, 0, 0.9, 0.98]))
-    scene.pairs.append((noises[:2], AMBIENT_PART_OF_NOISE))
-    if random.random() < 0.7:
-        scene.add_lead(gain_between(random, -6, 18) * noises[2])
-    if random.random() < 0.2:
-        scene.add_in_front(random, gain_between(random, -3, 15) * noises[3],
-                           int(random.integers(2)))
-    elif scene.encoded and random.random() < 0.5:
-        scene.add_behind(random, gain_between(random, -3, 15) * noises[3])
+    scene = Scene(PRO_LOGIC_II if chance(random, 0.15) else LO_RO, steady=True, discrete=True)
+    noises = sources.noise(random, 7) * np.float32(np.sqrt(7))
+    scene.add(unit(noises[:5] * np.array([[1], [1], [0], [0.7], [0.7]], np.float32)))
+    if chance(random, 0.65):
+        scene.add_lead(gain_between(random, -6, 18) * noises[5])
+    if scene.fold.encodes or chance(random, 0.15):
+        gains = (placing.behind_gains(random, 0.7) if scene.fold.encodes
+                 else placing.through_center(random, int(random.integers(2))))
+        scene.add(at(noises[6], gains), gain_between(random, -3, 15))
     return scene
 
 
-KINDS: dict[Callable[[Random, Sounds, int], Scene], float] = {
-    band: 0.33, film: 0.33, record: 0.09, lone: 0.15, hiss: 0.1}
-
-
-def _truth_of_pair(covariances: Array, ambient_part: float, steady: bool) -> Array:
-    """Stereo has no truth of its own. What its channels have in common and in phase is taken as
-    panned, and their diffuse part is judged with hindsight, from the windows on both sides."""
-    reach = (65, 1, 17) if steady else (13, 1, 5) if ambient_part else (3, 1, 1)
-    smooth = ndimage.uniform_filter(covariances.astype(float), reach)
-    smooth /= np.abs(smooth[:, [LEFT]] + smooth[:, [RIGHT]]) + 1e-20
-    left, right, real, imaginary = (smooth[:, part] for part in (LEFT, RIGHT, REAL, IMAGINARY))
-    diffuse = np.clip(0.5 - np.sqrt((left - right) ** 2 / 4 + real ** 2 + imaginary ** 2), 0, 0.5)
-    sides = np.maximum([left - diffuse, right - diffuse], 1e-9)
-    in_phase = np.clip(real / np.sqrt(sides.prod(0)), 0, 1)
-    common = sides.min(0) * in_phase ** 4
-    panned = np.concatenate([sides + common - 2 * np.sqrt(common * sides) * in_phase, [2 * common]])
-
-    truth = np.zeros((LEAD + 1, *left.shape))
-    truth[:BEHIND_LEFT] = np.abs(panned) * (sides.sum(0) / (np.abs(panned).sum(0) + 1e-20))
-    truth[:CENTER] += (1 - ambient_part) * diffuse
-    truth[AMBIENCE] = ambient_part * diffuse / 2
-    return np.asarray(truth * (covariances[:, LEFT] + covariances[:, RIGHT]))
-
-
-def measure(scene: Scene, analyser: Analyser, random: Random) -> tuple[Array, Array]:
-    """The covariances of the stereo, and the truth as planes by windows by bands."""
-    stereo = FOLD @ scene.direct + sum(pair for pair, _ in scene.pairs)
-    if scene.reverberation is not None:
-        stereo += scene.reverberation
-    heard = 0.05 * stereo
-    if random.random() < (MP3_SHARE_OF_STEADY if scene.steady else MP3_SHARE):
-        heard = through_mp3(heard, one_of(random, [96, 128, 128, 160]))
-    covariances = analyser.covariances(*(20 * heard))
-
-    truth = np.zeros((LEAD + 1, *covariances[:, 0].shape), np.float32)
-    signals = {plane: part for plane, part in [*enumerate(scene.direct), (LEAD, scene.lead)]
-               if part is not None and part.any()}
-    planes = list(signals)
-    for first, second in zip(planes[::2], planes[1::2] + planes[:1]):
-        both = analyser.covariances(signals[first], signals[second])
-        truth[first], truth[second] = both[:, LEFT], both[:, RIGHT]
-    if scene.reverberation is not None:
-        both = analyser.covariances(*scene.reverberation)
-        truth[AMBIENCE] = (both[:, LEFT] + both[:, RIGHT]) / (4 if scene.encoded else 3)
-    for pair, ambient_part in scene.pairs:
-        truth += _truth_of_pair(analyser.covariances(*pair), ambient_part, scene.steady)
-    return covariances, truth
+Kind = Callable[[Random, Sources], Scene]
+KINDS: dict[Kind, float] = {film: 0.28, action: 0.1, album: 0.18, concert: 0.035, record: 0.09,
+                            band: 0.11, play: 0.085, lone: 0.07, hiss: 0.05}

@@ -7,7 +7,10 @@
 enum {
   STAGE_STEERING_BANDS = 160,
   STAGE_STEERING_BANDS_PER_ERB = 4,
+  STAGE_MAX_REACH_BANDS = 8, /* to each side, over which a band is averaged */
 };
+
+typedef float StageBandPlane[STAGE_STEERING_BANDS];
 
 /* The parts of a covariance: |L|^2, |R|^2, and the two of L conj (R). */
 enum {

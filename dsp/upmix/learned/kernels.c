@@ -1,159 +1,27 @@
 #include "dsp/upmix/learned/kernels.h"
 
+#include "dsp/upmix/learned/padded.h"
 #include "dsp/upmix/panning.h"
 #include "dsp/upmix/rows.h"
 
-#define BANDS STAGE_STEERING_BANDS
-#define MARGIN STAGE_MAX_REACH_BANDS
-
-/* Diffuseness and level are told apart over this range: 35 dB. */
-#define SMALLEST_RATIO 3e-4f
-#define WEIGHT_FLOOR 1e-20f
 #define LARGEST_LOGIT 30.0f
 /* What each neighbour adds to the covariance that a band's matrix is fitted to. */
 #define NEIGHBOUR_WEIGHT 0.25f
 /* Below this determinant a band is one source, and has no ambience whatever the network says. */
 #define LONE_DETERMINANT 1e-4f
+/* A channel with less than this share is silent, and only the other's speaker can be meant. */
+#define LONE_POWER 1e-4f
 /* Noise in the model of a band, 40 dB down, which keeps its covariance invertible. */
 #define MODEL_NOISE 1e-4f
 /* With full trust, a speaker that cancels what is there would be turned up without limit. */
 #define MOST_TRUST 0.9f
+/* Of the centre's amplitude over the phantom's, as a natural logarithm: 17 dB. */
+#define MOST_SWAY 2.0f
 /* Pro Logic II puts a surround into its own side and, inverted, into the other. */
 #define ENCODED_NEAR 0.8718f
 #define ENCODED_FAR 0.4899f
 /* ITU-R BS.1770. Shares are of power, but the stems behind are written by loudness. */
 #define BEHIND_LOUDNESS_WEIGHT 1.41f
-
-typedef struct {
-  float parts[STAGE_COVARIANCE_PARTS][MARGIN + BANDS + MARGIN];
-} Padded;
-
-static void
-gather (const StageSpectrum *in, const StageSteeringBands *bands, StageBandCovariances *out)
-{
-  for (size_t band = 0; band < BANDS; band++) {
-    size_t first = bands->first_bins[band], end = bands->first_bins[band + 1];
-    StageVec left = { 0 }, right = { 0 }, real = { 0 }, imaginary = { 0 }, none = { 0 };
-
-    for (size_t k = first; k < end; k += STAGE_LANES) {
-      StageVecInt inside = vec_iota () < (float) (int) (end - k);
-      StageVec l_re = vec_select (inside, vec_load (in[0].re + k), none);
-      StageVec l_im = vec_select (inside, vec_load (in[0].im + k), none);
-      StageVec r_re = vec_select (inside, vec_load (in[1].re + k), none);
-      StageVec r_im = vec_select (inside, vec_load (in[1].im + k), none);
-
-      left += l_re * l_re + l_im * l_im;
-      right += r_re * r_re + r_im * r_im;
-      real += l_re * r_re + l_im * r_im;
-      imaginary += l_im * r_re - l_re * r_im;
-    }
-    out->parts[STAGE_POWER_LEFT][band] = vec_sum (left);
-    out->parts[STAGE_POWER_RIGHT][band] = vec_sum (right);
-    out->parts[STAGE_CROSS_REAL][band] = vec_sum (real);
-    out->parts[STAGE_CROSS_IMAGINARY][band] = vec_sum (imaginary);
-  }
-}
-
-STAGE_INLINE void
-pad (Padded *padded, const StageBandCovariances *covariances)
-{
-  for (int part = 0; part < STAGE_COVARIANCE_PARTS; part++) {
-    memset (padded->parts[part], 0, MARGIN * sizeof (float));
-    memcpy (padded->parts[part] + MARGIN, covariances->parts[part], sizeof (StageBandPlane));
-    memset (padded->parts[part] + MARGIN + BANDS, 0, MARGIN * sizeof (float));
-  }
-}
-
-STAGE_INLINE StageVec
-power_of (const StageBandCovariances *covariances, size_t band)
-{
-  return vec_load (covariances->parts[STAGE_POWER_LEFT] + band) +
-      vec_load (covariances->parts[STAGE_POWER_RIGHT] + band);
-}
-
-/* log2 in straight lines from one power of two to the next, which is all that a network needs. */
-STAGE_INLINE StageVec
-rough_log2 (StageVec v)
-{
-  return __builtin_convertvector((StageVecInt) v - (127 << 23), StageVec) * 0x1p-23f;
-}
-
-static void
-describe (const StageBandCovariances *covariances, size_t reach, const StageBandCovariances *now,
-    StageBandPlane *out)
-{
-  Padded padded;
-
-  pad (&padded, covariances);
-  for (size_t band = 0; band < BANDS; band += STAGE_LANES) {
-    StageVec sums[STAGE_COVARIANCE_PARTS] = { { 0 } };
-
-    for (size_t near = MARGIN + band - reach; near <= MARGIN + band + reach; near++) {
-      STAGE_UNROLL
-      for (int part = 0; part < STAGE_COVARIANCE_PARTS; part++)
-        sums[part] += vec_load (padded.parts[part] + near);
-    }
-    StageVec per_power = 1 / (sums[STAGE_POWER_LEFT] + sums[STAGE_POWER_RIGHT] + STAGE_POWER_FLOOR);
-    StageVec lean = (sums[STAGE_POWER_LEFT] - sums[STAGE_POWER_RIGHT]) * per_power;
-    StageVec correlation = 2 * sums[STAGE_CROSS_REAL] * per_power;
-    StageVec turned = 2 * vec_abs (sums[STAGE_CROSS_IMAGINARY]) * per_power;
-    StageVec diffuseness = 1 - lean * lean - correlation * correlation - turned * turned;
-    StageVec level = power_of (now, band) * per_power * (float) (2 * reach + 1);
-
-    vec_store (out[0] + band, 2 * lean);
-    vec_store (out[1] + band, 2 * correlation - 1);
-    vec_store (out[2] + band, 2 * vec_sqrt (turned + SMALLEST_RATIO) - 1);
-    vec_store (out[3] + band, rough_log2 (vec_abs (diffuseness) + SMALLEST_RATIO) / 3 + 1);
-    vec_store (out[4] + band, rough_log2 (level + SMALLEST_RATIO) / 2);
-  }
-}
-
-static void
-activate (StageBandPlane *units, const float *biases, size_t count, float floor)
-{
-  for (size_t unit = 0; unit < count; unit++) {
-    const StageVec bias = vec_splat (biases[unit]);
-
-    STAGE_UNROLL
-    for (size_t band = 0; band < BANDS; band += STAGE_LANES) {
-      StageVec value = vec_load (units[unit] + band) + bias;
-      /* Not vec_max(), so that NaN from a damaged model ends here on every machine. */
-      vec_store (units[unit] + band, vec_select (value > floor, value, vec_splat (floor)));
-    }
-  }
-}
-
-static void
-remember (StageBandMemory *memory, float kept, const StageBandPlane *embedding,
-    const StageBandCovariances *now, StageBandPlane *recalled, StagePooled *pooled)
-{
-  StageVec weights[BANDS / STAGE_LANES], per_past[BANDS / STAGE_LANES], total = { 0 };
-
-  for (size_t v = 0, band = 0; band < BANDS; v++, band += STAGE_LANES) {
-    StageVec past = vec_load (memory->weights + band);
-
-    weights[v] = vec_sqrt (vec_sqrt (power_of (now, band)));
-    per_past[v] = 1 / (past + WEIGHT_FLOOR);
-    vec_store (memory->weights + band, kept * past + weights[v]);
-    total += weights[v];
-  }
-  pooled->weight = vec_sum (total);
-
-  for (size_t unit = 0; unit < STAGE_EMBEDDING_UNITS; unit++) {
-    StageVec sum = { 0 };
-
-    STAGE_UNROLL
-    for (size_t v = 0, band = 0; band < BANDS; v++, band += STAGE_LANES) {
-      StageVec past = vec_load (memory->sums[unit] + band);
-      StageVec fresh = weights[v] * vec_load (embedding[unit] + band);
-
-      vec_store (recalled[unit] + band, past * per_past[v]);
-      vec_store (memory->sums[unit] + band, kept * past + fresh);
-      sum += fresh;
-    }
-    pooled->sums[unit] = vec_sum (sum);
-  }
-}
 
 /* As shares of the power. */
 STAGE_INLINE Covariance
@@ -187,15 +55,20 @@ chance_of (const StageBandPlane *outputs, int output, size_t band)
 
 STAGE_INLINE void
 find_shares (
-    StageVec *shares, const StageBandPlane *outputs, size_t band, Covariance seen, bool encoded)
+    StageVec *shares, const StageBandPlane *outputs, size_t band, Covariance seen, float decoding)
 {
   StageVec determinant = vec_abs (seen.left * seen.right - seen.cross * seen.cross), total = { 0 };
+  StageVec has_left = seen.left / (seen.left + LONE_POWER);
+  StageVec has_right = seen.right / (seen.right + LONE_POWER), has_both = has_left * has_right;
+  StageVec has_two = determinant / (determinant + LONE_DETERMINANT);
+  const StageVec allowed[STAGE_SHARES] = { has_left, has_right, has_both, has_two, has_two,
+    decoding * has_both, decoding * has_both };
 
   STAGE_UNROLL
   for (int s = 0; s < STAGE_SHARES; s++) {
-    shares[s] = s < STAGE_SHARE_BEHIND_LEFT || encoded ? odds_of (outputs, s, band) : vec_splat (0);
-    if (s == STAGE_SHARE_AMBIENCE)
-      shares[s] *= determinant / (determinant + LONE_DETERMINANT);
+    shares[s] = allowed[s];
+    if (s < STAGE_SHARE_BEHIND_LEFT || decoding > 0)
+      shares[s] *= odds_of (outputs, s, band);
     total += shares[s];
   }
   StageVec per_total = 1 / total;
@@ -204,19 +77,22 @@ find_shares (
     shares[s] *= per_total;
 }
 
-/* The covariance that unrelated sources with these shares would give. */
+/* The covariance that unrelated sources with these shares would give, with so much of the
+ * ambience. */
 STAGE_INLINE Covariance
-modelled (const StageVec *shares, StageVec ambience)
+modelled (const StageVec *shares, StageVec of_ambience)
 {
   const float near = ENCODED_NEAR * ENCODED_NEAR, far = ENCODED_FAR * ENCODED_FAR;
+  StageVec left = shares[STAGE_SHARE_LEFT] + of_ambience * shares[STAGE_SHARE_AMBIENCE_LEFT];
+  StageVec right = shares[STAGE_SHARE_RIGHT] + of_ambience * shares[STAGE_SHARE_AMBIENCE_RIGHT];
   StageVec behind_left = shares[STAGE_SHARE_BEHIND_LEFT];
   StageVec behind_right = shares[STAGE_SHARE_BEHIND_RIGHT];
-  StageVec both = 0.5f * (shares[STAGE_SHARE_CENTER] + ambience) + MODEL_NOISE;
+  StageVec both = 0.5f * shares[STAGE_SHARE_MIDDLE];
 
   return (Covariance){
-    shares[STAGE_SHARE_LEFT] + both + near * behind_left + far * behind_right,
-    shares[STAGE_SHARE_RIGHT] + both + far * behind_left + near * behind_right,
-    0.5f * shares[STAGE_SHARE_CENTER] - ENCODED_NEAR * ENCODED_FAR * (behind_left + behind_right),
+    left + both + MODEL_NOISE + near * behind_left + far * behind_right,
+    right + both + MODEL_NOISE + far * behind_left + near * behind_right,
+    both - ENCODED_NEAR * ENCODED_FAR * (behind_left + behind_right),
   };
 }
 
@@ -229,20 +105,23 @@ aim (float left, float right, Covariance model, Covariance heard)
   return scale_row (row, 1 / vec_sqrt (power_through (row, heard)));
 }
 
+/* `centering`, from -1 to 1, sways the ratio of the centre to the phantom that `center` asks for.
+ */
 STAGE_INLINE void
-find_rows (
-    Row *rows, const StageVec *shares, Covariance model, Covariance heard, StageSteering steering)
+find_rows (Row *rows, const StageVec *shares, StageVec centering, Covariance model,
+    Covariance heard, StageSteering steering)
 {
-  const float spread = __builtin_sqrtf (
-      steering.center * steering.center + (1 - steering.center) * (1 - steering.center));
-  const float phantom = (1 - steering.center) / spread;
-  StageVec ambience =
-      0.5f * steering.ambience_gain * steering.ambience_gain * shares[STAGE_SHARE_AMBIENCE];
-  Row middle = scale_row (aim (1, 1, model, heard), vec_sqrt (shares[STAGE_SHARE_CENTER]));
+  StageVec center = steering.center * vec_exp (MOST_SWAY * centering);
+  StageVec per_spread =
+      1 / vec_sqrt (center * center + (1 - steering.center) * (1 - steering.center));
+  StageVec phantom = (1 - steering.center) * per_spread;
+  Row middle = scale_row (aim (1, 1, model, heard), vec_sqrt (shares[STAGE_SHARE_MIDDLE]));
 
-  rows[STAGE_STEM_CENTER] = scale_row (middle, vec_splat (steering.center / spread));
+  rows[STAGE_STEM_CENTER] = scale_row (middle, center * per_spread);
   STAGE_UNROLL
   for (int side = 0; side < 2; side++) {
+    StageVec ambience =
+        steering.ambience_gain * steering.ambience_gain * shares[STAGE_SHARE_AMBIENCE_LEFT + side];
     Row own = aim (side == 0, side == 1, model, heard);
     Row front = scale_row (own, vec_sqrt (shares[STAGE_SHARE_LEFT + side] + ambience));
     Row behind = side == 0 ? aim (ENCODED_NEAR, -ENCODED_FAR, model, heard)
@@ -263,7 +142,7 @@ find_rows (
 
 static void
 solve (const StageBandPlane *outputs, const StageBandCovariances *now, StageSteering steering,
-    bool encoded, StageBandMatrices *out)
+    float decoding, StageBandMatrices *out)
 {
   const float surround_weight = 1 / (steering.ambience_gain * steering.ambience_gain) - 1;
   Padded padded;
@@ -274,16 +153,14 @@ solve (const StageBandPlane *outputs, const StageBandCovariances *now, StageStee
     StageVec shares[STAGE_SHARES], loudness = { 0 };
     Row rows[STAGE_ALL_STEMS];
 
-    find_shares (shares, outputs, band, seen, encoded);
-    StageVec ambience = shares[STAGE_SHARE_AMBIENCE];
+    find_shares (shares, outputs, band, seen, decoding);
     StageVec trust = MOST_TRUST * chance_of (outputs, STAGE_OUTPUT_TRUST, band);
-    Covariance model = modelled (shares, ambience);
+    Covariance model = modelled (shares, vec_splat (1));
     Covariance heard = { model.left + trust * (seen.left - model.left),
       model.right + trust * (seen.right - model.right),
       model.cross + trust * (seen.cross - model.cross) };
-    find_rows (rows, shares,
-        modelled (shares, ambience * chance_of (outputs, STAGE_OUTPUT_SOFTNESS, band)), heard,
-        steering);
+    find_rows (rows, shares, 2 * chance_of (outputs, STAGE_OUTPUT_CENTERING, band) - 1,
+        modelled (shares, chance_of (outputs, STAGE_OUTPUT_SOFTNESS, band)), heard, steering);
 
     STAGE_UNROLL
     for (int s = 0; s < STAGE_ALL_STEMS; s++) {
@@ -345,10 +222,6 @@ mix (const StageSpectrum *in, const StageSteeringBands *bands, const StageBandMa
 }
 
 const StageSteeringKernels STAGE_KERNEL_TABLE (stage_steering_kernels) = {
-  .gather = gather,
-  .describe = describe,
-  .activate = activate,
-  .remember = remember,
   .solve = solve,
   .mix = mix,
 };

@@ -1,171 +1,173 @@
-/* An encoder puts a surround into the two channels exactly half a turn apart, at every frequency.
- * Delays, choruses and spaced microphones reach half a turn only in passing, and are as often a
- * quarter turn apart. So each band votes by its phase, and the votes are summed over time. */
+/* In a whole mix no band has a surround alone, but an encoder leaves traces in all: reverberation
+ * leans to opposite phase, and sound that the surrounds share with the fronts is turned the same
+ * way at every frequency. A small network reads them. For each window it gives a vote and how much
+ * that counts, so that plain dialogue neither adds to the evidence nor wears it out. */
 #include "dsp/upmix/learned/matrix-detector.h"
 
 #include <math.h>
-#include <string.h>
 
 #include "dsp/blocks/hann-fft.h"
-#include "dsp/blocks/smoother.h"
+#include "dsp/blocks/memory.h"
+#include "dsp/nn/dense.h"
+#include "dsp/nn/models.h"
 #include "dsp/processor.h"
+#include "dsp/upmix/learned/layer.h"
 
-/* From 40 Hz to 15 kHz, and within 60 dB of the strongest band. */
-#define LOWEST_ERB 1.5
-#define HIGHEST_ERB 39
-#define QUIETEST_SHARE 1e-6f
-#define POWER_FLOOR 1e-30f
-#define AVERAGE_TIME_CONSTANT_S 0.06
+#define MODEL_KIND "matrix"
+#define MODEL_VERSION 1
+#define HOPS_PER_VOTE 4
+#define WEIGHT_FLOOR 1e-20f
 
-/* Parts of a band's power: in opposite phase, and a quarter turn apart. */
-#define OPPOSED 0.5f
-#define WHOLLY_OPPOSED 0.9f
-#define NOT_TURNED 0.1f
-#define HARDLY_TURNED 0.15f
-#define TURNED 0.5f
-#define ASKEW 0.3f /* of both */
-/* Pro Logic II's surrounds lean to their side by 0.52. A stereo widener leans further. */
-#define LEAST_LEAN 0.3f
-#define MOST_LEAN 0.7f
-/* Dolby Surround's does not lean, but neither do many effects in music. */
-#define UPRIGHT_VOTE 0.3f
+/* As in training. Both times are of votes that count in full. */
+#define STRONGEST_VOTE 16.0f
+#define PRIOR_S 0.3
+#define MEMORY_S 5.0
 
-#define ENOUGH_EVIDENCE_S 0.005f
-/* Comes with the verdict, so that it is not undone at once. */
-#define HEAD_START_S 0.1f
-#define MOST_EVIDENCE_S 0.5f
-/* Music that has been ordinary stereo so far may have a moment in opposite phase. */
-#define MOST_DOUBT_S 0.3f
-/* Evidence fades by this much in a second of sound. A film may leave its surrounds idle for long.
- */
-#define FADING 0.005f
+/* The beliefs at which decoding begins, and at which a verdict of Lt/Rt ends. */
+#define FIRST_DECODED 1.0
+#define DISBELIEVED 0.5
 
-/* The verdict, or the doubt, lapses after so much stereo that does not bear it out. */
-#define LONGEST_UNCONFIRMED_S 59
-#define CONFIRMING_VOTE 0.02f
+enum {
+  UNITS = 32,
+  JUDGE_UNITS = 32,
+  OUTPUT_VOTE = 0,
+  OUTPUT_WEIGHT,
+  OUTPUTS
+};
 
-void
-stage_matrix_detector_init (
-    StageMatrixDetector *detector, const StageSteeringBands *bands, double hop_s)
+struct StageMatrixDetector {
+  _Alignas(64) StageBandPlane embedding[UNITS];
+  StageBandPlane traces[UNITS];
+  StageGguf *file;
+  StageBandLayer embed, trace;
+  StageDense judge, vote;
+
+  double step_s;
+  float power_scale;
+  unsigned hops_to_vote;
+  double silent_s;
+  StageMatrixVerdict verdict;
+};
+
+StageMatrixDetector *
+stage_matrix_detector_new (
+    const char *path, const StageSteeringBands *bands, double hop_s, GError **error)
 {
-  size_t first = 1, end = bands->count - 1;
+  StageMatrixDetector *self = STAGE_NEW (StageMatrixDetector, 1);
   double fft_size = 2.0 * (bands->first_bins[bands->count] - 1);
+  const StageGguf *file = self->file = stage_model_open (path, MODEL_KIND, MODEL_VERSION, error);
 
-  while (stage_steering_band_erb (bands, first) < LOWEST_ERB)
-    first++;
-  while (stage_steering_band_erb (bands, end - 1) > HIGHEST_ERB)
-    end--;
-  *detector = (StageMatrixDetector){
-    .first_band = first,
-    .end_band = end,
-    .hop_s = (float) hop_s,
-    .power_scale = (float) (1 / (STAGE_HANN_MEAN_SQUARE * fft_size * fft_size)),
-    .average_weight = (float) stage_average_weight (hop_s, AVERAGE_TIME_CONSTANT_S),
-  };
+  self->step_s = HOPS_PER_VOTE * hop_s;
+  self->power_scale = (float) (1 / (STAGE_HANN_MEAN_SQUARE * fft_size * fft_size));
+  if (file &&
+      stage_band_layer_load (&self->embed, file, "embed", STAGE_STEERING_FEATURES, UNITS, error) &&
+      stage_band_layer_load (&self->trace, file, "trace", UNITS, UNITS, error) &&
+      stage_dense_load (&self->judge, file, "judge", UNITS, JUDGE_UNITS, error) &&
+      stage_dense_load (&self->vote, file, "vote", JUDGE_UNITS, OUTPUTS, error))
+    return self;
+  stage_matrix_detector_free (self);
+  return NULL;
 }
 
 void
-stage_matrix_detector_skip (StageMatrixDetector *detector)
+stage_matrix_detector_free (StageMatrixDetector *self)
 {
-  memset (&detector->average, 0, sizeof detector->average);
+  if (!self)
+    return;
+  stage_band_layer_clear (&self->embed);
+  stage_band_layer_clear (&self->trace);
+  g_clear_pointer (&self->file, stage_gguf_unref);
+  stage_free (self);
 }
 
 void
-stage_matrix_detector_reset (StageMatrixDetector *detector)
+stage_matrix_detector_reset (StageMatrixDetector *self)
 {
-  stage_matrix_detector_skip (detector);
-  detector->evidence_s = detector->silent_s = detector->unconfirmed_s = 0;
-  detector->encoded = false;
+  self->verdict = (StageMatrixVerdict){ 0 };
+  self->hops_to_vote = 0;
+  self->silent_s = 0;
 }
 
-static float
-with_neighbours (const StageMatrixDetector *detector, int part, size_t band)
+const StageMatrixVerdict *
+stage_matrix_detector_verdict (const StageMatrixDetector *self)
 {
-  const float *own = detector->average.parts[part] + band;
-  return own[-1] + own[0] + own[1];
-}
-
-static float
-strongest_power (const StageMatrixDetector *detector)
-{
-  float strongest = 0;
-
-  for (size_t band = 0; band < STAGE_STEERING_BANDS; band++) {
-    float power = detector->average.parts[STAGE_POWER_LEFT][band] +
-        detector->average.parts[STAGE_POWER_RIGHT][band];
-    strongest = power > strongest ? power : strongest;
-  }
-  return strongest;
-}
-
-/* The mean vote of the bands, from -2 to 1. Each counts about as its loudness does. */
-static float
-vote (const StageMatrixDetector *detector)
-{
-  const float quietest = QUIETEST_SHARE * strongest_power (detector);
-  float weights = 0, leaning = 0, upright = 0, against = 0;
-
-  for (size_t band = detector->first_band; band < detector->end_band; band++) {
-    float left = with_neighbours (detector, STAGE_POWER_LEFT, band);
-    float right = with_neighbours (detector, STAGE_POWER_RIGHT, band), power = left + right;
-    if (power <= quietest + POWER_FLOOR)
-      continue;
-
-    float weight = sqrtf (sqrtf (power)), per_power = 1 / power;
-    float lean = fabsf (left - right) * per_power;
-    float opposed = -2 * with_neighbours (detector, STAGE_CROSS_REAL, band) * per_power;
-    float turned = 2 * fabsf (with_neighbours (detector, STAGE_CROSS_IMAGINARY, band)) * per_power;
-
-    weights += weight;
-    /* A source leans the same way in all of its bands, and chance does not. */
-    if (opposed > OPPOSED && turned < HARDLY_TURNED && lean > LEAST_LEAN && lean < MOST_LEAN)
-      leaning += copysignf (weight, left - right);
-    if (opposed > WHOLLY_OPPOSED && turned < NOT_TURNED)
-      upright += weight;
-    against += weight * (float) ((turned > TURNED) + ((opposed > ASKEW) & (turned > ASKEW)));
-  }
-  return weights > 0 ? (fabsf (leaning) + UPRIGHT_VOTE * upright - against) / weights : 0;
-}
-
-static float
-total (const StageMatrixDetector *detector, const StageBandCovariances *now, int part)
-{
-  float sum = 0;
-
-  for (size_t band = detector->first_band; band < detector->end_band; band++)
-    sum += now->parts[part][band];
-  return sum * detector->power_scale;
+  return &self->verdict;
 }
 
 bool
-stage_matrix_detector_advance (StageMatrixDetector *detector, const StageBandCovariances *now)
+stage_matrix_detector_is_due (const StageMatrixDetector *self)
 {
-  stage_band_covariances_follow (&detector->average, now, detector->average_weight);
-  float power = total (detector, now, STAGE_POWER_LEFT) + total (detector, now, STAGE_POWER_RIGHT);
-  float side = power / 2 - total (detector, now, STAGE_CROSS_REAL);
-  float evidence_s = detector->evidence_s;
+  return self->hops_to_vote == 0;
+}
 
-  if (power > STAGE_QUIETEST_AUDIBLE && evidence_s > 0)
-    evidence_s -= detector->hop_s * FADING;
-  /* Every vote rests on a difference between the channels. */
-  if (side > STAGE_QUIETEST_AUDIBLE) {
-    float mean_vote = vote (detector);
-    bool confirms = (detector->encoded ? mean_vote : -mean_vote) > CONFIRMING_VOTE;
+double
+stage_matrix_belief (StageMatrixEvidence evidence)
+{
+  return evidence.sum / (evidence.seconds + PRIOR_S);
+}
 
-    evidence_s += detector->hop_s * mean_vote;
-    detector->unconfirmed_s = confirms ? 0 : detector->unconfirmed_s + detector->hop_s;
+static StageMatrixEvidence
+hear (StageMatrixDetector *self, const StageSteeringFeatures *features,
+    const StageBandCovariances *now)
+{
+  StagePooled pooled;
+  float units[JUDGE_UNITS], outputs[STAGE_DENSE_PADDING];
+
+  stage_band_layer_run (&self->embed, self->embedding, features->planes, NULL, true);
+  stage_band_layer_run (
+      &self->trace, self->traces, (const StageBandPlane *) self->embedding, NULL, true);
+  STAGE_KERNELS (stage_feature_kernels)
+      ->pool ((const StageBandPlane *) self->traces, UNITS, now, &pooled);
+  for (int i = 0; i < UNITS; i++)
+    pooled.sums[i] /= pooled.weight + WEIGHT_FLOOR;
+  stage_dense_run_relu (&self->judge, units, pooled.sums, 1);
+  stage_dense_run (&self->vote, outputs, units, 1);
+
+  double seconds = self->step_s / (1 + expf (-outputs[OUTPUT_WEIGHT]));
+  double sum = seconds * STRONGEST_VOTE * tanhf (outputs[OUTPUT_VOTE] / STRONGEST_VOTE);
+  return isfinite (sum) ? (StageMatrixEvidence){ sum, seconds } : (StageMatrixEvidence){ 0 };
+}
+
+static float
+total (const StageMatrixDetector *self, const StageBandCovariances *now, int part)
+{
+  float sum = 0;
+
+  for (size_t band = 0; band < STAGE_STEERING_BANDS; band++)
+    sum += now->parts[part][band];
+  return sum * self->power_scale;
+}
+
+void
+stage_matrix_detector_advance (StageMatrixDetector *self, const StageSteeringFeatures *features,
+    const StageBandCovariances *now)
+{
+  StageMatrixVerdict *verdict = &self->verdict;
+  StageMatrixEvidence *recent = &verdict->recent;
+
+  if (self->hops_to_vote-- > 0)
+    return;
+  self->hops_to_vote = HOPS_PER_VOTE - 1;
+
+  float power = total (self, now, STAGE_POWER_LEFT) + total (self, now, STAGE_POWER_RIGHT);
+  /* Every trace is in the difference between the channels. */
+  if (power / 2 - total (self, now, STAGE_CROSS_REAL) > STAGE_QUIETEST_AUDIBLE) {
+    StageMatrixEvidence heard = hear (self, features, now);
+    double kept = exp (-heard.seconds / MEMORY_S);
+
+    *recent = (StageMatrixEvidence){ kept * recent->sum + heard.sum,
+      kept * recent->seconds + heard.seconds };
+    verdict->all.sum += heard.sum;
+    verdict->all.seconds += heard.seconds;
   }
-  detector->silent_s = power > STAGE_LOUDEST_SILENCE ? 0 : detector->silent_s + detector->hop_s;
-  if (detector->silent_s > STAGE_PROGRAMME_GAP_S || detector->unconfirmed_s > LONGEST_UNCONFIRMED_S)
-    evidence_s = detector->unconfirmed_s = 0;
+  self->silent_s = power > STAGE_LOUDEST_SILENCE ? 0 : self->silent_s + self->step_s;
+  if (self->silent_s >= STAGE_PROGRAMME_GAP_S)
+    *recent = (StageMatrixEvidence){ 0 };
 
-  if (!detector->encoded && evidence_s > ENOUGH_EVIDENCE_S) {
-    detector->encoded = true;
-    detector->unconfirmed_s = 0;
-    evidence_s += HEAD_START_S;
-  } else if (evidence_s <= 0) {
-    detector->encoded = false;
-  }
-  detector->evidence_s = fminf (fmaxf (evidence_s, -MOST_DOUBT_S), MOST_EVIDENCE_S);
-  return detector->encoded;
+  double mean = stage_matrix_belief (*recent);
+  verdict->belief = (float) mean;
+  verdict->encoded = mean > (verdict->encoded ? DISBELIEVED : STAGE_MATRIX_BELIEVED);
+  verdict->decoding = verdict->encoded
+      ? 1
+      : (float) CLAMP ((mean - FIRST_DECODED) / (STAGE_MATRIX_BELIEVED - FIRST_DECODED), 0, 1);
 }

@@ -1,27 +1,42 @@
-/* Tells Dolby Surround and Pro Logic II (Lt/Rt) from ordinary stereo. */
+/* Tells Dolby Surround and Pro Logic II (Lt/Rt) from ordinary stereo, by degrees. */
 #pragma once
 
+#include <glib.h>
 #include <stdbool.h>
 
-#include "dsp/upmix/learned/bands.h"
+#include "dsp/upmix/learned/features.h"
+
+/* The belief at which the input counts as encoded. */
+#define STAGE_MATRIX_BELIEVED 3.0
+
+/* Votes, each the logarithm of the odds for Lt/Rt, and the seconds that they count for. */
+typedef struct {
+  double sum, seconds;
+} StageMatrixEvidence;
+
+/* Their mean, drawn towards 0 while they are few. */
+double stage_matrix_belief (StageMatrixEvidence evidence);
 
 typedef struct {
-  size_t first_band, end_band;
-  float hop_s, power_scale, average_weight;
-  StageBandCovariances average;
-
-  /* In seconds for which all bands would have to agree; negative speaks for ordinary stereo. */
-  float evidence_s;
-  float silent_s, unconfirmed_s;
   bool encoded;
-} StageMatrixDetector;
+  float belief;   /* by the recent votes */
+  float decoding; /* from 0 to 1 */
+  StageMatrixEvidence recent, all;
+} StageMatrixVerdict;
 
-void stage_matrix_detector_init (
-    StageMatrixDetector *detector, const StageSteeringBands *bands, double hop_s);
+typedef struct StageMatrixDetector StageMatrixDetector;
 
-/* Forgets the audio, and keeps the evidence. */
-void stage_matrix_detector_skip (StageMatrixDetector *detector);
-void stage_matrix_detector_reset (StageMatrixDetector *detector);
+/* A `path` of NULL is the shipped model. Returns NULL for a file that is missing or damaged. */
+StageMatrixDetector *stage_matrix_detector_new (
+    const char *path, const StageSteeringBands *bands, double hop_s, GError **error);
+void stage_matrix_detector_free (StageMatrixDetector *self);
+void stage_matrix_detector_reset (StageMatrixDetector *self);
 
-/* Takes in the next window, and returns the verdict. */
-bool stage_matrix_detector_advance (StageMatrixDetector *detector, const StageBandCovariances *now);
+/* It lasts as long as the detector, and changes with it. */
+const StageMatrixVerdict *stage_matrix_detector_verdict (const StageMatrixDetector *self);
+
+/* Whether the next window's features will be read. Windows that overlap tell little more. */
+bool stage_matrix_detector_is_due (const StageMatrixDetector *self);
+
+void stage_matrix_detector_advance (StageMatrixDetector *self,
+    const StageSteeringFeatures *features, const StageBandCovariances *now);

@@ -1,2 +1,10 @@
-core_sources += files('bands.c', 'features.c', 'matrix-detector.c', 'network.c')
-kernel_sources += files('kernels.c')
+core_sources += files(
+  'bands.c',
+  'features.c',
+  'layer.c',
+  'matrix-detector.c',
+  'matrix-survey.c',
+  'network.c',
+  'version-1.c',
+)
+kernel_sources += files('feature-kernels.c', 'kernels.c', 'layer-kernels.c')

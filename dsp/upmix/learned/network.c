@@ -2,82 +2,80 @@
  * embeddings, and their mean over all bands tells every band what kind of scene it is in. */
 #include "dsp/upmix/learned/network.h"
 
-#include <float.h>
 #include <string.h>
 
 #include "dsp/blocks/memory.h"
 #include "dsp/blocks/smoother.h"
 #include "dsp/nn/dense.h"
 #include "dsp/nn/models.h"
-#include "dsp/upmix/learned/features.h"
+#include "dsp/upmix/learned/layer.h"
+#include "dsp/upmix/learned/version-1.h"
 
 #define MODEL_KIND "steering"
-#define MODEL_VERSION 1
+#define MODEL_VERSION 2
 #define BAND_MEMORY_S 0.3
-#define SCENE_MEMORY_S 0.8
 #define WEIGHT_FLOOR 1e-20f
 
 enum {
-  EMBEDDING = STAGE_EMBEDDING_UNITS,
-  /* The mean embedding now, the same over time, and whether the input is matrix-encoded. */
-  SCENE_INPUTS = 2 * EMBEDDING + 1,
-  SCENE_UNITS = 32,
-  FIRST_INPUTS = STAGE_STEERING_FEATURES + EMBEDDING,
+  SPEECH_PLANE = STAGE_STEERING_FEATURES,
+  ANCHOR_PLANE,
+  MOST_INPUTS,
+  MOST_EMBEDDING = STAGE_MOST_EMBEDDING_UNITS,
+  MOST_SCENE_UNITS = 128,
+  SCENE_MEMORIES = 2,
   FIRST_UNITS = 64,
   SECOND_UNITS = 32,
 };
 
-/* A layer that runs on all bands at once. Its weights have a row for each unit. */
+static const double scene_memories_s[SCENE_MEMORIES] = { 0.8, 3 };
+
 typedef struct {
-  const float *weights, *biases;
-  size_t inputs, units;
-} BandLayer;
+  size_t inputs, embedding, scene_memories, scene_units, scene_biases, outputs;
+} Sizes;
 
-struct StageSteeringNetwork {
-  _Alignas(64) StageBandPlane inputs[FIRST_INPUTS]; /* the features, then what is recalled */
-  StageBandPlane wide[FIRST_UNITS], narrow[MAX (EMBEDDING, SECOND_UNITS)];
-  StageBandPlane zeros;
-  StageBandMemory memory;
-  StagePooled scene_memory;
-  StageSteeringFeatures features;
-  float band_kept, scene_kept;
-
-  const StageSteeringKernels *kernels;
-  StageGguf *file;
-  BandLayer embed, first, second, output;
-  StageDense scene, scene_bias;
+static const Sizes sizes_by_version[MODEL_VERSION + 1] = {
+  [1] = { 32, 32, 1, 32, FIRST_UNITS, 8 },
+  [2] = { MOST_INPUTS, MOST_EMBEDDING, SCENE_MEMORIES, MOST_SCENE_UNITS, FIRST_UNITS + SECOND_UNITS,
+      12 },
 };
 
-static bool
-load_layer (BandLayer *layer, const StageGguf *file, const char *name, size_t inputs, size_t units,
-    GError **error)
-{
-  g_autofree char *weight_name = g_strconcat (name, ".weight", NULL);
-  g_autofree char *bias_name = g_strconcat (name, ".bias", NULL);
+struct StageSteeringNetwork {
+  /* The features and the hints, then what is recalled. */
+  _Alignas(64) StageBandPlane inputs[MOST_INPUTS + MOST_EMBEDDING];
+  StageBandPlane wide[FIRST_UNITS], narrow[MOST_EMBEDDING];
+  StageBandMemory memory;
+  StagePooled scene_memories[SCENE_MEMORIES];
+  float band_kept, scene_kept[SCENE_MEMORIES];
 
-  *layer = (BandLayer){ .inputs = inputs, .units = units };
-  layer->weights = stage_floats_load (file, weight_name, units, inputs, error);
-  if (layer->weights)
-    layer->biases = stage_floats_load (file, bias_name, 1, units, error);
-  return layer->biases != NULL;
-}
+  StageGguf *file;
+  uint32_t version;
+  Sizes sizes;
+  StageBandLayer embed, first, second, output;
+  StageDense scene, scene_bias;
+};
 
 static bool
 load (StageSteeringNetwork *self, GError **error)
 {
   const StageGguf *file = self->file;
 
-  return load_layer (&self->embed, file, "embed", STAGE_STEERING_FEATURES, EMBEDDING, error) &&
-      load_layer (&self->first, file, "first", FIRST_INPUTS, FIRST_UNITS, error) &&
-      load_layer (&self->second, file, "second", FIRST_UNITS, SECOND_UNITS, error) &&
-      load_layer (&self->output, file, "output", SECOND_UNITS, STAGE_STEERING_OUTPUTS, error) &&
-      stage_dense_load (&self->scene, file, "scene", SCENE_INPUTS, SCENE_UNITS, error) &&
-      stage_dense_load (&self->scene_bias, file, "scene_bias", SCENE_UNITS, FIRST_UNITS, error);
+  if (!stage_gguf_get_uint (file, "soundstage.version", 1, MODEL_VERSION, &self->version, error))
+    return false;
+  Sizes n = self->sizes = sizes_by_version[self->version];
+  size_t scene_inputs = (1 + n.scene_memories) * n.embedding + 1;
+
+  return stage_band_layer_load (&self->embed, file, "embed", n.inputs, n.embedding, error) &&
+      stage_band_layer_load (
+          &self->first, file, "first", n.inputs + n.embedding, FIRST_UNITS, error) &&
+      stage_band_layer_load (&self->second, file, "second", FIRST_UNITS, SECOND_UNITS, error) &&
+      stage_band_layer_load (&self->output, file, "output", SECOND_UNITS, n.outputs, error) &&
+      stage_dense_load (&self->scene, file, "scene", scene_inputs, n.scene_units, error) &&
+      stage_dense_load (
+          &self->scene_bias, file, "scene_bias", n.scene_units, n.scene_biases, error);
 }
 
 StageSteeringNetwork *
-stage_steering_network_new (
-    const char *path, const StageSteeringBands *bands, double hop_s, GError **error)
+stage_steering_network_new (const char *path, double hop_s, GError **error)
 {
   StageSteeringNetwork *self = STAGE_NEW (StageSteeringNetwork, 1);
 
@@ -86,10 +84,9 @@ stage_steering_network_new (
     stage_steering_network_free (self);
     return NULL;
   }
-  self->kernels = STAGE_KERNELS (stage_steering_kernels);
   self->band_kept = (float) (1 - stage_average_weight (hop_s, BAND_MEMORY_S));
-  self->scene_kept = (float) (1 - stage_average_weight (hop_s, SCENE_MEMORY_S));
-  stage_steering_features_init (&self->features, bands, hop_s);
+  for (int m = 0; m < SCENE_MEMORIES; m++)
+    self->scene_kept[m] = (float) (1 - stage_average_weight (hop_s, scene_memories_s[m]));
   return self;
 }
 
@@ -98,6 +95,10 @@ stage_steering_network_free (StageSteeringNetwork *self)
 {
   if (!self)
     return;
+  stage_band_layer_clear (&self->embed);
+  stage_band_layer_clear (&self->first);
+  stage_band_layer_clear (&self->second);
+  stage_band_layer_clear (&self->output);
   g_clear_pointer (&self->file, stage_gguf_unref);
   stage_free (self);
 }
@@ -105,59 +106,63 @@ stage_steering_network_free (StageSteeringNetwork *self)
 void
 stage_steering_network_reset (StageSteeringNetwork *self)
 {
-  stage_steering_features_reset (&self->features);
   memset (&self->memory, 0, sizeof self->memory);
-  memset (&self->scene_memory, 0, sizeof self->scene_memory);
+  memset (self->scene_memories, 0, sizeof self->scene_memories);
 }
 
-/* The dense kernel with its operands swapped, so that its vectors lie along the bands. */
+/* From the mean embedding now and over time, and from `decoding`. */
 static void
-run_layer (const StageSteeringNetwork *self, const BandLayer *layer, StageBandPlane *out,
-    StageBandPlane *in, const float *biases, float floor)
+find_scene_biases (
+    StageSteeringNetwork *self, const StagePooled *now, float decoding, float *biases)
 {
-  const StageTensor planes = {
-    .type = STAGE_TENSOR_F32, .columns = STAGE_STEERING_BANDS, .rows = layer->inputs, .data = in
-  };
+  const size_t count = self->sizes.embedding;
+  float inputs[(1 + SCENE_MEMORIES) * MOST_EMBEDDING + 1], units[MOST_SCENE_UNITS];
+  float *next = inputs;
 
-  self->scene.kernels->dense ((float *) out, layer->weights, layer->units, &planes, self->zeros);
-  self->kernels->activate (out, biases, layer->units, floor);
-}
+  for (size_t i = 0; i < count; i++)
+    *next++ = now->sums[i] / (now->weight + WEIGHT_FLOOR);
+  for (size_t m = 0; m < self->sizes.scene_memories; m++) {
+    StagePooled *past = &self->scene_memories[m];
 
-static void
-find_first_biases (StageSteeringNetwork *self, const StagePooled *now, bool encoded, float *biases)
-{
-  StagePooled *past = &self->scene_memory;
-  float inputs[SCENE_INPUTS], units[SCENE_UNITS];
-
-  past->weight = self->scene_kept * past->weight + now->weight;
-  for (int i = 0; i < EMBEDDING; i++) {
-    past->sums[i] = self->scene_kept * past->sums[i] + now->sums[i];
-    inputs[i] = now->sums[i] / (now->weight + WEIGHT_FLOOR);
-    inputs[EMBEDDING + i] = past->sums[i] / (past->weight + WEIGHT_FLOOR);
+    past->weight = self->scene_kept[m] * past->weight + now->weight;
+    for (size_t i = 0; i < count; i++) {
+      past->sums[i] = self->scene_kept[m] * past->sums[i] + now->sums[i];
+      *next++ = past->sums[i] / (past->weight + WEIGHT_FLOOR);
+    }
   }
-  inputs[SCENE_INPUTS - 1] = encoded ? 1 : -1;
+  *next = 2 * decoding - 1;
 
   stage_dense_run_relu (&self->scene, units, inputs, 1);
   stage_dense_run (&self->scene_bias, biases, units, 1);
-  for (int i = 0; i < FIRST_UNITS; i++)
-    biases[i] += self->first.biases[i];
 }
 
 StageBandPlane *
-stage_steering_network_run (
-    StageSteeringNetwork *self, const StageBandCovariances *now, bool encoded)
+stage_steering_network_run (StageSteeringNetwork *self, const StageSteeringFeatures *features,
+    const StageBandCovariances *now, StageSteeringHints hints)
 {
+  const StageFeatureKernels *kernels = STAGE_KERNELS (stage_feature_kernels);
+  const StageBandPlane *inputs = (const StageBandPlane *) self->inputs;
+  const StageBandPlane *narrow = (const StageBandPlane *) self->narrow;
+  const Sizes n = self->sizes;
   StagePooled pooled;
-  float first_biases[FIRST_UNITS];
+  float biases[FIRST_UNITS + SECOND_UNITS] = { 0 };
 
-  stage_steering_features_advance (&self->features, now, self->inputs);
-  run_layer (self, &self->embed, self->narrow, self->inputs, self->embed.biases, 0);
-  self->kernels->remember (&self->memory, self->band_kept, (const StageBandPlane *) self->narrow,
-      now, self->inputs + STAGE_STEERING_FEATURES, &pooled);
-  find_first_biases (self, &pooled, encoded, first_biases);
+  memcpy (self->inputs, features->planes, sizeof features->planes);
+  for (size_t band = 0; band < STAGE_STEERING_BANDS; band++) {
+    self->inputs[SPEECH_PLANE][band] = hints.speech ? 2 * hints.anchor * hints.speech[band] : 0;
+    self->inputs[ANCHOR_PLANE][band] = hints.anchor;
+  }
+  stage_band_layer_run (&self->embed, self->narrow, inputs, NULL, true);
+  kernels->pool (narrow, n.embedding, now, &pooled);
+  kernels->remember (
+      &self->memory, self->band_kept, narrow, n.embedding, now, self->inputs + n.inputs);
+  find_scene_biases (self, &pooled, hints.decoding, biases);
 
-  run_layer (self, &self->first, self->wide, self->inputs, first_biases, 0);
-  run_layer (self, &self->second, self->narrow, self->wide, self->second.biases, 0);
-  run_layer (self, &self->output, self->wide, self->narrow, self->output.biases, -FLT_MAX);
+  stage_band_layer_run (&self->first, self->wide, inputs, biases, true);
+  stage_band_layer_run (
+      &self->second, self->narrow, (const StageBandPlane *) self->wide, biases + FIRST_UNITS, true);
+  stage_band_layer_run (&self->output, self->wide, narrow, NULL, false);
+  if (self->version == 1)
+    stage_steering_convert_version_1 (self->wide);
   return self->wide;
 }

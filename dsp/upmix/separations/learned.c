@@ -1,4 +1,5 @@
 /* separation=learned: a network gives each band a mixing matrix (docs/steering.md). */
+#include <math.h>
 #include <string.h>
 
 #include "dsp/blocks/memory.h"
@@ -7,11 +8,11 @@
 #include "dsp/upmix/learned/network.h"
 #include "dsp/upmix/separations/separation.h"
 
-/* Cuts in the ambience, and a front speaker's lead over it, as natural logarithms of power. */
+/* The cut in the ambience of the deep bass, as a natural logarithm of power. */
 #define BASS_ERB 3.6 /* 108 Hz */
 #define CUT_PER_ERB 2.0
-#define HARMLESS_LEAD 2.3f
-#define DEEPEST_CUT 3.5f
+/* Of L - R against all: 55 dB down. */
+#define MONO_SIDE 3e-6f
 /* A band that is so much stronger before an onset than when its matrix was held has a new sound. */
 #define NEW_SOUND_RISE 3.0f
 #define NEW_SOUND_REACH_BANDS 2
@@ -21,15 +22,17 @@
 typedef struct {
   StageSeparation base;
   _Alignas(64) StageBandMatrices newest;
+  StageSteeringFeatures features;
   StageBandMatrices held, early;
   StageBandCovariances covariances, held_covariances, early_covariances;
   bool has_newest, has_held;
   float opening_power; /* of the last window that was not yet full */
 
+  const StageFeatureKernels *feature_kernels;
   const StageSteeringKernels *kernels;
   StageSteeringBands bands;
   StageSteeringNetwork *network;
-  StageMatrixDetector detector;
+  StageMatrixDetector *detector;
   StageUpmixMatrix matrix;
   bool has_surrounds;
   StageBandPlane bass_cuts;
@@ -40,6 +43,7 @@ destroy (StageSeparation *base)
 {
   Learned *self = (Learned *) base;
 
+  stage_matrix_detector_free (self->detector);
   stage_steering_network_free (self->network);
   stage_steering_bands_clear (&self->bands);
   stage_free (self);
@@ -52,26 +56,41 @@ create (const StageFormat *format, StageFraming framing, const StageUpmixSetting
   Learned *self = STAGE_NEW (Learned, 1);
   double hop_s = (double) framing.hop / format->rate_hz;
 
+  self->feature_kernels = STAGE_KERNELS (stage_feature_kernels);
   self->kernels = STAGE_KERNELS (stage_steering_kernels);
   self->has_surrounds = format->out.mask & STAGE_SURROUNDS;
   stage_steering_bands_init (&self->bands, format->rate_hz, framing.size);
   for (size_t band = 0; band < self->bands.count; band++)
     self->bass_cuts[band] =
         (float) (CUT_PER_ERB * MAX (BASS_ERB - stage_steering_band_erb (&self->bands, band), 0));
-  stage_matrix_detector_init (&self->detector, &self->bands, hop_s);
-  self->network = stage_steering_network_new (settings->model_path, &self->bands, hop_s, error);
+  stage_steering_features_init (&self->features, &self->bands, hop_s);
+  self->network = stage_steering_network_new (settings->model_path, hop_s, error);
   if (self->network)
+    self->detector = stage_matrix_detector_new (NULL, &self->bands, hop_s, error);
+  if (self->detector)
     return &self->base;
   destroy (&self->base);
   return NULL;
 }
 
-static void
+/* Returns how far the input is decoded, from 0 to 1. */
+static float
 judge_matrix (Learned *self)
 {
-  self->base.matrixed = self->matrix == STAGE_UPMIX_MATRIX_AUTO
-      ? self->detector.encoded
-      : self->matrix == STAGE_UPMIX_MATRIX_ON;
+  const StageMatrixVerdict *verdict = stage_matrix_detector_verdict (self->detector);
+  bool detects = self->matrix == STAGE_UPMIX_MATRIX_AUTO;
+
+  self->base.matrixed = detects ? verdict->encoded : self->matrix == STAGE_UPMIX_MATRIX_ON;
+  if (!self->has_surrounds)
+    return 0;
+  return detects ? verdict->decoding : (float) self->base.matrixed;
+}
+
+static void
+forget_audio (Learned *self)
+{
+  stage_steering_features_reset (&self->features);
+  stage_steering_network_reset (self->network);
 }
 
 static void
@@ -86,8 +105,9 @@ reset (StageSeparation *base, bool same_programme)
 {
   Learned *self = (Learned *) base;
 
-  stage_steering_network_reset (self->network);
-  (same_programme ? stage_matrix_detector_skip : stage_matrix_detector_reset) (&self->detector);
+  forget_audio (self);
+  if (!same_programme)
+    stage_matrix_detector_reset (self->detector);
   self->has_newest = self->has_held = false;
   judge_matrix (self);
 }
@@ -102,18 +122,12 @@ hold (StageSeparation *base)
   self->has_held = self->has_newest;
 }
 
-/* The network gives the surrounds all the power that the ambience has. But in the deep bass, and
- * under a strong source, what it finds for them is partly that source or a codec's noise. */
 static void
-keep_sources_in_front (const Learned *self, StageBandPlane *logits)
+keep_bass_in_front (const Learned *self, StageBandPlane *logits)
 {
-  for (size_t band = 0; band < STAGE_STEERING_BANDS; band++) {
-    float side = MAX (logits[STAGE_SHARE_LEFT][band], logits[STAGE_SHARE_RIGHT][band]);
-    float lead = MAX (logits[STAGE_SHARE_CENTER][band], side) - logits[STAGE_SHARE_AMBIENCE][band];
-
-    logits[STAGE_SHARE_AMBIENCE][band] -=
-        self->bass_cuts[band] + CLAMP (lead - HARMLESS_LEAD, 0, DEEPEST_CUT);
-  }
+  for (int share = STAGE_SHARE_AMBIENCE_LEFT; share <= STAGE_SHARE_AMBIENCE_RIGHT; share++)
+    STAGE_KERNELS (stage_basic_kernels)
+        ->mix (logits[share], logits[share], 1, self->bass_cuts, -1, STAGE_STEERING_BANDS);
 }
 
 static float
@@ -127,33 +141,60 @@ power_between (const StageBandCovariances *covariances, int first, int end)
   return power;
 }
 
+/* Where both channels are the same, there is no mix to judge: all is the middle, and `center` alone
+ * says where that goes. */
 static void
-advance (StageSeparation *base, const StageSpectrum *in, bool full, StageSteering steering)
+leave_mono_to_center (const Learned *self, StageBandPlane *logits)
+{
+  const StageBandCovariances *now = &self->covariances;
+  float power = power_between (now, 0, STAGE_STEERING_BANDS), side = 0;
+
+  for (int band = 0; band < STAGE_STEERING_BANDS; band++)
+    side += now->parts[STAGE_POWER_LEFT][band] + now->parts[STAGE_POWER_RIGHT][band] -
+        2 * now->parts[STAGE_CROSS_REAL][band];
+  side = fabsf (side) + POWER_FLOOR;
+  float stereo = side / (side + MONO_SIDE * power), cut = logf (stereo + MONO_SIDE);
+
+  for (int band = 0; band < STAGE_STEERING_BANDS; band++) {
+    logits[STAGE_OUTPUT_CENTERING][band] *= stereo;
+    logits[STAGE_SHARE_LEFT][band] += cut;
+    logits[STAGE_SHARE_RIGHT][band] += cut;
+  }
+}
+
+static void
+advance (StageSeparation *base, StageWindow window, StageSteering steering)
 {
   Learned *self = (Learned *) base;
+  StageBandPlane speech;
 
-  self->kernels->gather (in, &self->bands, &self->covariances);
+  self->feature_kernels->gather (window.in, &self->bands, &self->covariances);
   /* Until a window is full, DC is not known, and starts with a step that is best forgotten. */
-  if (!full) {
+  if (!window.full) {
     self->opening_power = power_between (&self->covariances, 0, STAGE_STEERING_BANDS);
   } else if (self->opening_power > 0) {
     if (self->opening_power >
         OPENING_STEP_EXCESS * power_between (&self->covariances, 0, STAGE_STEERING_BANDS))
-      stage_steering_network_reset (self->network);
+      forget_audio (self);
     self->opening_power = 0;
   }
-  if (full)
-    stage_matrix_detector_advance (&self->detector, &self->covariances);
-  judge_matrix (self);
-  bool decoding = self->has_surrounds && base->matrixed;
+  stage_steering_features_follow (&self->features, &self->covariances);
+  stage_steering_features_describe (&self->features, &self->covariances);
+  if (window.full)
+    stage_matrix_detector_advance (self->detector, &self->features, &self->covariances);
+  float decoding = judge_matrix (self);
+  StageSteeringHints hints = { decoding, window.anchor, window.anchor > 0 ? speech : NULL };
+  if (hints.speech)
+    self->feature_kernels->gather_shares (window.in, window.speech, &self->bands, speech);
 
   StageBandPlane *outputs =
-      stage_steering_network_run (self->network, &self->covariances, decoding);
-  keep_sources_in_front (self, outputs);
+      stage_steering_network_run (self->network, &self->features, &self->covariances, hints);
+  keep_bass_in_front (self, outputs);
+  leave_mono_to_center (self, outputs);
   self->kernels->solve (
       (const StageBandPlane *) outputs, &self->covariances, steering, decoding, &self->newest);
   self->has_newest = true;
-  base->stems = decoding ? STAGE_ALL_STEMS : STAGE_STEMS;
+  base->stems = decoding > 0 ? STAGE_ALL_STEMS : STAGE_STEMS;
 }
 
 static float
@@ -170,7 +211,7 @@ find_early_matrices (Learned *self, const StageSpectrum *in)
 {
   _Alignas(64) StageBandPlane of_newest;
 
-  self->kernels->gather (in, &self->bands, &self->early_covariances);
+  self->feature_kernels->gather (in, &self->bands, &self->early_covariances);
   for (int band = 0; band < STAGE_STEERING_BANDS; band++) {
     float early = power_around (&self->early_covariances, band);
     float share = MIN (early / power_around (&self->covariances, band), 1);

@@ -11,6 +11,14 @@ typedef struct {
   bool matrixed; /* the input counts as matrix-encoded */
 } StageSeparation;
 
+/* The window that a separation is to learn from. */
+typedef struct {
+  const StageSpectrum *in;
+  bool full;           /* until one is, the audio's start is in it */
+  float anchor;        /* from 0 to 1: how far voice-anchor is on */
+  const float *speech; /* each bin's share, where the anchor is not 0 */
+} StageWindow;
+
 /* The functions after free() are optional. */
 typedef struct {
   size_t most_stems;
@@ -28,9 +36,8 @@ typedef struct {
   void (*reset) (StageSeparation *self, bool same_programme);
   /* Keeps what it knows now, for the early parts. Without this, windows are never cut. */
   void (*hold) (StageSeparation *self);
-  /* Sees each whole window before mix(). Until one is `full`, the audio's start is in it. */
-  void (*advance) (
-      StageSeparation *self, const StageSpectrum *in, bool full, StageSteering steering);
+  /* Sees each whole window before mix(). */
+  void (*advance) (StageSeparation *self, StageWindow window, StageSteering steering);
 } StageSeparationClass;
 
 extern const StageSeparationClass stage_separation_by_coherence, stage_separation_by_level,

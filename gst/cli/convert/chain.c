@@ -286,6 +286,26 @@ tell_verdict (GstElement *autoupmix, StageSurveyResult input)
     g_object_set (autoupmix, "assume", input.content, NULL);
 }
 
+/* The verdict on the whole file takes the place of matrix=auto, unless that was asked for. */
+static void
+tell_matrix (CliChain *chain, const CliChainGoal *goal)
+{
+  GstElement *autoupmix = chain->elements[CLI_STEP_AUTOUPMIX];
+  const CliSetting matrix = { NULL, &stage_auto_table,
+    stage_setting_named (&stage_auto_table, "matrix"), { .number = STAGE_UPMIX_MATRIX_ON } };
+  const StageFormat format = { goal->rate_hz, STAGE_STEREO, goal->out };
+  int mode;
+
+  if (goal->input.matrix == STAGE_MATRIX_UNCLEAR || overrides (chain, "matrix"))
+    return;
+  g_object_get (autoupmix, "matrix", &mode, NULL);
+  if (mode != STAGE_UPMIX_MATRIX_AUTO || cli_setting_why_idle (&matrix, autoupmix, &format))
+    return;
+  chain->decodes_matrix = goal->input.matrix == STAGE_MATRIX_THROUGHOUT;
+  g_object_set (autoupmix, "matrix",
+      chain->decodes_matrix ? STAGE_UPMIX_MATRIX_ON : STAGE_UPMIX_MATRIX_OFF, NULL);
+}
+
 static void
 apply_goal (CliChain *chain, const CliChainGoal *goal)
 {
@@ -345,6 +365,7 @@ cli_chain_complete (CliChain *chain, const CliChainGoal *goal, GError **error)
     cli_setting_apply (SETTING (chain, i), chain->elements[step_of (SETTING (chain, i))]);
   tell_verdict (
       chain->elements[chain->by_parts ? CLI_STEP_UNMASK : CLI_STEP_AUTOUPMIX], goal->input);
+  tell_matrix (chain, goal);
   return true;
 }
 

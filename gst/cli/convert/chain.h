@@ -26,10 +26,12 @@ typedef struct {
   double preset_ceiling_db;
   bool names_autoupmix; /* in a --set, which turns off what convert adds to its defaults */
   bool by_parts;        /* and not by autoupmix, which alone can follow a change of channels */
+  bool decodes_matrix;  /* all through, by the verdict on the file */
 } CliChain;
 
 typedef struct {
   StageSurveyResult input;
+  unsigned rate_hz;
   StageLayout out;
   bool for_headphones, fill;
 } CliChainGoal;

@@ -136,6 +136,8 @@ survey_input (CliConversion *conversion, StageSurveyResult *verdict, GError **er
   g_autoptr (StageSurvey) survey = stage_survey_new (info->rate_hz, info->layout);
   CliBlock block = { .is_end = true };
 
+  if (!conversion->chain->by_parts && g_strcmp0 (conversion->layout, "stereo") != 0)
+    stage_survey_seek_matrix (survey);
   while (listens && cli_reader_next (reader, &block, error))
     cli_survey_write (survey, block.samples, block.frames, info->layout.channels);
   conversion->file->remembers = false;
@@ -202,6 +204,8 @@ announce (const CliConversion *conversion, const CliChainGoal *goal)
     cli_warn (name, "taking it as mono, since %s", disguise);
   if (goal->input.inverted)
     cli_warn (name, STAGE_INVERTED_HINT);
+  if (conversion->chain->decodes_matrix)
+    cli_warn (name, "decoding it as Dolby Surround or Pro Logic II; --set matrix=off would not");
   if (upmix)
     g_object_get (upmix, "engine", &engine, NULL);
   if (conversion->chain->by_parts)
@@ -242,6 +246,7 @@ plan (CliConversion *conversion, GError **error)
   if (conversion->bitrate_kbps && target->codec->is_lossless)
     return cli_fail (
         error, CLI_EXIT_USAGE, "--bitrate cannot apply: %s is lossless", target->codec->label);
+  goal.rate_hz = conversion->input.rate_hz;
   goal.out = stage_layout_of_mask (target->layout->mask);
   if (!cli_chain_complete (conversion->chain, &goal, error))
     return false;
