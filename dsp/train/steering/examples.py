@@ -54,11 +54,13 @@ def batch_of(random: Random, records: list[Array], analysers: list[Analyser],
         covariances.append(seen[::HOPS_PER_WINDOW, :IMAGINARY].swapaxes(0, 1))
         truths.append(truth.swapaxes(0, 1))
 
+    def flags(name: str) -> Tensor:
+        return torch.tensor([bool(record[name]) for record in records])
+
     used = [analysers[record["format"]] for record in records]
     return Batch(
         torch.from_numpy(features), torch.from_numpy(np.stack(covariances, 1)),
         torch.from_numpy(np.stack(truths, 1)), torch.from_numpy(np.stack([*map(_tiling, used)])),
         torch.tensor([analyser.hop_s * HOPS_PER_WINDOW for analyser in used]),
-        *(torch.tensor([bool(record[name]) for record in records])
-          for name in ("encoded", "steady", "discrete", "released")),
+        flags("encoded"), flags("steady"), flags("discrete"), flags("released"),
         torch.tensor([list(KINDS)[record["kind"]] is album for record in records]))

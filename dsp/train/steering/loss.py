@@ -113,7 +113,7 @@ def _balance(speakers: Tensor, batch: Batch) -> Tensor:
     center, surrounds = shares[CENTER], shares[SURROUNDS].sum(0)
     lack = (LEAST_CENTER - center).relu() * (batch.released | batch.album & ~batch.encoded)
     excess = (center - MOST_CENTER).relu() + 3 * (surrounds - MOST_SURROUNDS).relu()
-    return (lack + excess * batch.released).mean()
+    return torch.mean(lack + excess * batch.released)
 
 
 def terms(network: Network, batch: Batch, settings: Settings) -> dict[str, Tensor]:

@@ -17,14 +17,14 @@ def widened(random: Random, seen: Array) -> Array:
         side, cross = gain ** 2 * side, gain * cross
     else:
         bands = np.arange(BANDS)
-        gain = gain_between(random, -20, -4) * (bands >= random.integers(BANDS // 2))
+        gains = gain_between(random, -20, -4) * (bands >= random.integers(BANDS // 2))
         if chance(random, 0.5):  # its phase differs from band to band, and within the wide ones
             coherence = 1 / (1 + (bands / random.uniform(20, 100)) ** 4)
-            echo = gain * coherence * np.exp(2j * np.pi * random.random(BANDS))
-            side = side + gain ** 2 * mid + 2 * (echo * cross).real
+            echo = gains * coherence * np.exp(2j * np.pi * random.random(BANDS))
+            side = side + gains ** 2 * mid + 2 * (echo * cross).real
             cross = cross + echo.conj() * mid
         else:
-            side = side + gain ** 2 * np.roll(mid, random.integers(1, 20), 0)
+            side = side + gains ** 2 * np.roll(mid, random.integers(1, 20), 0)
     half = (mid + side) / 2
-    return np.stack([np.abs(half + cross.real), np.abs(half - cross.real), (mid - side) / 2,
-                     -cross.imag], 1).astype("f4")
+    parts = [np.abs(half + cross.real), np.abs(half - cross.real), (mid - side) / 2, -cross.imag]
+    return np.asarray(np.stack(parts, 1), "f4")

@@ -50,13 +50,14 @@ run_tile (StageBandPlane *out, Pairs in, const StageBandWeights *weights, const 
     }
   }
   STAGE_UNROLL
-  for (size_t i = 0; i < (size_t) TILE_UNITS * TILE_VECTORS; i++) {
-    size_t u = i / TILE_VECTORS, v = i % TILE_VECTORS;
-    StageVec value =
-        total (sums[u][v]) * (weights->scales[unit + u] / STAGE_BAND_STEPS) + biases[unit + u];
+  for (size_t u = 0; u < TILE_UNITS; u++) {
+    const float scale = weights->scales[unit + u] / STAGE_BAND_STEPS, bias = biases[unit + u];
 
-    vec_store (out[unit + u] + band + v * STAGE_LANES,
-        vec_min (at_least (value, floor), vec_splat (STAGE_BAND_LARGEST)));
+    STAGE_UNROLL
+    for (size_t v = 0; v < TILE_VECTORS; v++)
+      vec_store (out[unit + u] + band + v * STAGE_LANES,
+          vec_min (
+              at_least (total (sums[u][v]) * scale + bias, floor), vec_splat (STAGE_BAND_LARGEST)));
   }
 }
 
