@@ -116,8 +116,10 @@ def _rate_factor(step: int, steps: int) -> float:
 
 def fit(model: nn.Module, batch_loss: Callable[[np.random.Generator], Tensor],
         validation_loss: Callable[[], float], options: argparse.Namespace,
-        optimizer: torch.optim.Optimizer | None = None, mixed: bool = True) -> Progress:
-    """Trains `model` and leaves it with the weights that had the best validation loss.
+        optimizer: torch.optim.Optimizer | None = None, mixed: bool = True,
+        keeps_last: bool = False) -> Progress:
+    """Trains `model` and leaves it with the weights that had the best validation loss, or with
+    the last.
 
     `batch_loss` draws its batch with the generator that it is given. That depends only on the seed
     and the step, so a resumed run ends with the weights of an unbroken one.
@@ -165,7 +167,7 @@ def fit(model: nn.Module, batch_loss: Callable[[np.random.Generator], Tensor],
             raise FileError(f"{options.output}: training diverged; lower --learning-rate")
         progress.step += len(losses)
         progress.cpu_seconds += time.process_time() - began
-        if validation < progress.best_loss:
+        if validation < progress.best_loss or keeps_last:
             progress.best_loss, progress.best_step = validation, progress.step
             best = copy.deepcopy(model.state_dict())
         state = io.BytesIO()

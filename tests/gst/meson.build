@@ -26,6 +26,7 @@ foreach stem : [
   'upmix5-contract',
   'upmix5-downmix',
   'upmix5-layouts',
+  'upmix5-matrix',
   'upmix5-quality',
   'upmix5-steering',
   'voice',

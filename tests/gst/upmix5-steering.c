@@ -1,8 +1,7 @@
-/* What the spectral engine does beyond the papers: learned steering, matrix decoding, the voice,
- * and DC. The limits on placement hold the shipped model to sources that it never learned from. */
+/* What the spectral engine does beyond the papers: learned steering, the voice, and DC.
+ * The limits on placement hold the shipped model to sources that it never learned from. */
 #include <string.h>
 
-#include "dsp/blocks/memory.h"
 #include "dsp/nn/gguf-writer.h"
 #include "dsp/upmix/upmix.h"
 #include "tests/support/loudness.h"
@@ -19,19 +18,6 @@
 #define RATE_HZ 48000
 #define FIVE_MASK 0x37
 
-static Audio *
-voice_at (double left_gain, double right_gain)
-{
-  g_autoptr (Audio) voice = audio_slice (upmix_speech (), 0, (size_t) 3 * RATE_HZ);
-  return audio_pan (voice, left_gain, right_gain);
-}
-
-static double
-share_of (const Audio *out, unsigned channel)
-{
-  return measure_channel_power (out, channel) / measure_total_power (out);
-}
-
 static void
 assert_same_loudness (const Audio *out, const Audio *in)
 {
@@ -42,9 +28,16 @@ assert_same_loudness (const Audio *out, const Audio *in)
 static void
 test_placement (void)
 {
-  g_assert_cmpfloat (upmix_misplaced_percent (LEARNED, UPMIX_BAND, UPMIX_SCENES), <=, 12);
-  g_assert_cmpfloat (upmix_misplaced_percent (LEARNED, UPMIX_FILM, UPMIX_SCENES), <=, 13);
-  g_assert_cmpfloat (upmix_misplaced_percent (LEARNED, UPMIX_FILM_UNTURNED, UPMIX_SCENES), <=, 13);
+  g_assert_cmpfloat (upmix_misplaced_percent (LEARNED, UPMIX_BAND, UPMIX_LO_RO), <=, 12);
+  g_assert_cmpfloat (upmix_misplaced_percent (LEARNED, UPMIX_FILM, UPMIX_LT_RT), <=, 13);
+  g_assert_cmpfloat (upmix_misplaced_percent (LEARNED, UPMIX_FILM, UPMIX_LT_RT_UNTURNED), <=, 13);
+}
+
+static void
+test_placement_in_masters (void)
+{
+  g_assert_cmpfloat (upmix_misplaced_percent ("autoupmix", UPMIX_MASTER, UPMIX_LO_RO), <=, 27);
+  g_assert_cmpfloat (upmix_misplaced_percent ("autoupmix", UPMIX_MASTER, UPMIX_LT_RT), <=, 22);
 }
 
 /* Sound that is half in the right speaker is half misplaced, whatever its level. */
@@ -91,26 +84,35 @@ test_formats (void)
 
     for (unsigned c = 0; c < FIVE_CHANNELS; c++) {
       g_autoptr (Audio) turn = audio_slice (out, (size_t) c * in->rate_hz, in->rate_hz * 9 / 10);
-      g_assert_cmpfloat (share_of (turn, c), >=, 0.9);
+      g_assert_cmpfloat (measure_share (turn, c), >=, 0.9);
     }
   }
 }
 
+/* The network sways the share that `center` asks for, but each step of it still acts. */
 static void
 test_center_is_shared (void)
 {
   for (unsigned piece = 0; piece < MUSIC_PIECES; piece += 2) {
     g_autoptr (Audio) in = audio_slice (upmix_music (piece), 0, (size_t) 3 * RATE_HZ);
-    g_autoptr (Audio) voice = voice_at (1, 1);
+    g_autoptr (Audio) voice = upmix_voice_at (1, 1);
+    double last_share = -1;
 
     audio_add (in, voice, 2);
-    g_autoptr (Audio) whole = upmix_render (LEARNED, in);
-    g_autoptr (Audio) half = upmix_render (LEARNED " center=0.5", in);
-    Audio fronts = { RATE_HZ, 2, half->frames, half->planes };
+    for (int quarters = 0; quarters <= 4; quarters++) {
+      g_autofree char *description =
+          g_strdup_printf (LEARNED " center=%d.%d", quarters / 4, quarters % 4 * 25);
+      g_autoptr (Audio) out = upmix_render (description, in);
+      Audio fronts = { RATE_HZ, 2, out->frames, out->planes };
 
-    g_assert_cmpfloat_with_epsilon (share_of (half, CENTER) / share_of (whole, CENTER), 0.5, 0.05);
-    g_assert_cmpfloat (measure_side_over_mid_db (&fronts), <, -3);
-    assert_same_loudness (half, in);
+      g_assert_cmpfloat (measure_share (out, CENTER), >, last_share + 0.01);
+      last_share = measure_share (out, CENTER);
+      assert_same_loudness (out, in);
+      if (quarters == 0)
+        g_assert_cmpfloat (last_share, ==, 0);
+      if (quarters <= 1)
+        g_assert_cmpfloat (measure_side_over_mid_db (&fronts), <, -3);
+    }
   }
 }
 
@@ -126,110 +128,18 @@ test_nowhere_to_steer (void)
 }
 
 static void
-test_lone_surround (void)
-{
-  g_autoptr (Audio) dolby = voice_at (-0.7, 0.7);
-  g_autoptr (Audio) out = upmix_render (LEARNED, dolby);
-
-  for (unsigned c = REAR_LEFT; c <= REAR_RIGHT; c++) {
-    g_assert_cmpfloat (upmix_lone_surround_percent (LEARNED, c), >=, 95);
-    g_assert_cmpfloat (
-        upmix_lone_surround_percent (LEARNED " center=0.5 voice-anchor=true", c), >=, 95);
-    g_assert_cmpfloat (upmix_lone_surround_percent (LEARNED " matrix=off", c), <=, 5);
-    g_assert_cmpfloat_with_epsilon (share_of (out, c), 0.5, 0.1);
-  }
-  g_assert_cmpfloat (upmix_surround_share (out), >=, 0.95);
-  assert_same_loudness (out, dolby);
-
-  /* With no speaker behind, the sound must not be lost. */
-  g_autoptr (Audio) three = render (LEARNED, "audio/x-raw,channels=3", dolby);
-  g_assert_cmpfloat_with_epsilon (
-      decibels (measure_total_power (three) / measure_total_power (dolby)), 0, 0.5);
-}
-
-static void
-test_stereo_stays_in_front (void)
-{
-  static const char *const wideners[] = {
-    "adelay=0|3S",                             /* a tape's skew */
-    "adelay=0|48S,pan=stereo|c0=c0|c1=0.6*c1", /* spaced microphones */
-    "adelay=0|12",                             /* a synthesiser's delay, and its chorus */
-    "flanger=delay=5:width=100:phase=50",
-  };
-  g_autoptr (Audio) music = audio_slice (upmix_music (0), 0, (size_t) 3 * RATE_HZ);
-  g_autoptr (Audio) mono = audio_pan (music, 1, 1);
-
-  g_assert_cmpfloat (upmix_late_voice_db (LEARNED), <=, -18);
-  for (size_t i = 0; i < G_N_ELEMENTS (wideners); i++) {
-    g_autoptr (Audio) in = ffmpeg_filter (mono, wideners[i]);
-    g_autoptr (Audio) out = upmix_render (LEARNED, in);
-    g_autoptr (Audio) undecoded = upmix_render (LEARNED " matrix=off", in);
-
-    assert_same_audio (out, undecoded);
-    g_assert_cmpfloat (decibels (upmix_surround_share (out)), <=, -9);
-  }
-}
-
-/* Returns the number of frames after which the verdict first was a matrix, or 0 for never. */
-static size_t
-frames_to_matrix (StageProcessor *processor, const Audio *in, size_t frames_per_call)
-{
-  float **out = stage_planes_new (FIVE_CHANNELS, STAGE_CHUNK_FRAMES);
-  size_t found = 0;
-
-  for (size_t at = 0; !found && at + frames_per_call <= in->frames; at += frames_per_call) {
-    const float *planes[] = { in->planes[0] + at, in->planes[1] + at };
-
-    stage_upmix_algorithm.process (processor, planes, out, frames_per_call);
-    if (processor->content == STAGE_CONTENT_MATRIX)
-      found = at + frames_per_call;
-  }
-  stage_free (out);
-  return found;
-}
-
-static void
-test_verdict (void)
-{
-  const StageFormat format = { RATE_HZ, STAGE_STEREO, { FIVE_CHANNELS, FIVE_MASK } };
-  g_autoptr (Audio) surround = voice_at (-0.87, 0.49);
-  StageUpmixSettings settings = stage_upmix_defaults;
-
-  settings.engine = STAGE_UPMIX_SPECTRAL;
-  settings.separation = STAGE_UPMIX_LEARNED;
-  settings.window_ms = 53; /* its hop is no whole number of chunks */
-  StageProcessor *processor = stage_upmix_algorithm.create (&format, &settings, NULL);
-  stage_upmix_algorithm.configure (processor, &settings);
-  stage_upmix_algorithm.reset (processor);
-  size_t found = frames_to_matrix (processor, surround, STAGE_CHUNK_FRAMES);
-  g_assert_true (found > 0 && found < RATE_HZ / 4);
-
-  stage_upmix_algorithm.skip (processor);
-  g_assert_cmpint (processor->content, ==, STAGE_CONTENT_MATRIX);
-  stage_upmix_algorithm.reset (processor);
-  g_assert_cmpint (processor->content, ==, STAGE_CONTENT_STEREO);
-  g_assert_cmpuint (frames_to_matrix (processor, surround, STAGE_BLOCK_FRAMES), ==, found);
-
-  for (unsigned piece = 0; piece < MUSIC_PIECES; piece++) {
-    stage_upmix_algorithm.reset (processor);
-    g_assert_cmpuint (frames_to_matrix (processor, upmix_music (piece), STAGE_CHUNK_FRAMES), ==, 0);
-  }
-  stage_upmix_algorithm.free (processor);
-}
-
-static void
 test_voice_anchor (gconstpointer separation)
 {
   g_autofree char *phantom = g_strconcat (separation, " center=0", NULL);
   g_autofree char *anchored = g_strconcat (phantom, " voice-anchor=true", NULL);
-  g_autoptr (Audio) voice = voice_at (1, 1);
+  g_autoptr (Audio) voice = upmix_voice_at (1, 1);
   g_autoptr (Audio) music = audio_slice (upmix_music (1), 0, (size_t) 3 * RATE_HZ);
   g_autoptr (Audio) of_voice = upmix_render (anchored, voice);
   g_autoptr (Audio) of_music = upmix_render (anchored, music);
 
-  g_assert_cmpfloat (share_of (of_voice, CENTER), >=, 0.95);
+  g_assert_cmpfloat (measure_share (of_voice, CENTER), >=, 0.95);
   assert_same_loudness (of_voice, voice);
-  g_assert_cmpfloat (share_of (of_music, CENTER), <=, 0.05);
+  g_assert_cmpfloat (measure_share (of_music, CENTER), <=, 0.05);
 
   /* Without a centre speaker, there is nowhere to move a voice to. */
   g_autoptr (Audio) quad = render (anchored, "audio/x-raw,channels=4", voice);
@@ -241,7 +151,7 @@ static void
 test_voice_gain (gconstpointer separation)
 {
   g_autofree char *raised = g_strconcat (separation, " center=0.5 voice-gain=6", NULL);
-  g_autoptr (Audio) voice = voice_at (1, 1);
+  g_autoptr (Audio) voice = upmix_voice_at (1, 1);
   g_autoptr (Audio) music = audio_slice (upmix_music (1), 0, (size_t) 3 * RATE_HZ);
   g_autoptr (Audio) of_voice = upmix_render (raised, voice);
   g_autoptr (Audio) of_music = upmix_render (raised, music);
@@ -258,7 +168,7 @@ test_offset (gconstpointer separation)
   static const float offsets[][2] = { { 0.1f, 0.1f }, { 0.1f, -0.1f }, { 0, 0.2f } };
 
   for (size_t i = 0; i < G_N_ELEMENTS (offsets); i++) {
-    g_autoptr (Audio) in = voice_at (1, 0);
+    g_autoptr (Audio) in = upmix_voice_at (1, 0);
 
     for (int c = 0; c < 2; c++)
       for (size_t n = 0; n < in->frames; n++)
@@ -313,23 +223,38 @@ test_wrong_models (void)
 
   assert_refused (missing, "No such file");
   assert_refused (g_test_get_filename (G_TEST_DIST, "data", "dnn-v1.gguf", NULL), "'steering'");
-  assert_weights_refused (2, 32, 0, "version");
+  assert_weights_refused (3, 32, 0, "version");
+  assert_weights_refused (2, 32, 0, "embed.weight");
   assert_weights_refused (1, 31, 0, "embed.weight");
   assert_weights_refused (1, 32, NAN, "not finite");
   assert_weights_refused (1, 32, 0, "embed.bias");
 }
 
 static void
-test_stored_model (void)
+test_stored_model (gconstpointer name)
 {
-  g_autoptr (Rig) rig =
-      rig_with_model (g_test_get_filename (G_TEST_DIST, "data", "steering-v1.gguf", NULL));
-  g_autoptr (Audio) in = voice_at (1, 1);
+  g_autoptr (Rig) rig = rig_with_model (g_test_get_filename (G_TEST_DIST, "data", name, NULL));
+  g_autoptr (Audio) in = upmix_voice_at (1, 1);
   g_autoptr (Audio) out = rig_render (rig, in);
   g_autoptr (Audio) of_shipped = upmix_render (LEARNED, in);
 
   g_assert_cmpfloat (upmix_isolation_db (out, CENTER), >=, 30);
   g_assert_cmpfloat (measure_error_db (out, of_shipped), >, -120);
+}
+
+/* The shares are those that release 0.2.0 gives with the same file. */
+static void
+test_version_1_sounds_the_same (void)
+{
+  static const double shares[FIVE_CHANNELS] = { 0.37320, 0.10627, 0.40245, 0.11444, 0.00363 };
+  g_autoptr (Rig) rig =
+      rig_with_model (g_test_get_filename (G_TEST_DIST, "data", "steering-v1.gguf", NULL));
+  g_autoptr (Audio) in = upmix_fold (upmix_scene (UPMIX_FILM, 0), UPMIX_LT_RT);
+
+  g_object_set (rig->element, "center", 0.6, "matrix", STAGE_UPMIX_MATRIX_ON, NULL);
+  g_autoptr (Audio) out = rig_render (rig, in);
+  for (unsigned c = 0; c < FIVE_CHANNELS; c++)
+    g_assert_cmpfloat_with_epsilon (measure_share (out, c), shares[c], 1e-4);
 }
 
 static void
@@ -373,14 +298,14 @@ main (int argc, char **argv)
   g_test_add_func ("/steering/formats", test_formats);
   g_test_add_func ("/steering/center-is-shared", test_center_is_shared);
   g_test_add_func ("/steering/nowhere-to-steer", test_nowhere_to_steer);
-  g_test_add_func ("/steering/lone-surround", test_lone_surround);
-  g_test_add_func ("/steering/stereo-stays-in-front", test_stereo_stays_in_front);
-  g_test_add_func ("/steering/verdict", test_verdict);
   add_for_separations ("voice-anchor", test_voice_anchor);
   add_for_separations ("voice-gain", test_voice_gain);
   add_for_separations ("offset", test_offset);
   g_test_add_func ("/steering/wrong-models", test_wrong_models);
-  g_test_add_func ("/steering/stored-model", test_stored_model);
+  g_test_add_data_func ("/steering/stored-model/1", "steering-v1.gguf", test_stored_model);
+  g_test_add_data_func ("/steering/stored-model/2", "steering-v2.gguf", test_stored_model);
+  g_test_add_func ("/steering/version-1-sounds-the-same", test_version_1_sounds_the_same);
   g_test_add_func ("/steering/placement", test_placement);
+  g_test_add_func ("/steering/placement-in-masters", test_placement_in_masters);
   return g_test_run ();
 }

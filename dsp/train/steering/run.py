@@ -28,7 +28,7 @@ class Run:
         add = parser.add_argument
         add("--bridge", type=Path, default=BRIDGE, help="the library with the plugin's C code")
         add("--scenes", type=loop.positive, default=16000, help="to learn from, 0.9 MB each")
-        add("--validation-scenes", type=loop.positive, default=600, help="to choose weights by")
+        add("--validation-scenes", type=loop.positive, default=600, help="to report progress on")
         add("--start-from", type=Path, help="a model to go on from, such as the shipped one")
         parser.set_defaults(patience=100, device="cpu", **defaults)
         options = self.options = parser.parse_args()
@@ -52,7 +52,9 @@ class Run:
             earlier_steps = int(earlier.values.get(STEPS_KEY, 0))
 
         optimizer = Muon(model.parameters(), options.weight_decay, torch.float32)
-        progress = loop.fit(model, batch_loss, validation_loss, options, optimizer, mixed=False)
+        # Validation has one package's music, and varies more by chance than late steps gain.
+        progress = loop.fit(model, batch_loss, validation_loss, options, optimizer, mixed=False,
+                            keeps_last=True)
         contents = layers.to_file(model, kind, version)
         contents.values |= {"general.description": options.credit,
                             STEPS_KEY: earlier_steps + progress.best_step}
