@@ -14,6 +14,7 @@
 #define LFE_PLAYBACK_GAIN_DB 10
 /* Slow beside a cycle of the deepest bass. */
 #define MATCH_TIME_CONSTANT_S 0.1
+#define LOWEST_AUDIBLE_HZ 20
 /* Bass that cancels in the sum cannot be brought back. */
 #define MAX_MATCH_GAIN 2.0f
 #define ENERGY_FLOOR 1e-30f
@@ -26,6 +27,7 @@
 typedef struct {
   float a1[2], a2[2];
   StageOffset offset;
+  float rumble;
 } CrossoverState;
 
 /* For a redirect, one of the other speakers. */
@@ -47,7 +49,7 @@ struct StageBass {
   Main *mains;
 
   /* The bass of the mains one by one, and added up: the LFE's gain makes up the difference. */
-  float match_weight, apart_energy, summed_energy, match_gain;
+  float match_weight, rumble_weight, apart_energy, summed_energy, match_gain;
 
   _Alignas(64) float matched[STAGE_CHUNK_FRAMES];
 };
@@ -67,6 +69,8 @@ stage_bass_new (const StageFormat *format)
   self->mains = STAGE_NEW (Main, self->main_count);
   self->match_weight =
       (float) stage_average_weight (STAGE_BLOCK_FRAMES / self->rate_hz, MATCH_TIME_CONSTANT_S);
+  self->rumble_weight = (float) stage_average_weight (
+      STAGE_BLOCK_FRAMES / self->rate_hz, 1 / (2 * G_PI * LOWEST_AUDIBLE_HZ));
   stage_smoother_init (&self->gain, self->rate_hz);
   stage_smoother_init (&self->cutoff_hz, self->rate_hz);
   stage_smoother_init (&self->redirected, self->rate_hz);
@@ -86,7 +90,7 @@ forget_mains (StageBass *self)
 {
   for (unsigned m = 0; m < self->main_count; m++)
     self->mains[m].state = (CrossoverState){ 0 };
-  self->apart_energy = self->summed_energy = 0;
+  self->sum_state.rumble = self->apart_energy = self->summed_energy = 0;
   self->match_gain = 1;
 }
 
@@ -133,17 +137,32 @@ cross_over (const StageBass *self, CrossoverState *state, const float *in, float
   self->offset->remove (&state->offset, self->offset_weight, low, low, frames);
 }
 
+/* Of one block of a crossover's low side, less what lies under the audible bass. That may be far
+ * stronger, and spread quite otherwise over the speakers. */
+static float
+audible_energy (const StageBass *self, CrossoverState *state, const float *low)
+{
+  float sum = 0, energy = 0;
+
+  for (int i = 0; i < STAGE_BLOCK_FRAMES; i++) {
+    float audible = low[i] - state->rumble;
+    sum += audible;
+    energy += audible * audible;
+  }
+  state->rumble += self->rumble_weight * sum / STAGE_BLOCK_FRAMES;
+  return energy;
+}
+
 /* A source that is in several speakers gains power when they are added, or loses it. */
 static void
 match_power (StageBass *self, const float *lfe, size_t frames)
 {
   for (size_t at = 0; at < frames; at += STAGE_BLOCK_FRAMES) {
-    float apart = 0, summed = self->basic->dot (lfe + at, lfe + at, STAGE_BLOCK_FRAMES);
+    float apart = 0, summed = audible_energy (self, &self->sum_state, lfe + at);
     float from = self->match_gain;
 
     for (unsigned m = 0; m < self->main_count; m++)
-      apart +=
-          self->basic->dot (self->mains[m].low + at, self->mains[m].low + at, STAGE_BLOCK_FRAMES);
+      apart += audible_energy (self, &self->mains[m].state, self->mains[m].low + at);
     self->apart_energy += self->match_weight * (apart - self->apart_energy);
     self->summed_energy += self->match_weight * (summed - self->summed_energy);
     float ratio = (self->apart_energy + ENERGY_FLOOR) / (self->summed_energy + ENERGY_FLOOR);
