@@ -27,14 +27,15 @@ EXPORT (Bridge *stage_bridge_new (unsigned rate_hz, size_t size, size_t hop))
 {
   Bridge *self = STAGE_NEW (Bridge, 1);
 
-  *self = (Bridge){ .rate_hz = rate_hz,
-    .size = size,
-    .hop = hop,
-    .hop_s = (double) hop / rate_hz,
-    .fft = stage_fft_new (size),
-    .window = stage_hann_new (size),
-    .frame = STAGE_NEW (float, size),
-    .spectra = { stage_spectrum_new (size), stage_spectrum_new (size) } };
+  self->rate_hz = rate_hz;
+  self->size = size;
+  self->hop = hop;
+  self->hop_s = (double) hop / rate_hz;
+  self->fft = stage_fft_new (size);
+  self->window = stage_hann_new (size);
+  self->frame = STAGE_NEW (float, size);
+  for (int c = 0; c < 2; c++)
+    self->spectra[c] = stage_spectrum_new (size);
   stage_steering_bands_init (&self->bands, rate_hz, size);
   stage_steering_features_init (&self->features, &self->bands, self->hop_s);
   return self;
