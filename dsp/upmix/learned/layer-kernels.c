@@ -1,5 +1,7 @@
 #include "dsp/upmix/learned/layer-kernels.h"
 
+#include <float.h>
+
 #include "dsp/nn/products.h"
 
 /* A tile of sums stays in registers. */
@@ -98,8 +100,9 @@ activate (StageBandPlane *units, const float *biases, size_t count, float floor)
   for (size_t unit = 0; unit < count; unit++) {
     STAGE_UNROLL
     for (size_t band = 0; band < STAGE_STEERING_BANDS; band += STAGE_LANES)
-      vec_store (
-          units[unit] + band, at_least (vec_load (units[unit] + band) + biases[unit], floor));
+      vec_store (units[unit] + band,
+          vec_min (
+              at_least (vec_load (units[unit] + band) + biases[unit], floor), vec_splat (FLT_MAX)));
   }
 }
 

@@ -25,7 +25,7 @@ typedef struct {
   /* out = weights * in + biases, held from `floor` to STAGE_BAND_LARGEST, as `in` must be. */
   void (*dense) (StageBandPlane *out, const StageBandPlane *in, const StageBandWeights *weights,
       const float *biases, float floor);
-  /* Adds each unit's bias to its plane, and holds the result to `floor` or more. */
+  /* Adds each unit's bias to its plane, and holds the result finite and to `floor` or more. */
   void (*activate) (StageBandPlane *units, const float *biases, size_t count, float floor);
 } StageBandLayerKernels;
 
