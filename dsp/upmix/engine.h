@@ -3,6 +3,9 @@
 
 #include "dsp/upmix/upmix.h"
 
+/* Of the spectral engine. Table 3: 2048 points and a hop of 512. */
+#define STAGE_HOPS_PER_WINDOW 4
+
 enum {
   STAGE_STEM_LEFT, /* the front pair, with its share of the ambience */
   STAGE_STEM_RIGHT,

@@ -16,8 +16,6 @@
 #include "dsp/upmix/separations/separation.h"
 #include "dsp/upmix/spectral-voice.h"
 
-/* Table 3: 2048 points and a hop of 512. */
-#define HOPS_PER_WINDOW 4
 #define OFFSET_TIME_CONSTANT_S 0.15
 #define CUT_FADE_S 0.002
 
@@ -97,9 +95,10 @@ analyse (Spectral *self, const float *in, int channel)
 
   self->basic->multiply (self->frame, in, self->analysis_window, self->size);
   stage_fft_forward (self->fft, self->frame, spectrum);
-  if (self->windows >= HOPS_PER_WINDOW) {
+  if (self->windows >= STAGE_HOPS_PER_WINDOW) {
     /* A plain mean at first, so that DC is known from the first full window on. */
-    float weight = MAX (self->offset_weight, 1 / (float) (self->windows - HOPS_PER_WINDOW + 1));
+    float weight =
+        MAX (self->offset_weight, 1 / (float) (self->windows - STAGE_HOPS_PER_WINDOW + 1));
     *offset += weight * (2 * spectrum.re[0] / (float) self->size - *offset);
     if (fabsf (*offset) < STAGE_NEGLIGIBLE_OFFSET)
       *offset = 0;
@@ -142,7 +141,7 @@ process_window (void *data, const float *const *in, float *const *out)
   self->windows++;
   for (int c = 0; c < 2; c++)
     analyse (self, in[c], c);
-  StageWindow window = { .in = self->late.in, .full = self->windows >= HOPS_PER_WINDOW };
+  StageWindow window = { .in = self->late.in, .full = self->windows >= STAGE_HOPS_PER_WINDOW };
   stage_spectral_voice_listen (self->voice, &window);
   if (self->method->advance)
     self->method->advance (self->separation, window, steering);
@@ -222,7 +221,7 @@ create (const StageFormat *format, const void *untyped, GError **error)
 
   self->basic = STAGE_KERNELS (stage_basic_kernels);
   self->size = stage_upmix_latency_frames (format->rate_hz, settings);
-  self->hop = self->size / HOPS_PER_WINDOW;
+  self->hop = self->size / STAGE_HOPS_PER_WINDOW;
   self->bins = stage_fft_padded_bins (self->size);
   self->engine.processor.latency_frames = self->size;
   self->method = methods[settings->separation];

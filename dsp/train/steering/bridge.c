@@ -152,7 +152,7 @@ EXPORT (bool stage_bridge_beliefs (
   for (size_t i = 0; i < windows; i++) {
     describe (self, &in[i]);
     stage_matrix_detector_advance (detector, &self->features, &in[i]);
-    out[i] = stage_matrix_detector_verdict (detector)->belief;
+    out[i] = (float) stage_matrix_belief (stage_matrix_detector_verdict (detector)->recent);
   }
   stage_matrix_detector_free (detector);
   return true;

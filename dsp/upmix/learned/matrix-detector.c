@@ -10,12 +10,11 @@
 #include "dsp/blocks/memory.h"
 #include "dsp/nn/dense.h"
 #include "dsp/nn/models.h"
-#include "dsp/processor.h"
+#include "dsp/upmix/engine.h"
 #include "dsp/upmix/learned/layer.h"
 
 #define MODEL_KIND "matrix"
 #define MODEL_VERSION 1
-#define HOPS_PER_VOTE 4
 #define WEIGHT_FLOOR 1e-20f
 
 /* As in training. Both times are of votes that count in full. */
@@ -57,7 +56,7 @@ stage_matrix_detector_new (
   double fft_size = 2.0 * (bands->first_bins[bands->count] - 1);
   const StageGguf *file = self->file = stage_model_open (path, MODEL_KIND, MODEL_VERSION, error);
 
-  self->step_s = HOPS_PER_VOTE * hop_s;
+  self->step_s = STAGE_HOPS_PER_WINDOW * hop_s;
   self->power_scale = (float) (1 / (STAGE_HANN_MEAN_SQUARE * fft_size * fft_size));
   if (file &&
       stage_band_layer_load (&self->embed, file, "embed", STAGE_STEERING_FEATURES, UNITS, error) &&
@@ -147,7 +146,7 @@ stage_matrix_detector_advance (StageMatrixDetector *self, const StageSteeringFea
 
   if (self->hops_to_vote-- > 0)
     return;
-  self->hops_to_vote = HOPS_PER_VOTE - 1;
+  self->hops_to_vote = STAGE_HOPS_PER_WINDOW - 1;
 
   float power = total (self, now, STAGE_POWER_LEFT) + total (self, now, STAGE_POWER_RIGHT);
   /* Every trace is in the difference between the channels. */
@@ -165,7 +164,6 @@ stage_matrix_detector_advance (StageMatrixDetector *self, const StageSteeringFea
     *recent = (StageMatrixEvidence){ 0 };
 
   double mean = stage_matrix_belief (*recent);
-  verdict->belief = (float) mean;
   verdict->encoded = mean > (verdict->encoded ? DISBELIEVED : STAGE_MATRIX_BELIEVED);
   verdict->decoding = verdict->encoded
       ? 1

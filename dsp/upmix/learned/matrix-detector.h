@@ -19,7 +19,6 @@ double stage_matrix_belief (StageMatrixEvidence evidence);
 
 typedef struct {
   bool encoded;
-  float belief;   /* by the recent votes */
   float decoding; /* from 0 to 1 */
   StageMatrixEvidence recent, all;
 } StageMatrixVerdict;

@@ -2,10 +2,9 @@
 
 #include "dsp/blocks/memory.h"
 #include "dsp/blocks/stft.h"
+#include "dsp/upmix/engine.h"
 #include "dsp/upmix/learned/matrix-detector.h"
-#include "dsp/upmix/upmix.h"
 
-#define HOPS_PER_WINDOW 4
 /* A recording with this much of the other kind, such as adverts in a film, is left to be followed
  * as it plays. */
 #define MOST_CONTRARY_SHARE 0.1
@@ -31,13 +30,13 @@ take_window (void *data, const StageSpectrum *in, const StageSpectrum *out)
     for (int part = 0; part < STAGE_COVARIANCE_PARTS; part++)
       now.parts[part][band] = 0;
   stage_steering_features_follow (&self->features, &now);
-  if (++self->windows < HOPS_PER_WINDOW)
+  if (++self->windows < STAGE_HOPS_PER_WINDOW)
     return;
   if (stage_matrix_detector_is_due (self->detector))
     stage_steering_features_describe (&self->features, &now);
   stage_matrix_detector_advance (self->detector, &self->features, &now);
   self->encoded_windows += verdict->encoded;
-  self->plain_windows += verdict->belief < -STAGE_MATRIX_BELIEVED;
+  self->plain_windows += stage_matrix_belief (verdict->recent) < -STAGE_MATRIX_BELIEVED;
 }
 
 StageMatrixSurvey *
@@ -45,7 +44,7 @@ stage_matrix_survey_new (unsigned rate_hz)
 {
   StageMatrixSurvey *self = STAGE_NEW (StageMatrixSurvey, 1);
   size_t size = stage_fft_fast_size (stage_upmix_defaults.window_ms / 1000 * rate_hz);
-  StageFraming framing = { size, size / HOPS_PER_WINDOW, 2, 0 };
+  StageFraming framing = { size, size / STAGE_HOPS_PER_WINDOW, 2, 0 };
   double hop_s = (double) framing.hop / rate_hz;
 
   stage_steering_bands_init (&self->bands, rate_hz, size);
