@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-#include "dsp/auto/player.h"
+#include "dsp/auto/ears.h"
 #include "dsp/blocks/glide.h"
 #include "dsp/blocks/history.h"
 #include "dsp/blocks/memory.h"
@@ -33,7 +33,7 @@ typedef struct {
   StagePlayer players[STAGE_READINGS];
   StageSmoother shares[STAGE_READINGS]; /* which add up to 1 */
   bool running[STAGE_READINGS], fading;
-  StagePart ears;
+  StageEars ears;
   float **speakers, **one_share;
 } Auto;
 
@@ -48,7 +48,7 @@ destroy (StageProcessor *processor)
     stage_player_clear (&self->players[r]);
   stage_mono_detector_free (self->mono_detector);
   stage_voice_free (self->voice);
-  stage_part_clear (&self->ears);
+  stage_ears_clear (&self->ears);
   stage_free (self->speakers);
   stage_free (self->one_share);
   stage_free (self);
@@ -70,9 +70,7 @@ add_processors (
         !stage_player_init (&self->players[r], format, settings, r, self->voice, error))
       return false;
   return !plan->for_headphones ||
-      stage_part_init (&self->ears, &stage_binaural_algorithm,
-          (StageFormat){ format->rate_hz, plan->speakers, format->out }, &settings->binaural,
-          error);
+      stage_ears_init (&self->ears, format, settings, self->voice, error);
 }
 
 static StageProcessor *
@@ -105,8 +103,8 @@ report (Auto *self)
   bool is_matrixed =
       self->verdict.content == STAGE_CONTENT_STEREO && steps.content == STAGE_CONTENT_MATRIX;
 
-  self->base.wants_bypass = steps.wants_bypass && !self->ears.processor;
-  self->base.limit_mode = self->ears.processor ? STAGE_LIMIT_ALL : steps.limit_mode;
+  self->base.wants_bypass = steps.wants_bypass && !self->ears.binaural.processor;
+  self->base.limit_mode = self->ears.binaural.processor ? STAGE_LIMIT_ALL : steps.limit_mode;
   self->base.content = is_matrixed ? STAGE_CONTENT_MATRIX : self->verdict.content;
   self->base.hint = self->verdict.hint;
 }
@@ -133,7 +131,7 @@ configure (StageProcessor *processor, const void *settings)
       needs.readings[STAGE_READ_MONO] > self->needs.readings[STAGE_READ_MONO];
   for (StageReading r = 0; r < STAGE_READINGS; r++)
     stage_player_configure (&self->players[r], settings);
-  stage_part_configure (&self->ears, &self->settings.binaural);
+  stage_ears_configure (&self->ears, settings);
   if (self->voice)
     stage_voice_want (self->voice, voice_wish (self));
   report (self);
@@ -172,7 +170,7 @@ start (Auto *self, bool same_programme)
   }
   if (self->voice)
     stage_voice_reset (self->voice, voice_wish (self));
-  (same_programme ? stage_part_skip : stage_part_reset) (&self->ears);
+  stage_ears_reset (&self->ears, same_programme);
   report (self);
 }
 
@@ -220,8 +218,8 @@ inherit (StageProcessor *processor, StageProcessor *replaced)
   self->heard = old->heard;
   old->is_replaced = true;
   start (self, false);
-  if (self->ears.processor && old->ears.processor)
-    self->ears.algorithm->inherit (self->ears.processor, old->ears.processor);
+  if (self->ears.binaural.processor && old->ears.binaural.processor)
+    stage_binaural_algorithm.inherit (self->ears.binaural.processor, old->ears.binaural.processor);
 }
 
 /* Takes the chunk that ends `now`. */
@@ -276,9 +274,11 @@ static void
 play (Auto *self, const float *const *in, float *const *out, size_t frames)
 {
   unsigned channels = self->players->plan.speakers.channels;
-  StageVoiceSignals voice = self->voice ? stage_voice_process (self->voice, in, frames)
-                                        : (StageVoiceSignals){ stage_silence, stage_silence };
+  StageVoiceSignals voice =
+      self->voice ? stage_voice_process (self->voice, in, frames) : stage_voice_silence;
 
+  if (self->verdict.reading == STAGE_READ_AS_LABELLED)
+    stage_ears_hear_input (&self->ears, in, voice, frames);
   if (!self->fading) {
     stage_player_process (&self->players[self->verdict.reading], in, voice, out, frames);
     return;
@@ -299,14 +299,14 @@ static void
 process (StageProcessor *processor, const float *const *in, float *const *out, size_t frames)
 {
   Auto *self = (Auto *) processor;
-  float *const *speakers = self->ears.processor ? self->speakers : out;
+  float *const *speakers = self->ears.binaural.processor ? self->speakers : out;
   const float *now[STAGE_MAX_CHANNELS];
 
   for (unsigned c = 0; c < self->format.in.channels; c++)
     now[c] = stage_history_push (&self->pasts[c], in[c], frames);
   play (self, now, speakers, frames);
-  if (self->ears.processor)
-    stage_part_process (&self->ears, (const float *const *) speakers, out, frames);
+  if (self->ears.binaural.processor)
+    stage_ears_process (&self->ears, (const float *const *) speakers, out, frames);
 
   /* Once per chunk, so that nothing depends on how the input is cut. */
   self->chunk_filled = (self->chunk_filled + frames) % STAGE_CHUNK_FRAMES;

@@ -69,7 +69,7 @@ passes_untouched (Question question, const StagePlan *plan, const StagePath *pat
 
   for (const StageStep *step = path->steps; step < path->steps + path->step_count; step++)
     passes &= step->kind == STAGE_STEP_FOLD || step->kind == STAGE_STEP_GAINS ||
-        (step->kind == STAGE_STEP_LIFT && tuning.lift.gain_db == 0) ||
+        (step->kind == STAGE_STEP_LIFT && !stage_voice_gains_differ (tuning.lift.gains)) ||
         (step->kind == STAGE_STEP_ENHANCE && tuning.enhance.amount == 0);
   for (StageGain gain = 0; gain < STAGE_GAINS; gain++)
     passes &= tuning.gains.db[gain] == 0 || !stage_gain_speakers (path->in, gain);
@@ -85,6 +85,10 @@ why_idle_in_path (Question question, const StagePlan *plan, const StagePath *pat
 
   if (setting->of_stream)
     return passes_untouched (question, plan, path) ? "the sound passes untouched" : NULL;
+  if (IS (upmix.solo))
+    return upmix && question.settings->upmix.downmix == STAGE_UPMIX_DOWNMIX_EXACT
+        ? "downmix=exact overrules it"
+        : NULL;
   if (setting->lender == &stage_upmix_table)
     return upmix ? why_idle_in_upmix (question, path, upmix)
                  : why_idle_without_upmix (question, plan, path);

@@ -1,5 +1,6 @@
 core_sources += files(
   'auto.c',
+  'ears.c',
   'fold.c',
   'gains.c',
   'idle.c',

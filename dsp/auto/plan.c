@@ -89,7 +89,7 @@ stage_plan_needs (const StageFormat *format, const StageAutoSettings *settings)
   bool mono = pair && (settings->detect_mono || settings->source || is_disguise (assumed));
   bool anchors =
       settings->upmix.voice_anchor && (mono || in.channels == 1) && speakers.channels > 1;
-  bool lifts = settings->upmix.voice_gain_db != 0 &&
+  bool lifts = (settings->upmix.voice_gain_db != 0 || settings->upmix.solo) &&
       !(in.channels <= 2 && keeps_fold_down (format, settings));
 
   return (StageNeeds){
@@ -138,12 +138,12 @@ plan_stereo (StagePath *path, StageLayout speakers, const StageAutoSettings *set
   StageLayout surround = upmix_layout_within (speakers);
   bool spectral = surround.channels > 0 && is_spectral (settings);
 
+  if (surround.channels == 0 && speakers.channels > 1)
+    add (path, STAGE_STEP_ENHANCE, STAGE_STEREO);
   if (voice && !spectral)
     add (path, STAGE_STEP_LIFT, STAGE_STEREO);
   if (surround.channels > 0)
     add (path, spectral ? STAGE_STEP_SPECTRAL : STAGE_STEP_FILTERBANK, surround);
-  else if (speakers.channels > 1)
-    add (path, STAGE_STEP_ENHANCE, STAGE_STEREO);
 }
 
 static void
@@ -152,7 +152,7 @@ plan_surround (StagePath *path, StageLayout speakers, const StageAutoSettings *s
   StageLayout in = path->in, filled = upmix_layout_within (speakers);
   uint64_t shared = in.mask & filled.mask;
 
-  if (voice && (path->feed == STAGE_FEED_ALL || in.mask & STAGE_FRONT_CENTER))
+  if (voice)
     add (path, STAGE_STEP_LIFT, in);
   add (path, STAGE_STEP_GAINS, in);
   if (!settings->fill)

@@ -137,7 +137,7 @@ stage_player_process (StagePlayer *self, const float *const *in, StageVoiceSigna
   if (self->plan.path_count == 1)
     return;
 
-  self->voice.sides = stage_silence;
+  self->voice.mid = self->voice.side = stage_silence;
   feed (self, &self->plan.paths[1], in, 0, fed);
   run_path (self, 1, fed, self->spare[2], frames);
   for (unsigned c = 0; c < self->plan.speakers.channels; c++)
@@ -156,7 +156,7 @@ stage_player_catch_up (StagePlayer *self, const float *const *now)
   g_assert (self->plan.path_count == 1);
   stage_player_reset (self, false);
   stage_smoother_glide (&opening, 1, opening_frames (self));
-  self->voice = (StageVoiceSignals){ stage_silence, stage_silence };
+  self->voice = stage_voice_silence;
   for (; behind > 0; behind -= STAGE_CHUNK_FRAMES) {
     feed (self, path, now, behind, fed);
     for (unsigned c = 0; c < path->in.channels; c++)

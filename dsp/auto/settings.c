@@ -34,6 +34,13 @@ static const StageChoice engines[] = {
   { 0 },
 };
 
+static const StageChoice solos[] = {
+  { STAGE_SOLO_OFF, "off", "Everything" },
+  { STAGE_SOLO_VOICE, "voice", "Dialogue alone" },
+  { STAGE_SOLO_REST, "rest", "Music, singing and effects alone" },
+  { 0 },
+};
+
 const StageChoice stage_content_choices[] = {
   { STAGE_CONTENT_UNKNOWN, "unknown", "No audio yet" },
   { STAGE_CONTENT_MONO, "mono", "One channel" },
@@ -83,8 +90,10 @@ static StageSetting rows[] = {
   { "matrix", AS_IN (upmix) },
   { "downmix", AS_IN (upmix) },
   { "voice-anchor", AS_IN (upmix),
-      .help = "Keep speech in the centre, or in the middle of widened mono" },
+      .help = "Keep speech in the centre, and any voice in the middle of widened mono" },
   { "voice-gain", AS_IN (upmix), .help = "Gain of speech against everything else, for any input" },
+  { "solo", "Solo", "Play only one of two parts, which add up to the whole", STAGE_SETTING_CHOICE,
+      SETTING (upmix.solo), .choices = solos },
   { "width", AS_IN (m2s), .help = "Width of widened mono" },
   { "hrtf", AS_IN (binaural) },
   { "room", AS_IN (binaural) },

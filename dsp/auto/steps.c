@@ -1,7 +1,5 @@
 #include "dsp/auto/steps.h"
 
-#include <math.h>
-
 #include "dsp/auto/fold.h"
 #include "dsp/auto/merger.h"
 #include "dsp/ps/decoder.h"
@@ -60,7 +58,7 @@ stage_path_latency_frames (
 
 StageTuning
 stage_path_tune (const StagePath *path, const StageAutoSettings *settings, const StageVoice *stage,
-    const StageVoiceSignals *signals)
+    StageVoiceSignals *signals)
 {
   StageTuning tuning = { .m2s = settings->m2s,
     .ps = stage_ps_defaults,
@@ -73,16 +71,20 @@ stage_path_tune (const StagePath *path, const StageAutoSettings *settings, const
   if (upmix->downmix == STAGE_UPMIX_DOWNMIX_EXACT && (HAS (FILTERBANK) || HAS (ANCHOR))) {
     upmix->center = 1;
     upmix->voice_gain_db = 0;
+    upmix->solo = STAGE_SOLO_OFF;
   }
-  bool lifts = upmix->voice_gain_db != 0, parts = HAS (ANCHOR) && (lifts || upmix->voice_anchor);
-  if (parts || (HAS (LIFT) && lifts))
+  StageVoiceGains gains = stage_voice_gains (upmix->voice_gain_db, upmix->solo);
+  bool lifts = stage_voice_gains_differ (gains),
+       parts = HAS (ANCHOR) && (lifts || upmix->voice_anchor);
+  bool has_fronts = path->feed != STAGE_FEED_OTHERS || path->in.mask & STAGE_FRONT_CENTER;
+  if (parts || (HAS (LIFT) && lifts && has_fronts))
     tuning.voice_wish = STAGE_VOICE_SIGNALS_WANTED;
-  else if ((HAS (M2S) || HAS (PS)) && upmix->voice_anchor)
+  else if (HAS (PS) || (HAS (M2S) && upmix->voice_anchor))
     tuning.voice_wish = STAGE_VOICE_SHARES_WANTED;
 
   /* The side's voice follows the middle's. Before an upmix there is none, or it would go behind. */
-  tuning.m2s.voice_spread = tuning.ps.voice_spread =
-      parts ? 0 : pow (10, upmix->voice_gain_db / 20);
+  tuning.m2s.side_gains = parts ? (StageVoiceGains){ 0, 1 } : gains;
+  tuning.ps.speech_spread = tuning.m2s.side_gains.speech;
   tuning.m2s.voice = tuning.ps.voice = upmix->voice = stage;
   if (upmix->voice_anchor)
     tuning.m2s.focus = STAGE_M2S_FOCUS_VOICE;
@@ -92,7 +94,8 @@ stage_path_tune (const StagePath *path, const StageAutoSettings *settings, const
   tuning.ps.mono_compatible = HAS (ANCHOR);
 
   tuning.anchor = (StageAnchorSettings){ signals, *upmix };
-  tuning.lift = (StageVoiceLiftSettings){ signals, upmix->voice_gain_db };
+  tuning.lift = (StageVoiceLiftSettings){ signals, HAS (M2S), gains };
+  tuning.enhance.voice = signals;
   tuning.enhance.amount = settings->enhance;
   tuning.gains =
       (StageGainSettings){ { upmix->center_gain_db, upmix->surround_gain_db, upmix->lfe_gain_db } };

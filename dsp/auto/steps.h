@@ -69,7 +69,7 @@ typedef struct {
 
 /* The stage and the signals are for the steps' creation. */
 StageTuning stage_path_tune (const StagePath *path, const StageAutoSettings *settings,
-    const StageVoice *stage, const StageVoiceSignals *signals);
+    const StageVoice *stage, StageVoiceSignals *signals);
 
 const StageAlgorithm *stage_step_algorithm (StageStepKind kind);
 const void *stage_step_settings (StageStepKind kind, const StageTuning *tuning);

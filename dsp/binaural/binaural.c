@@ -45,7 +45,10 @@ typedef struct {
   float source_gain;
   long yaw_deg, designed_yaw_deg;
 
-  StageRoom *room;
+  /* With a guide, the framer takes its sources too, after the input's. */
+  const StageBinauralGuide *guide;
+  unsigned sets;
+  StageRoom *rooms[2];
   StageFramer *framer;
   StageConvolver *convolver;
   StageBalance *balance;
@@ -132,7 +135,7 @@ render_hop (void *data, const float *const *frames, float *const *ears)
   for (unsigned s = 0; s < self->sources; s++)
     newest[s] = frames[s] + self->head->shape.taps - self->hop;
   stage_convolver_run (self->convolver, newest, ears);
-  stage_balance_run (self->balance, frames, ears);
+  stage_balance_run (self->balance, frames + (size_t) (self->sets - 1) * self->sources, ears);
 }
 
 static size_t
@@ -194,9 +197,12 @@ binaural_create (const StageFormat *format, const void *data, GError **error)
   self->head = head;
   self->hop = hop;
   place_sources (self, format->in);
-  self->room = stage_room_new (self->directions, self->speakers, rate_hz);
-  self->framer =
-      stage_framer_new ((StageFraming){ taps, hop, self->sources, STAGE_EARS }, render_hop, self);
+  self->guide = settings->guide;
+  self->sets = self->guide ? 2 : 1;
+  for (unsigned set = 0; set < self->sets; set++)
+    self->rooms[set] = stage_room_new (self->directions, self->speakers, rate_hz);
+  self->framer = stage_framer_new (
+      (StageFraming){ taps, hop, self->sets * self->sources, STAGE_EARS }, render_hop, self);
   /* A turn takes one filter's length: short enough for a head tracker, and too long to click. */
   self->convolver =
       stage_convolver_new ((StageConvolution){ hop, taps, self->sources, STAGE_EARS, taps });
@@ -206,7 +212,8 @@ binaural_create (const StageFormat *format, const void *data, GError **error)
   self->fft = stage_fft_new (taps);
   self->response = stage_spectrum_new (taps);
   self->taps = STAGE_NEW (float, taps);
-  self->reflections = stage_planes_new (STAGE_ROOM_SIGNALS, STAGE_CHUNK_FRAMES);
+  self->reflections =
+      stage_planes_new ((size_t) self->sets * STAGE_ROOM_SIGNALS, STAGE_CHUNK_FRAMES);
   return &self->base;
 }
 
@@ -217,8 +224,9 @@ binaural_configure (StageProcessor *processor, const void *data)
   const StageBinauralSettings *settings = data;
 
   self->yaw_deg = lround (settings->yaw_deg);
-  stage_smoother_set (
-      &self->gain, self->source_gain * stage_room_configure (self->room, settings->room));
+  for (unsigned set = 0; set < self->sets; set++)
+    stage_smoother_set (
+        &self->gain, self->source_gain * stage_room_configure (self->rooms[set], settings->room));
   /* Each ear gets half of its power, as from any speaker. */
   stage_glide_to_db (&self->lfe_gain, LFE_PLAYBACK_DB + settings->lfe_gain_db + 10 * log10 (0.5));
 }
@@ -230,7 +238,8 @@ binaural_skip (StageProcessor *processor)
 
   turn_head (self);
   stage_convolver_reset (self->convolver);
-  stage_room_reset (self->room);
+  for (unsigned set = 0; set < self->sets; set++)
+    stage_room_reset (self->rooms[set]);
   stage_framer_reset (self->framer);
   stage_balance_skip (self->balance);
   stage_smoother_snap (&self->gain);
@@ -270,15 +279,28 @@ add_lfe (Binaural *self, const float *const *in, float *const *out, size_t frame
 }
 
 static void
+find_sources (
+    const Binaural *self, size_t set, const float *const *in, const float **sources, size_t frames)
+{
+  float *const *reflections = self->reflections + set * STAGE_ROOM_SIGNALS;
+
+  for (unsigned s = 0; s < self->sources; s++)
+    sources[s] = s < self->speakers ? in[self->channels[s]] : reflections[s - self->speakers];
+  stage_room_process (self->rooms[set], sources, reflections, frames);
+}
+
+static void
 binaural_process (
     StageProcessor *processor, const float *const *in, float *const *out, size_t frames)
 {
   Binaural *self = (Binaural *) processor;
-  const float *sources[MOST_SOURCES];
+  const float *sources[2 * MOST_SOURCES];
 
-  for (unsigned s = 0; s < self->sources; s++)
-    sources[s] = s < self->speakers ? in[self->channels[s]] : self->reflections[s - self->speakers];
-  stage_room_process (self->room, sources, self->reflections, frames);
+  find_sources (self, 0, in, sources, frames);
+  if (self->guide && self->guide->planes)
+    find_sources (self, 1, self->guide->planes, sources + self->sources, frames);
+  else
+    memcpy (sources + self->sources, sources, self->sources * sizeof *sources);
   stage_framer_process (self->framer, sources, out, frames);
   stage_glide_scale (&self->gain, out, STAGE_EARS, frames);
   if (self->lfes)
@@ -291,7 +313,8 @@ binaural_free (StageProcessor *processor)
   Binaural *self = (Binaural *) processor;
 
   stage_head_close (self->head);
-  stage_room_free (self->room);
+  for (unsigned set = 0; set < self->sets; set++)
+    stage_room_free (self->rooms[set]);
   stage_framer_free (self->framer);
   stage_convolver_free (self->convolver);
   stage_balance_free (self->balance);

@@ -3,9 +3,15 @@
 
 #include "dsp/settings/table.h"
 
+/* What the tone follows in the next call: channels like the input's, or NULL for the input. */
+typedef struct {
+  const float *const *planes;
+} StageBinauralGuide;
+
 typedef struct {
   /* Fixed by create(). */
-  const char *hrtf_path; /* a SOFA file; NULL or empty for libmysofa's default */
+  const StageBinauralGuide *guide; /* or NULL */
+  const char *hrtf_path;           /* a SOFA file; NULL or empty for libmysofa's default */
 
   /* Live. */
   double room;        /* 0 to 1 */

@@ -1,5 +1,7 @@
 #include "dsp/enhance/enhance.h"
 
+#include <string.h>
+
 #include "dsp/blocks/memory.h"
 #include "dsp/enhance/bass.h"
 #include "dsp/enhance/decorrelator.h"
@@ -10,6 +12,7 @@ typedef struct {
   StageProcessor processor;
   const StageBasicKernels *kernels;
   bool mono_input;
+  StageVoiceSignals *voice;
   StageDecorrelator decorrelator;
   StageBassMono bass;
   StageLattice lattice;
@@ -24,6 +27,7 @@ create (const StageFormat *format, const void *settings, GError **error)
   Enhance *self = STAGE_NEW (Enhance, 1);
 
   self->kernels = STAGE_KERNELS (stage_basic_kernels);
+  self->voice = ((const StageEnhanceSettings *) settings)->voice;
   self->mono_input = format->in.channels == 1;
   if (self->mono_input)
     stage_decorrelator_init (&self->decorrelator, format->rate_hz);
@@ -56,6 +60,14 @@ reset (StageProcessor *processor)
 }
 
 static void
+carry_voice (Enhance *self, size_t frames)
+{
+  self->voice->mid = memcpy (self->mid, self->voice->mid, frames * sizeof (float));
+  self->voice->side = memcpy (self->side, self->voice->side, frames * sizeof (float));
+  stage_lattice_carry (&self->lattice, self->mid, self->side, frames);
+}
+
+static void
 process (StageProcessor *processor, const float *const *in, float *const *out, size_t frames)
 {
   Enhance *self = (Enhance *) processor;
@@ -68,6 +80,8 @@ process (StageProcessor *processor, const float *const *in, float *const *out, s
       &self->bass, self->mono_input ? in[0] : self->mid, self->mid, self->side, frames);
   stage_lattice_process (&self->lattice, self->mid, self->side, frames);
   self->kernels->sum_difference (out[0], out[1], self->mid, self->side, 1, frames);
+  if (self->voice && self->voice->mid != stage_voice_silence.mid)
+    carry_voice (self, frames);
 }
 
 static void

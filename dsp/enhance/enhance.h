@@ -2,11 +2,14 @@
 #pragma once
 
 #include "dsp/settings/table.h"
+#include "dsp/voice/voice.h"
 
 #define STAGE_ENHANCE_MAX_BASS_MONO_HZ 1000.0
 
-/* All may change live. */
+/* All but the first may change live. */
 typedef struct {
+  /* NULL, or the input's voice. Each call replaces it by the voice as the lattice gives it out. */
+  StageVoiceSignals *voice;
   double amount;       /* 0 to 1 */
   bool adaptive;       /* follow the input's dissimilarity */
   bool feedback;       /* follow the output's too */

@@ -141,7 +141,7 @@ stage_lattice_reset (StageLattice *lattice)
   stage_detector_reset (&lattice->output_detector);
 
   Gains wanted = wanted_gains (lattice);
-  lattice->mid = lattice->side = (StageLatticePath){ 0 };
+  lattice->mid = lattice->side = lattice->part_mid = lattice->part_side = (StageLatticePath){ 0 };
   memcpy (lattice->mid.gains, wanted.mid, sizeof wanted.mid);
   memcpy (lattice->side.gains, wanted.side, sizeof wanted.side);
   lattice->position = 0;
@@ -155,4 +155,20 @@ stage_lattice_process (StageLattice *lattice, float *mid, float *side, size_t fr
   lattice->kernels->equalize (&lattice->filters, &lattice->mid, lattice->position, mid, frames);
   lattice->kernels->equalize (&lattice->filters, &lattice->side, lattice->position, side, frames);
   lattice->position += frames;
+}
+
+static void
+carry (const StageLattice *lattice, StageLatticePath *part, const StageLatticePath *whole,
+    float *signal, size_t frames)
+{
+  memcpy (part->gains, whole->gains, sizeof part->gains);
+  memcpy (part->change, whole->change, sizeof part->change);
+  lattice->kernels->equalize (&lattice->filters, part, lattice->position - frames, signal, frames);
+}
+
+void
+stage_lattice_carry (StageLattice *lattice, float *mid, float *side, size_t frames)
+{
+  carry (lattice, &lattice->part_mid, &lattice->mid, mid, frames);
+  carry (lattice, &lattice->part_side, &lattice->side, side, frames);
 }

@@ -11,6 +11,8 @@
 typedef struct {
   _Alignas(64) StageLatticePath mid;
   _Alignas(64) StageLatticePath side;
+  _Alignas(64) StageLatticePath part_mid;
+  _Alignas(64) StageLatticePath part_side;
   StageLatticeFilters filters;
   const StageEnhanceKernels *kernels;
   StageEnhanceSettings settings; /* read at the start of each chunk */
@@ -24,3 +26,6 @@ void stage_lattice_reset (StageLattice *lattice);
 
 /* In place; whole blocks within one chunk. */
 void stage_lattice_process (StageLattice *lattice, float *mid, float *side, size_t frames);
+
+/* After that: does the same to a part of those frames, which steers nothing. */
+void stage_lattice_carry (StageLattice *lattice, float *mid, float *side, size_t frames);

@@ -207,3 +207,9 @@ vec_exp (StageVec v)
   StageVec series = 1 + x * (1 + x * (1.0f / 2 + x * tail));
   return series * (StageVec) ((__builtin_convertvector(octaves, StageVecInt) + 127) << 23);
 }
+
+STAGE_INLINE StageVec
+vec_sigmoid (StageVec v)
+{
+  return 1 / (1 + vec_exp (-v));
+}

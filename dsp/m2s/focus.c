@@ -1,5 +1,5 @@
 /* What goes to the panner is the input less what stays in the centre, and only that is transformed
- * back. The paper's scores move slowly, so every second frame is enough for them. A speech mask
+ * back. The paper's scores move slowly, so every second frame is enough for them. A voice mask
  * of its own needs all frames. The overlapping windows turn any change of settings into a
  * cross-fade. */
 #include "dsp/m2s/focus.h"
@@ -46,13 +46,13 @@ struct StageM2sFocus {
   const StageVoiceKernels *voice_kernels;
   StageVoiceTap *tap;
   bool has_stage;
-  float voice_spread;
+  StageVoiceGains side_gains;
 };
 
 static bool
 needs_mask (const StageM2sFocus *focus)
 {
-  return focus->mode == STAGE_M2S_FOCUS_VOICE || focus->voice_spread != 1;
+  return focus->mode == STAGE_M2S_FOCUS_VOICE || stage_voice_gains_differ (focus->side_gains);
 }
 
 static void
@@ -83,6 +83,19 @@ remove_dominant (StageM2sFocus *focus, float alpha)
   }
 }
 
+static void
+weigh_voices (StageM2sFocus *focus)
+{
+  float trace = focus->mode == STAGE_M2S_FOCUS_VOICE ? VOICE_TRACE : 1;
+  StageVoiceGains gains = focus->side_gains;
+
+  stage_voice_tap_run (focus->tap, &focus->in);
+  focus->basic->mix (focus->scratch, stage_voice_tap_bins (focus->tap, STAGE_VOICE_SPEECH),
+      gains.speech * trace - gains.rest, stage_voice_tap_bins (focus->tap, STAGE_VOICE_SINGING),
+      gains.rest * (trace - 1), focus->bins);
+  focus->voice_kernels->weigh (focus->out, focus->out, focus->scratch, gains.rest, 1, focus->bins);
+}
+
 void
 stage_m2s_focus_run (StageM2sFocus *focus, const float *in, float *focused)
 {
@@ -100,11 +113,8 @@ stage_m2s_focus_run (StageM2sFocus *focus, const float *in, float *focused)
   stage_fft_forward (focus->fft, focus->frame, focus->in);
   remove_dominant (focus, pace->alpha);
 
-  const float *shares = listens ? stage_voice_tap_run (focus->tap, &focus->in) : NULL;
-  if (shares) {
-    float kept = focus->voice_spread * (focus->mode == STAGE_M2S_FOCUS_VOICE ? VOICE_TRACE : 1);
-    focus->voice_kernels->weigh (focus->out, focus->out, shares, 1, kept - 1, focus->bins);
-  }
+  if (listens)
+    weigh_voices (focus);
   basic->mix (focus->out.re, focus->out.re, 1, focus->in.re, -1, focus->bins);
   basic->mix (focus->out.im, focus->out.im, 1, focus->in.im, -1, focus->bins);
   stage_fft_inverse (focus->fft, focus->out, focus->frame);
@@ -176,7 +186,7 @@ stage_m2s_focus_configure (StageM2sFocus *focus, const StageM2sSettings *setting
   bool was_listening = needs_mask (focus);
 
   focus->mode = settings->focus;
-  focus->voice_spread = (float) settings->voice_spread;
+  focus->side_gains = settings->side_gains;
   if (focus->tap && needs_mask (focus) && !was_listening)
     stage_voice_tap_reset (focus->tap);
   return focus->tap || !needs_mask (focus);

@@ -12,7 +12,7 @@ enum {
 
 typedef struct StageM2sFocus StageM2sFocus;
 
-/* The size is from stage_fft_fast_size(). This fails without the speech mask's model only if the
+/* The size is from stage_fft_fast_size(). This fails without the voice mask's model only if the
  * settings need it. */
 StageM2sFocus *stage_m2s_focus_new (
     size_t fft_size, unsigned rate_hz, const StageM2sSettings *settings, GError **error);

@@ -6,7 +6,7 @@ const StageM2sSettings stage_m2s_defaults = {
   .spread = { .width = 0.25, .low_cutoff_hz = 300, .high_cutoff_hz = 16000 },
   .focus = STAGE_M2S_FOCUS_ENERGY,
   .level = STAGE_M2S_LEVEL_UNITY,
-  .voice_spread = 1,
+  .side_gains = { 1, 1 },
 };
 
 static const StageChoice methods[] = {
@@ -20,7 +20,7 @@ static const StageChoice focus_modes[] = {
   { STAGE_M2S_FOCUS_NONE, "none", "Spread everything" },
   { STAGE_M2S_FOCUS_ENERGY, "energy", "Centre the strongest frequencies" },
   { STAGE_M2S_FOCUS_TONALITY, "tonality", "Centre steady partials" },
-  { STAGE_M2S_FOCUS_VOICE, "voice", "Centre dialogue" },
+  { STAGE_M2S_FOCUS_VOICE, "voice", "Centre speech and singing" },
   { 0 },
 };
 

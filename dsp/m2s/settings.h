@@ -1,6 +1,7 @@
 /* The settings of mono to stereo, which its parts share. */
 #pragma once
 
+#include "dsp/voice/gains.h"
 #include "dsp/voice/voice.h"
 
 typedef enum {
@@ -49,5 +50,5 @@ typedef struct {
   StageM2sSpread spread;
   StageM2sFocusMode focus;
   StageM2sLevel level;
-  double voice_spread; /* a gain on dialogue in the side alone, with the spectral method */
+  StageVoiceGains side_gains; /* in the side alone, with the spectral method */
 } StageM2sSettings;

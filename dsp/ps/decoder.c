@@ -77,21 +77,34 @@ add_centre (const Decoder *decoder, StageSpectrum centre, const StageSpectrum st
   }
 }
 
-/* The generator hears only what is spread, so dialogue does not move the music's image. */
+static StagePsParameters
+generate (const Decoder *decoder, StageSpectrum spectrum)
+{
+  StagePsMono mono = { .spectrum = spectrum, .time_s = frame_time_s (decoder) };
+
+  stage_ps_cross_power (&decoder->bands, spectrum, spectrum, mono.power);
+  return stage_ps_generator_next (decoder->generator, &mono);
+}
+
+/* The generator hears a song whole, as it learned them. Anchored dialogue is hidden from it, and so
+ * does not move the music's image. */
 static void
 decode_frame (void *data, const StageSpectrum *in, const StageSpectrum *out)
 {
   Decoder *decoder = data;
-  StagePsMono mono = { .spectrum = in[0], .time_s = frame_time_s (decoder) };
   Frame newest = { { in[0], in[1] }, decoder->waiting[decoder->frame % decoder->places].centre };
+  bool hides = decoder->voice.tap && decoder->voice.hides;
 
-  if (decoder->voice.tap)
+  if (hides)
     stage_ps_voice_split (&decoder->voice, newest.sources, newest.centre);
-  stage_ps_cross_power (&decoder->bands, in[0], in[0], mono.power);
-  StagePsParameters image = stage_ps_generator_next (decoder->generator, &mono);
-  Frame due = delay_frame (decoder, newest);
+  StagePsParameters image = generate (decoder, in[0]);
+  if (decoder->voice.tap && !hides)
+    stage_ps_voice_split (&decoder->voice, newest.sources, newest.centre);
 
-  stage_ps_mix (&decoder->bands, due.sources, &image, decoder->mixing, out);
+  Frame due = delay_frame (decoder, newest);
+  StagePsMixing mixing = decoder->mixing;
+  mixing.width *= stage_ps_voice_width (&decoder->voice, decoder->generator);
+  stage_ps_mix (&decoder->bands, due.sources, &image, mixing, out);
   if (decoder->voice.tap)
     add_centre (decoder, due.centre, out);
   decoder->frame++;
@@ -105,8 +118,8 @@ stage_ps_latency_frames (unsigned rate_hz, size_t lookahead_frames)
   return stage_ps_decorrelator_latency_frames (rate_hz) + bands.size + lookahead_frames * bands.hop;
 }
 
-StageProcessor *
-stage_ps_decoder_new (const StagePsBands *bands, StagePsGenerator *generator)
+static Decoder *
+decoder_new (const StagePsBands *bands, StagePsGenerator *generator)
 {
   Decoder *decoder = STAGE_NEW (Decoder, 1);
 
@@ -123,7 +136,7 @@ stage_ps_decoder_new (const StagePsBands *bands, StagePsGenerator *generator)
         (StagePsSources){ stage_spectrum_new (bands->size), stage_spectrum_new (bands->size) };
   decoder->processor.latency_frames =
       stage_ps_latency_frames (bands->rate_hz, generator->lookahead_frames);
-  return &decoder->processor;
+  return decoder;
 }
 
 static void
@@ -152,18 +165,26 @@ add_voice (Decoder *decoder, const StagePsSettings *settings, GError **error)
   return stage_ps_voice_init (&decoder->voice, settings->voice, &decoder->bands, error);
 }
 
+StageProcessor *
+stage_ps_decoder_new (const StagePsBands *bands, StagePsGenerator *generator,
+    const StagePsSettings *settings, GError **error)
+{
+  Decoder *decoder = decoder_new (bands, generator);
+
+  if (stage_ps_voice_is_needed (settings) && !add_voice (decoder, settings, error)) {
+    free_decoder (&decoder->processor);
+    return NULL;
+  }
+  return &decoder->processor;
+}
+
 static StageProcessor *
 create (const StageFormat *format, const void *settings, GError **error)
 {
   StagePsBands bands = stage_ps_bands (format->rate_hz);
   StagePsGenerator *generator = stage_ps_generator_new (&bands, settings, error);
-  if (!generator)
-    return NULL;
 
-  StageProcessor *processor = stage_ps_decoder_new (&bands, generator);
-  if (stage_ps_voice_is_needed (settings) && !add_voice ((Decoder *) processor, settings, error))
-    g_clear_pointer (&processor, free_decoder);
-  return processor;
+  return generator ? stage_ps_decoder_new (&bands, generator, settings, error) : NULL;
 }
 
 static void
@@ -188,8 +209,7 @@ reset (StageProcessor *processor)
   stage_ps_generator_reset (decoder->generator);
   stage_ps_decorrelator_reset (decoder->decorrelator);
   stage_stft_reset (decoder->stft);
-  if (decoder->voice.tap)
-    stage_voice_tap_reset (decoder->voice.tap);
+  stage_ps_voice_reset (&decoder->voice);
   for (size_t i = 0; i < decoder->places; i++) {
     stage_spectrum_zero (decoder->waiting[i].sources.mono, decoder->bands.size);
     stage_spectrum_zero (decoder->waiting[i].sources.diffuse, decoder->bands.size);

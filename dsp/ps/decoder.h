@@ -9,7 +9,8 @@
 extern const StageAlgorithm stage_ps_algorithm;
 
 /* A processor of that algorithm around a generator of the caller's, which it takes over. */
-StageProcessor *stage_ps_decoder_new (const StagePsBands *bands, StagePsGenerator *generator);
+StageProcessor *stage_ps_decoder_new (const StagePsBands *bands, StagePsGenerator *generator,
+    const StagePsSettings *settings, GError **error);
 
 /* Of the generators, only `masked` looks ahead. */
 size_t stage_ps_latency_frames (unsigned rate_hz, size_t lookahead_frames);

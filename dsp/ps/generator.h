@@ -31,9 +31,9 @@ typedef struct {
   double smoothing;
   double temperature, guidance; /* negative for the model's own */
   unsigned steps;               /* 0 for the model's own */
-  bool refine;                  /* false leaves `nearest` as the paper has it */
+  bool refine;                  /* false leaves the generators as the paper has them */
   bool voice_anchor;
-  double voice_spread; /* a gain on dialogue in what is spread; the remainder stays in the middle */
+  double speech_spread; /* a gain on it in what is spread; the remainder stays in the middle */
 } StagePsSettings;
 
 extern const StagePsSettings stage_ps_defaults;
@@ -57,6 +57,9 @@ typedef struct {
 
 /* Only create() and free() may allocate, lock or touch a file. */
 struct StagePsGeneratorClass {
+  /* Songs are mixed narrower than the music that it learned from: this part of its width goes. */
+  float song_narrowing;
+
   /* Returns NULL and sets the error for a bad file. It keeps no pointer into its arguments.
    * configure() and reset() follow before the first frame. */
   StagePsGenerator *(*create) (

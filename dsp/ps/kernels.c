@@ -49,12 +49,14 @@ scale_bins (StageSpectrum out, StageSpectrum in, size_t bin, StageVec gain)
 }
 
 static void
-split_voice (StageSpectrum centre, StageSpectrum mono, StageSpectrum diffuse, const float *shares,
-    StagePsVoiceGains gains, size_t bins)
+split_voice (StageSpectrum centre, StageSpectrum mono, StageSpectrum diffuse, const float *speech,
+    const float *singing, StagePsVoiceGains gains, size_t bins)
 {
   for (size_t bin = 0; bin < bins; bin += STAGE_LANES) {
-    StageVec voice = vec_load (shares + bin), rest = 1 - voice;
-    StageVec spread = rest * (rest + gains.unsure_spread * voice) + gains.spread * voice;
+    StageVec spoken = vec_load (speech + bin), sung = vec_load (singing + bin);
+    StageVec voice = spoken + sung, rest = 1 - voice;
+    StageVec spread =
+        rest * (rest + gains.unsure * voice) + gains.speech * spoken + gains.singing * sung;
 
     scale_bins (centre, mono, bin, 1 - spread);
     scale_bins (mono, mono, bin, spread);

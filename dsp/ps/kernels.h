@@ -18,8 +18,8 @@ typedef struct {
 
 /* For a bin of which the share m is voice. */
 typedef struct {
-  float spread;        /* of the voice, in what is spread */
-  float unsure_spread; /* the rest has a gain of 1 - m + unsure_spread * m there */
+  float speech, singing; /* in what is spread */
+  float unsure;          /* with m their shares' sum, the rest has a gain of 1 - m + unsure * m */
 } StagePsVoiceGains;
 
 /* Logits that fall away from a peak, on top of free ones. */
@@ -39,7 +39,7 @@ typedef struct {
       const float *b_gains, const size_t *edges, size_t bands);
   /* Scales `mono` and `diffuse` to what is spread; `centre` gets the rest of the mono. */
   void (*split_voice) (StageSpectrum centre, StageSpectrum mono, StageSpectrum diffuse,
-      const float *shares, StagePsVoiceGains gains, size_t bins);
+      const float *speech, const float *singing, StagePsVoiceGains gains, size_t bins);
   /* Writes `weight` times the peak's logits, or with `add` adds that. Both arrays are padded to a
    * multiple of 16, and the padding of `logits` becomes impossible. */
   void (*peak_logits) (float *logits, const StagePsPeak *peak, float weight, bool add);

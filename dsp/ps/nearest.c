@@ -270,6 +270,7 @@ free_nearest (StagePsGenerator *generator)
 }
 
 const StagePsGeneratorClass stage_ps_nearest = {
+  .song_narrowing = 0.3f,
   .create = create,
   .configure = configure,
   .reset = reset,

@@ -8,7 +8,7 @@ const StagePsSettings stage_ps_defaults = {
   .temperature = -1,
   .guidance = -1,
   .refine = true,
-  .voice_spread = 1,
+  .speech_spread = 1,
 };
 
 static const StageChoice generators[] = {
@@ -55,10 +55,11 @@ static const StageSetting rows[] = {
   { "steps", "Steps", "Unmasking steps for each patch of masked (0 = the model's own)",
       STAGE_SETTING_WHOLE, SETTING (steps), .maximum = STAGE_PS_MAX_STEPS },
   { "refine", "Refine",
-      "Keep the image of nearest wide, balanced and solid in the bass; false gives the published "
+      "Keep voices near the middle, and suit the image to the music; false gives the published "
       "method",
       STAGE_SETTING_BOOLEAN, SETTING (refine) },
-  { "voice-anchor", "Voice anchor", "Leave speech in the middle, and spread only the rest",
+  { "voice-anchor", "Voice anchor",
+      "Hold speech and singing firmly in the middle, and spread only the rest",
       STAGE_SETTING_BOOLEAN, SETTING (voice_anchor) },
   { 0 },
 };
@@ -75,16 +76,16 @@ static const StagePreset presets[] = {
       "guidance=-1 steps=0 refine=true voice-anchor=true" },
   { "low-latency", "No look-ahead, and no model",
       "generator=decorr width=1 mono-compatible=false smoothing=0.95 temperature=-1 guidance=-1 "
-      "steps=0 refine=true voice-anchor=false" },
+      "steps=0 refine=false voice-anchor=false" },
   { "paper", "Nearest neighbour with the published post-processing alone",
       "generator=nearest width=1 mono-compatible=false smoothing=0.95 temperature=-1 "
       "guidance=-1 steps=0 refine=false voice-anchor=false" },
   { "paper-autoregressive", "The published temperature and guidance",
       "generator=autoregressive width=1 mono-compatible=false smoothing=0.95 temperature=0.9 "
-      "guidance=0.25 steps=0 refine=true voice-anchor=false" },
+      "guidance=0.25 steps=0 refine=false voice-anchor=false" },
   { "paper-masked", "The published temperature, guidance and steps",
       "generator=masked width=1 mono-compatible=false smoothing=0.95 temperature=4.5 "
-      "guidance=0.75 steps=20 refine=true voice-anchor=false" },
+      "guidance=0.75 steps=20 refine=false voice-anchor=false" },
   { 0 },
 };
 
@@ -101,8 +102,10 @@ why_idle (const StageFormat *format, const void *values, const StageSetting *set
     return "this generator has no model";
   if (IS (parameters) && id != STAGE_PS_FILE)
     return "it needs generator=file";
-  if ((IS (smoothing) || IS (refine)) && id != STAGE_PS_NEAREST)
+  if (IS (smoothing) && id != STAGE_PS_NEAREST)
     return "it needs generator=nearest";
+  if (IS (refine) && id == STAGE_PS_FILE)
+    return "a file's image is played as it is";
   if (IS (seed) && !samples && id != STAGE_PS_NEAREST)
     return "it needs generator=nearest, autoregressive or masked";
   if ((IS (temperature) || IS (guidance)) && !samples)

@@ -41,11 +41,13 @@ steer_voice (
 
     StageVec before = power_of (mid) + power_of (center) + STAGE_POWER_FLOOR;
     StageVec after = kept * kept * power_of (mid) + power_of (joined) + STAGE_POWER_FLOOR;
+    StageVec added = (steering.speech_gain - steering.rest_gain) * share;
     StageVec gain = vec_sqrt (before / vec_max (after, before / MOST_VOICE_MAKE_UP)) *
-        (1 + (steering.gain - 1) * share);
+        (steering.rest_gain + added);
+    StageVec side_gain = steering.rest_gain + steering.aside * added;
 
-    store_mix (stems[STAGE_STEM_LEFT], k, mid, half_root * kept * gain, side, vec_splat (1));
-    store_mix (stems[STAGE_STEM_RIGHT], k, mid, half_root * kept * gain, side, vec_splat (-1));
+    store_mix (stems[STAGE_STEM_LEFT], k, mid, half_root * kept * gain, side, side_gain);
+    store_mix (stems[STAGE_STEM_RIGHT], k, mid, half_root * kept * gain, side, -side_gain);
     vec_store (stems[STAGE_STEM_CENTER].re + k, gain * joined.re);
     vec_store (stems[STAGE_STEM_CENTER].im + k, gain * joined.im);
   }

@@ -7,7 +7,8 @@
 
 typedef struct {
   float anchor; /* 1 moves all of the voice to the centre */
-  float gain;
+  float speech_gain, rest_gain;
+  float aside; /* how far the voice has its share of the side too */
 } StageVoiceSteering;
 
 typedef struct {
@@ -15,7 +16,7 @@ typedef struct {
    * before the block too. */
   float (*treble_energy) (const float *left, const float *right);
   /* Takes `speech` times what the three front stems have in common as the voice. Moving it leaves
-   * each bin as loud as it was. */
+   * each bin as loud as it was. The gains come last, so their results add up. */
   void (*steer_voice) (
       const float *speech, StageVoiceSteering steering, const StageSpectrum *stems, size_t bins);
 } StageSpectralKernels;

@@ -1,4 +1,4 @@
-/* voice-anchor and voice-gain, on the front stems of any separation. */
+/* voice-anchor, voice-gain and solo, on the stems of any separation. */
 #pragma once
 
 #include "dsp/upmix/separations/separation.h"
@@ -14,4 +14,11 @@ void stage_spectral_voice_reset (StageSpectralVoice *self);
 /* Once per hop: first with the window, which is told of its speech, then with the stems that were
  * made of it. While the settings ask for nothing, neither does any work. */
 void stage_spectral_voice_listen (StageSpectralVoice *self, StageWindow *window);
-void stage_spectral_voice_apply (const StageSpectralVoice *self, const StageSpectrum *stems);
+void stage_spectral_voice_apply (
+    const StageSpectralVoice *self, const StageSpectrum *stems, size_t count);
+
+/* For the newest window: the gain of what goes round the stems. */
+float stage_spectral_voice_rest_gain (const StageSpectralVoice *self);
+
+/* How far the anchor holds speech with this lean. One who speaks from the side stays there. */
+float stage_spectral_voice_hold (float lean);

@@ -157,14 +157,15 @@ process_window (void *data, const float *const *in, float *const *out)
     for (size_t s = 0; s < stems; s++)
       add_spectrum (self, self->late.stems[s], self->early.stems[s], 1);
   }
-  stage_spectral_voice_apply (self->voice, self->late.stems);
+  stage_spectral_voice_apply (self->voice, self->late.stems, stems);
   if (self->quadrature) {
     for (int c = 0; c < 2 && onset > 0; c++)
       add_spectrum (self, self->late.in[c], self->early.in[c], 1);
     stage_quadrature_turn (self->quadrature, self->late.in, self->late.stems);
   }
   for (int c = 0; c < 2; c++)
-    add_offset (self, self->late.stems[STAGE_STEM_LEFT + c], self->offsets[c]);
+    add_offset (self, self->late.stems[STAGE_STEM_LEFT + c],
+        stage_spectral_voice_rest_gain (self->voice) * self->offsets[c]);
 
   for (size_t s = 0; s < stems; s++) {
     stage_fft_inverse (self->fft, self->late.stems[s], self->frame);

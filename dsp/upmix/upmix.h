@@ -3,6 +3,7 @@
 #pragma once
 
 #include "dsp/settings/table.h"
+#include "dsp/voice/gains.h"
 #include "dsp/voice/voice.h"
 
 #define STAGE_UPMIX_MAX_REAR_DELAY_MS 100.0
@@ -67,6 +68,7 @@ typedef struct {
   StageUpmixMatrix matrix;
   bool voice_anchor;
   double voice_gain_db;
+  StageSolo solo;
   /* Has the limiter move the centre's overload to the front pair for the filter bank too, as it
    * always does for the spectral engine and for an exact downmix. */
   bool spill_center;

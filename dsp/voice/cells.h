@@ -18,13 +18,29 @@ typedef enum {
   STAGE_VOICE_SIDE,
   STAGE_VOICE_CROSS_RE, /* M S* */
   STAGE_VOICE_CROSS_IM,
-  STAGE_VOICE_SURPRISE, /* of M less what a steady partial would have become */
+  STAGE_VOICE_SURPRISE,    /* of M - E, where E is what a steady partial would have become */
+  STAGE_VOICE_FORESEEN_RE, /* E M* */
+  STAGE_VOICE_FORESEEN_IM,
+  STAGE_VOICE_EARLY, /* of M in the window's first part, and in its last */
+  STAGE_VOICE_LATE,
   STAGE_VOICE_POWERS,
 } StageVoicePower;
 
 typedef struct {
   float of[STAGE_VOICE_POWERS][STAGE_VOICE_CELLS];
 } StageVoiceCellPowers;
+
+typedef enum {
+  STAGE_VOICE_SPEECH,
+  STAGE_VOICE_SINGING,
+  STAGE_VOICE_EITHER, /* their sum */
+  STAGE_VOICE_KINDS,
+} StageVoiceKind;
+
+typedef struct {
+  float of[STAGE_VOICE_KINDS][STAGE_VOICE_CELLS];
+  float lean; /* the speech's side over its mid: from -1 on the right to 1 on the left */
+} StageVoiceCellShares;
 
 /* The bins that reach into a band, each with a weight for each of its cells. */
 typedef struct {

@@ -23,7 +23,7 @@ struct StageVoiceFeatures {
   const StageVoiceKernels *kernels;
   const StageVoiceCells *cells;
   unsigned channels;
-  size_t hops_per_step;
+  size_t count, hops_per_step;
   float level_weight, usual_weight, recent_weight;
   float **bin_planes; /* the powers, then the phases */
   StageVoicePhases phases;
@@ -33,7 +33,7 @@ struct StageVoiceFeatures {
   StageVoiceCellPowers powers;
   StageVoiceAverages averages;
   StageVoiceRows rows;
-  float patches[STAGE_VOICE_BANDS][STAGE_VOICE_FEATURES][STAGE_VOICE_PATCH_CELLS];
+  float patches[STAGE_VOICE_BANDS * STAGE_VOICE_FEATURES][STAGE_VOICE_PATCH_CELLS];
 };
 
 size_t
@@ -43,7 +43,8 @@ stage_voice_hops_per_step (unsigned rate_hz, size_t hop)
 }
 
 StageVoiceFeatures *
-stage_voice_features_new (const StageVoiceCells *cells, unsigned rate_hz, StageFraming framing)
+stage_voice_features_new (
+    const StageVoiceCells *cells, unsigned rate_hz, StageFraming framing, size_t count)
 {
   g_assert (framing.inputs == 1 || framing.inputs == 2);
   StageVoiceFeatures *features = STAGE_NEW (StageVoiceFeatures, 1);
@@ -51,6 +52,7 @@ stage_voice_features_new (const StageVoiceCells *cells, unsigned rate_hz, StageF
   features->kernels = STAGE_KERNELS (stage_voice_kernels);
   features->cells = cells;
   features->channels = framing.inputs;
+  features->count = count;
   features->hops_per_step = stage_voice_hops_per_step (rate_hz, framing.hop);
 
   double step_s = (double) (features->hops_per_step * framing.hop) / rate_hz;
@@ -79,7 +81,6 @@ stage_voice_features_reset (StageVoiceFeatures *features)
         features->cells->used_bins * sizeof (float));
   features->hops = 0;
   features->steps = features->level = 0;
-  memset (&features->powers, 0, sizeof features->powers);
   memset (&features->averages, 0, sizeof features->averages);
 }
 
@@ -94,14 +95,16 @@ describe (StageVoiceFeatures *features, float power)
       features->level, MAX (features->recent_weight, least_weight),
       MAX (features->usual_weight, least_weight));
   for (size_t b = 0; b < STAGE_VOICE_BANDS; b++)
-    for (size_t f = 0; f < STAGE_VOICE_FEATURES; f++)
-      memcpy (features->patches[b][f], features->rows.of[f] + b * STAGE_VOICE_BAND_CELLS,
-          sizeof features->patches[b][f]);
+    for (size_t f = 0; f < features->count; f++)
+      memcpy (features->patches[b * features->count + f],
+          features->rows.of[f] + b * STAGE_VOICE_BAND_CELLS, sizeof features->patches[0]);
 }
 
 const float *
 stage_voice_features_run (StageVoiceFeatures *features, const StageSpectrum *spectra)
 {
+  if (features->hops == 0)
+    memset (&features->powers, 0, sizeof features->powers);
   features->kernels->bin_powers (features->bin_planes, features->phases, spectra[0],
       spectra[features->channels - 1], features->cells->used_bins);
   stage_voice_cells_pool (features->cells, &features->powers, features->bin_planes);
@@ -113,6 +116,11 @@ stage_voice_features_run (StageVoiceFeatures *features, const StageSpectrum *spe
   if (!silent)
     describe (features, power);
   features->hops = 0;
-  memset (&features->powers, 0, sizeof features->powers);
-  return silent ? NULL : &features->patches[0][0][0];
+  return silent ? NULL : features->patches[0];
+}
+
+const StageVoiceCellPowers *
+stage_voice_features_powers (const StageVoiceFeatures *features)
+{
+  return &features->powers;
 }

@@ -6,7 +6,7 @@
 #include "dsp/blocks/framer.h"
 #include "dsp/voice/cells.h"
 
-/* All are logarithms of ratios of a cell's powers, so none depends on the level. */
+/* All are ratios of a cell's powers, most as logarithms, so none depends on the level. */
 typedef enum {
   STAGE_VOICE_OVER_LEVEL,    /* the mid over the whole mid of the last seconds */
   STAGE_VOICE_OVER_PREVIOUS, /* over its own, a step ago */
@@ -16,6 +16,11 @@ typedef enum {
   STAGE_VOICE_WIDTH_CHANGE,  /* that over its usual value */
   STAGE_VOICE_UNEXPLAINED,   /* what the side does not predict of the mid, over the mid */
   STAGE_VOICE_UNSTEADINESS,  /* the surprise over the mid */
+  /* Version 1 of the model has only those above. */
+  STAGE_VOICE_STEADINESS, /* the part of the mid that was foreseen */
+  STAGE_VOICE_GLIDE,      /* how its phase runs ahead of that */
+  STAGE_VOICE_EARLINESS,  /* the mid in the window's first part, over the mid */
+  STAGE_VOICE_LATENESS,   /* and in its last, which is a glimpse of the next step */
   STAGE_VOICE_FEATURES,
 } StageVoiceFeature;
 
@@ -23,14 +28,13 @@ enum {
   /* A band's patch has a row for each feature: its cells, and this many more on either side. */
   STAGE_VOICE_HALO_CELLS = 2,
   STAGE_VOICE_PATCH_CELLS = STAGE_VOICE_BAND_CELLS + 2 * STAGE_VOICE_HALO_CELLS,
-  STAGE_VOICE_PATCH_SIZE = STAGE_VOICE_FEATURES * STAGE_VOICE_PATCH_CELLS,
 };
 
 typedef struct StageVoiceFeatures StageVoiceFeatures;
 
-/* `cells` must outlive the result. */
+/* `cells` must outlive the result. Patches have the first `count` features. */
 StageVoiceFeatures *stage_voice_features_new (
-    const StageVoiceCells *cells, unsigned rate_hz, StageFraming framing);
+    const StageVoiceCells *cells, unsigned rate_hz, StageFraming framing, size_t count);
 void stage_voice_features_free (StageVoiceFeatures *features);
 void stage_voice_features_reset (StageVoiceFeatures *features);
 
@@ -39,3 +43,6 @@ size_t stage_voice_hops_per_step (unsigned rate_hz, size_t hop);
 
 /* Takes one hop. Returns a patch for each band, or NULL within a step and in digital silence. */
 const float *stage_voice_features_run (StageVoiceFeatures *features, const StageSpectrum *spectra);
+
+/* Those from which the patches just returned were made. */
+const StageVoiceCellPowers *stage_voice_features_powers (const StageVoiceFeatures *features);

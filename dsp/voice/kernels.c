@@ -27,9 +27,9 @@ log_units (StageVec v)
 }
 
 STAGE_INLINE StageVec
-sigmoid (StageVec v)
+squared (StageVec re, StageVec im)
 {
-  return 1 / (1 + vec_exp (-v));
+  return re * re + im * im;
 }
 
 /* Returns the new average. */
@@ -41,6 +41,20 @@ follow (float *average, StageVec value, StageVec weight)
   return updated;
 }
 
+/* Of the mid, which is zero outside the bins. */
+STAGE_INLINE StageVec
+next_less_previous (const float *left, const float *right, size_t k, size_t bins)
+{
+#define NEXT(lane) ((lane) + 1)
+#define PREVIOUS(lane) ((lane) + STAGE_LANES - 1)
+  StageVec zeros = { 0 }, own = vec_load (left + k) + vec_load (right + k);
+  StageVec next = k + STAGE_LANES < bins ? vec_load (left + k + 1) + vec_load (right + k + 1)
+                                         : VEC_SHUFFLE (own, zeros, NEXT);
+  StageVec previous = k > 0 ? vec_load (left + k - 1) + vec_load (right + k - 1)
+                            : VEC_SHUFFLE (zeros, own, PREVIOUS);
+  return next - previous;
+}
+
 static void
 bin_powers (float *const *powers, StageVoicePhases phases, StageSpectrum left, StageSpectrum right,
     size_t bins)
@@ -50,15 +64,23 @@ bin_powers (float *const *powers, StageVoicePhases phases, StageSpectrum left, S
     StageVec left_im = vec_load (left.im + k), right_im = vec_load (right.im + k);
     StageVec re = left_re + right_re, side_re = left_re - right_re;
     StageVec im = left_im + right_im, side_im = left_im - right_im;
-    StageVec mid = re * re + im * im;
-    StageVec miss_re = re - vec_load (phases.expected.re + k);
-    StageVec miss_im = im - vec_load (phases.expected.im + k);
+    StageVec expected_re = vec_load (phases.expected.re + k);
+    StageVec expected_im = vec_load (phases.expected.im + k);
+    StageVec mid = squared (re, im);
 
     vec_store (powers[STAGE_VOICE_MID] + k, mid);
-    vec_store (powers[STAGE_VOICE_SIDE] + k, side_re * side_re + side_im * side_im);
+    vec_store (powers[STAGE_VOICE_SIDE] + k, squared (side_re, side_im));
     vec_store (powers[STAGE_VOICE_CROSS_RE] + k, re * side_re + im * side_im);
     vec_store (powers[STAGE_VOICE_CROSS_IM] + k, im * side_re - re * side_im);
-    vec_store (powers[STAGE_VOICE_SURPRISE] + k, miss_re * miss_re + miss_im * miss_im);
+    vec_store (powers[STAGE_VOICE_SURPRISE] + k, squared (re - expected_re, im - expected_im));
+    vec_store (powers[STAGE_VOICE_FORESEEN_RE] + k, expected_re * re + expected_im * im);
+    vec_store (powers[STAGE_VOICE_FORESEEN_IM] + k, expected_im * re - expected_re * im);
+
+    /* The spectrum of the window times one period of a sine. */
+    StageVec sine_re = -0.5f * next_less_previous (left.im, right.im, k, bins);
+    StageVec sine_im = 0.5f * next_less_previous (left.re, right.re, k, bins);
+    vec_store (powers[STAGE_VOICE_EARLY] + k, squared (re + sine_re, im + sine_im));
+    vec_store (powers[STAGE_VOICE_LATE] + k, squared (re - sine_re, im - sine_im));
 
     StageVec inverse = 1 / vec_sqrt (mid + TINY_POWER), new_re = re * inverse,
              new_im = im * inverse;
@@ -165,6 +187,12 @@ describe (StageVoiceRows *rows, StageVoiceAverages *averages, const StageVoiceCe
         2 * log_units (vec_max (1 - explained * per_mid, vec_splat (LEAST_PART)));
     out[STAGE_VOICE_UNSTEADINESS] =
         2 * log_units ((now[STAGE_VOICE_SURPRISE] + least) * per_mid + LEAST_PART);
+    out[STAGE_VOICE_STEADINESS] = 1.5f * now[STAGE_VOICE_FORESEEN_RE] * per_mid - 0.5f;
+    out[STAGE_VOICE_GLIDE] = 1.5f * now[STAGE_VOICE_FORESEEN_IM] * per_mid;
+    out[STAGE_VOICE_EARLINESS] =
+        2 * log_units ((now[STAGE_VOICE_EARLY] + least) * per_mid + LEAST_PART);
+    out[STAGE_VOICE_LATENESS] =
+        2 * log_units ((now[STAGE_VOICE_LATE] + least) * per_mid + LEAST_PART);
     STAGE_UNROLL
     for (size_t f = 0; f < STAGE_VOICE_FEATURES; f++)
       vec_store (
@@ -176,24 +204,45 @@ static void
 remember (float *state, const float *gate, const float *candidate, size_t count)
 {
   for (size_t i = 0; i < count; i += STAGE_LANES)
-    follow (state + i, vec_load (candidate + i), sigmoid (vec_load (gate + i)));
+    follow (state + i, vec_load (candidate + i), vec_sigmoid (vec_load (gate + i)));
 }
 
 static void
-decide (float *shares, const float *verdicts, const float *patches)
+decide (float *shares, const float *verdicts, size_t verdict_stride, const float *patches,
+    size_t features)
 {
   for (size_t cell = 0; cell < STAGE_VOICE_CELLS; cell += STAGE_LANES) {
     size_t band = cell / STAGE_VOICE_BAND_CELLS, place = cell % STAGE_VOICE_BAND_CELLS;
-    const float *verdict = verdicts + band * STAGE_VOICE_VERDICT_SIZE;
-    const float *own = patches + band * STAGE_VOICE_PATCH_SIZE + STAGE_VOICE_HALO_CELLS + place;
+    const float *verdict = verdicts + band * verdict_stride;
+    const float *own =
+        patches + band * features * STAGE_VOICE_PATCH_CELLS + STAGE_VOICE_HALO_CELLS + place;
     StageVec logit = vec_load (verdict + place);
 
-    STAGE_UNROLL
-    for (size_t f = 0; f < STAGE_VOICE_FEATURES; f++)
+    for (size_t f = 0; f < features; f++)
       logit += verdict[STAGE_VOICE_BAND_CELLS + f] * vec_load (own + f * STAGE_VOICE_PATCH_CELLS);
-    /* The bound keeps what hosts multiply by a share clear of denormals. */
-    vec_store (shares + cell, vec_select (logit > -16, sigmoid (logit), vec_splat (0)));
+    /* The bound keeps what hosts multiply by a share, or by two, clear of denormals. */
+    vec_store (shares + cell, vec_select (logit > -16, vec_sigmoid (logit), vec_splat (0)));
   }
+}
+
+STAGE_INLINE StageVec
+sureness (StageVec share)
+{
+  return (share * share) * (share * share);
+}
+
+static StageVoiceLean
+lean (const StageVoiceCellPowers *powers, const float *shares)
+{
+  StageVec mid = { 0 }, cross = { 0 };
+
+  for (size_t cell = 0; cell < STAGE_VOICE_CELLS; cell += STAGE_LANES) {
+    StageVec sure = sureness (vec_max (vec_load (shares + cell), vec_splat (LEAST_PART)));
+
+    mid += sure * vec_load (powers->of[STAGE_VOICE_MID] + cell);
+    cross += sure * vec_load (powers->of[STAGE_VOICE_CROSS_RE] + cell);
+  }
+  return (StageVoiceLean){ vec_sum (mid), vec_sum (cross) };
 }
 
 static void
@@ -222,8 +271,7 @@ turn (StageSpectrum spectrum, StageSpectrum phases, size_t bins)
 STAGE_INLINE StageVec
 power_at (StageSpectrum spectrum, size_t k)
 {
-  StageVec re = vec_load (spectrum.re + k), im = vec_load (spectrum.im + k);
-  return re * re + im * im;
+  return squared (vec_load (spectrum.re + k), vec_load (spectrum.im + k));
 }
 
 static StageVoicePlace
@@ -232,7 +280,7 @@ locate (StageSpectrum mid, StageSpectrum center, const float *shares, size_t bin
   StageVec in_sides = { 0 }, in_center = { 0 }, all = { 0 }, all_center = { 0 };
 
   for (size_t k = 0; k < bins; k += STAGE_LANES) {
-    StageVec share = vec_load (shares + k), sure = (share * share) * (share * share);
+    StageVec sure = sureness (vec_load (shares + k));
     StageVec sides = 2 * power_at (mid, k), own = power_at (center, k);
 
     in_sides += sure * sides;
@@ -268,6 +316,7 @@ const StageVoiceKernels STAGE_KERNEL_TABLE (stage_voice_kernels) = {
   .describe = describe,
   .remember = remember,
   .decide = decide,
+  .lean = lean,
   .weigh = weigh,
   .turn = turn,
   .locate = locate,

@@ -1,12 +1,12 @@
-/* The loops of the speech mask. Counts are multiples of 16. */
+/* The loops of the voice mask. Counts are multiples of 16. */
 #pragma once
 
 #include "dsp/kernels/isa.h"
 #include "dsp/voice/features.h"
 
 enum {
-  /* What the network gives for a band: a logit for each cell, then a weight for each feature, which
-   * is added to it, then padding. */
+  /* A verdict on a band: a logit for each cell, then a weight for each feature, which is added to
+   * it, then padding. */
   STAGE_VOICE_VERDICT_SIZE = 32
 };
 
@@ -27,6 +27,11 @@ typedef struct {
 typedef struct {
   float of[STAGE_VOICE_FEATURES][STAGE_VOICE_CELLS + 2 * STAGE_VOICE_HALO_CELLS];
 } StageVoiceRows;
+
+/* The powers of the cells that are surely speech. */
+typedef struct {
+  float mid, cross;
+} StageVoiceLean;
 
 /* Powers of a window, as the speakers play them. */
 typedef struct {
@@ -49,7 +54,9 @@ typedef struct {
   /* state += sigmoid (gate) * (candidate - state) */
   void (*remember) (float *state, const float *gate, const float *candidate, size_t count);
   /* A share from 0 to 1 for each cell, from each band's verdict and patch. A NaN gives 0. */
-  void (*decide) (float *shares, const float *verdicts, const float *patches);
+  void (*decide) (float *shares, const float *verdicts, size_t verdict_stride, const float *patches,
+      size_t features);
+  StageVoiceLean (*lean) (const StageVoiceCellPowers *powers, const float *shares);
   /* out = in * (offset + slope * shares) */
   void (*weigh) (StageSpectrum out, StageSpectrum in, const float *shares, float offset,
       float slope, size_t bins);

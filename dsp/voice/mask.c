@@ -1,18 +1,28 @@
 #include "dsp/voice/mask.h"
 
+#include <math.h>
+#include <stdbool.h>
 #include <string.h>
 
 #include "dsp/blocks/memory.h"
 #include "dsp/voice/features.h"
+#include "dsp/voice/kernels.h"
 #include "dsp/voice/network.h"
+
+/* Of the speech's lean, from step to step: about a syllable. */
+#define LEAN_KEPT 0.8f
+/* Music in its cells makes a centred voice seem to lean up to the first. */
+#define LEAN_FROM 0.08f
+#define LEAN_WHOLLY 0.16f
 
 struct StageVoiceMask {
   StageVoiceNetwork *network;
   StageVoiceCells *cells;
   StageVoiceFeatures *features;
-  size_t bins;
-  const float *cell_shares; /* NULL until the first step */
-  float *shares;
+  StageVoiceCellShares cell_shares;
+  StageVoiceLean lean;
+  float **bin_shares;
+  bool is_spread[STAGE_VOICE_KINDS];
 };
 
 StageVoiceMask *
@@ -26,9 +36,10 @@ stage_voice_mask_new (
   StageVoiceMask *mask = STAGE_NEW (StageVoiceMask, 1);
   mask->network = network;
   mask->cells = stage_voice_cells_new (rate_hz, framing.size);
-  mask->features = stage_voice_features_new (mask->cells, rate_hz, framing);
-  mask->bins = stage_fft_padded_bins (framing.size);
-  mask->shares = STAGE_NEW (float, mask->bins + STAGE_VOICE_SPREAD_MARGIN);
+  mask->features = stage_voice_features_new (
+      mask->cells, rate_hz, framing, stage_voice_network_features (network));
+  mask->bin_shares = stage_planes_new (
+      STAGE_VOICE_KINDS, stage_fft_padded_bins (framing.size) + STAGE_VOICE_SPREAD_MARGIN);
   return mask;
 }
 
@@ -40,7 +51,7 @@ stage_voice_mask_free (StageVoiceMask *mask)
   stage_voice_network_free (mask->network);
   stage_voice_features_free (mask->features);
   stage_voice_cells_free (mask->cells);
-  stage_free (mask->shares);
+  stage_free (mask->bin_shares);
   stage_free (mask);
 }
 
@@ -49,26 +60,50 @@ stage_voice_mask_reset (StageVoiceMask *mask)
 {
   stage_voice_network_reset (mask->network);
   stage_voice_features_reset (mask->features);
-  mask->cell_shares = NULL;
-  memset (mask->shares, 0, mask->bins * sizeof (float));
+  mask->lean = (StageVoiceLean){ 0 };
+  memset (&mask->cell_shares, 0, sizeof mask->cell_shares);
+  memset (mask->is_spread, 0, sizeof mask->is_spread);
 }
 
-const float *
+static float
+follow_lean (StageVoiceMask *mask)
+{
+  StageVoiceLean now = STAGE_KERNELS (stage_voice_kernels)
+                           ->lean (stage_voice_features_powers (mask->features),
+                               mask->cell_shares.of[STAGE_VOICE_SPEECH]);
+
+  mask->lean.mid = LEAN_KEPT * mask->lean.mid + now.mid;
+  mask->lean.cross = LEAN_KEPT * mask->lean.cross + now.cross;
+  if (!(fabsf (mask->lean.cross) > LEAN_FROM * mask->lean.mid))
+    return 0;
+
+  float lean = CLAMP (mask->lean.cross / mask->lean.mid, -1, 1);
+  return lean * MIN ((fabsf (lean) - LEAN_FROM) / (LEAN_WHOLLY - LEAN_FROM), 1);
+}
+
+void
 stage_voice_mask_run (StageVoiceMask *mask, const StageSpectrum *spectra)
 {
   const float *patches = stage_voice_features_run (mask->features, spectra);
 
   if (patches) {
-    mask->cell_shares = stage_voice_network_step (mask->network, patches);
-    stage_voice_cells_spread (mask->cells, mask->shares, mask->cell_shares);
+    stage_voice_network_step (mask->network, patches, &mask->cell_shares);
+    mask->cell_shares.lean = follow_lean (mask);
+    memset (mask->is_spread, 0, sizeof mask->is_spread);
   }
-  return mask->shares;
 }
 
 const float *
+stage_voice_mask_bins (StageVoiceMask *mask, StageVoiceKind kind)
+{
+  if (!mask->is_spread[kind])
+    stage_voice_cells_spread (mask->cells, mask->bin_shares[kind], mask->cell_shares.of[kind]);
+  mask->is_spread[kind] = true;
+  return mask->bin_shares[kind];
+}
+
+const StageVoiceCellShares *
 stage_voice_mask_cells (const StageVoiceMask *mask)
 {
-  static const float none[STAGE_VOICE_CELLS];
-
-  return mask->cell_shares ? mask->cell_shares : none;
+  return &mask->cell_shares;
 }

@@ -1,11 +1,13 @@
-/* Tells dialogue from everything else, bin by bin, in the spectra that its host already has. It
- * adds no latency, and the level of the input does not matter. docs/voice.md has the method. */
+/* Tells speech and singing from everything else, bin by bin, in the spectra that its host already
+ * has. It adds no latency, and the level of the input does not matter. docs/voice.md has the
+ * method. */
 #pragma once
 
 #include <glib.h>
 
 #include "dsp/blocks/fft.h"
 #include "dsp/blocks/framer.h"
+#include "dsp/voice/cells.h"
 
 typedef struct StageVoiceMask StageVoiceMask;
 
@@ -16,10 +18,12 @@ StageVoiceMask *stage_voice_mask_new (
 void stage_voice_mask_free (StageVoiceMask *mask);
 void stage_voice_mask_reset (StageVoiceMask *mask);
 
-/* Call once per hop, with the mono spectrum, or the left and the right. Returns a value from 0 to 1
- * for each of stage_fft_padded_bins(), valid until the next call: times the mid, it gives the
- * voice. Speech that stands well to one side is not dialogue. */
-const float *stage_voice_mask_run (StageVoiceMask *mask, const StageSpectrum *spectra);
+/* Call once per hop, with the mono spectrum, or the left and the right. */
+void stage_voice_mask_run (StageVoiceMask *mask, const StageSpectrum *spectra);
 
-/* The newest shares on the axis of cells.h, for a host with other bins. */
-const float *stage_voice_mask_cells (const StageVoiceMask *mask);
+/* The newest shares: a value from 0 to 1 for each of stage_fft_padded_bins(). Times the mid, they
+ * give the mid of that kind of voice. */
+const float *stage_voice_mask_bins (StageVoiceMask *mask, StageVoiceKind kind);
+
+/* The same on the axis of cells.h, for a host with other bins. */
+const StageVoiceCellShares *stage_voice_mask_cells (const StageVoiceMask *mask);

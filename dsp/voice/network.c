@@ -9,7 +9,7 @@
 #include "dsp/voice/kernels.h"
 
 enum {
-  MODEL_VERSION = 1,
+  MODEL_VERSION = 2,
   BANDS = STAGE_VOICE_BANDS,
   MAX_BLOCKS = 8,
   MAX_WIDTH = 512,
@@ -19,20 +19,31 @@ typedef struct {
   StageDense gates, out;
 } Block;
 
+typedef struct {
+  StageDense gates;
+  float *states;
+} BandMemory;
+
 struct StageVoiceNetwork {
   StageGguf *file;
   const StageNnKernels *nn;
   const StageBasicKernels *basic;
   const StageVoiceKernels *kernels;
-  uint32_t block_count;
-  StageDense read, band_gates, gather, scatter, hidden, verdict;
+  uint32_t version, block_count;
+  StageDense read, gather, scatter, hidden, verdict;
+  BandMemory before, after; /* the blocks; version 1 has none after */
   Block blocks[MAX_BLOCKS];
   const float *band_biases;
 
-  float *band_states, *block_states;
+  float *block_states;
   float *bands, *whole, *scratch, *update;
-  float shares[STAGE_VOICE_CELLS];
 };
+
+size_t
+stage_voice_network_features (const StageVoiceNetwork *network)
+{
+  return network->version == 1 ? STAGE_VOICE_STEADINESS : STAGE_VOICE_FEATURES;
+}
 
 static bool
 load_blocks (StageVoiceNetwork *network, GError **error)
@@ -57,8 +68,11 @@ load (StageVoiceNetwork *network, GError **error)
   const StageGguf *file = network->file;
 
   if (!stage_gguf_get_uint (
+          file, "soundstage.version", 1, MODEL_VERSION, &network->version, error) ||
+      !stage_gguf_get_uint (
           file, "soundstage.blocks", 1, MAX_BLOCKS, &network->block_count, error) ||
-      !stage_dense_load (&network->read, file, "read", STAGE_VOICE_PATCH_SIZE, 0, error))
+      !stage_dense_load (&network->read, file, "read",
+          stage_voice_network_features (network) * STAGE_VOICE_PATCH_CELLS, 0, error))
     return false;
 
   size_t width = network->read.outputs;
@@ -70,12 +84,14 @@ load (StageVoiceNetwork *network, GError **error)
 
   network->band_biases = stage_floats_load (file, "band_biases", BANDS, width, error);
   return network->band_biases &&
-      stage_dense_load (&network->band_gates, file, "band_gates", width, 2 * width, error) &&
+      stage_dense_load (&network->before.gates, file, "band_gates", width, 2 * width, error) &&
       load_blocks (network, error) &&
       stage_dense_load (
           &network->scatter, file, "scatter", network->gather.outputs, BANDS * width, error) &&
+      (network->version == 1 ||
+          stage_dense_load (&network->after.gates, file, "late_gates", width, 2 * width, error)) &&
       stage_dense_load (&network->verdict, file, "verdict", network->hidden.outputs,
-          STAGE_VOICE_VERDICT_SIZE, error);
+          network->version == 1 ? STAGE_VOICE_VERDICT_SIZE : 2 * STAGE_VOICE_VERDICT_SIZE, error);
 }
 
 StageVoiceNetwork *
@@ -94,7 +110,8 @@ stage_voice_network_new (const char *model_path, GError **error)
 
   size_t all_bands = network->gather.inputs, width = network->gather.outputs;
   size_t most = MAX (MAX (2 * all_bands, 3 * width), BANDS * network->hidden.outputs);
-  network->band_states = STAGE_NEW (float, all_bands);
+  network->before.states = STAGE_NEW (float, all_bands);
+  network->after.states = STAGE_NEW (float, all_bands);
   network->block_states = STAGE_NEW (float, network->block_count *width);
   network->bands = STAGE_NEW (float, all_bands);
   network->whole = STAGE_NEW (float, width);
@@ -107,7 +124,8 @@ void
 stage_voice_network_free (StageVoiceNetwork *network)
 {
   g_clear_pointer (&network->file, stage_gguf_unref);
-  stage_free (network->band_states);
+  stage_free (network->before.states);
+  stage_free (network->after.states);
   stage_free (network->block_states);
   stage_free (network->bands);
   stage_free (network->whole);
@@ -119,7 +137,8 @@ stage_voice_network_free (StageVoiceNetwork *network)
 void
 stage_voice_network_reset (StageVoiceNetwork *network)
 {
-  memset (network->band_states, 0, network->gather.inputs * sizeof (float));
+  memset (network->before.states, 0, network->gather.inputs * sizeof (float));
+  memset (network->after.states, 0, network->gather.inputs * sizeof (float));
   memset (
       network->block_states, 0, network->block_count * network->gather.outputs * sizeof (float));
 }
@@ -131,19 +150,16 @@ add (const StageVoiceNetwork *network, float *sum, const float *values, size_t c
 }
 
 static void
-read_bands (StageVoiceNetwork *network, const float *patches)
+remember_bands (StageVoiceNetwork *network, const BandMemory *memory)
 {
   size_t width = network->read.outputs;
 
-  stage_dense_run (&network->read, network->bands, patches, BANDS);
-  add (network, network->bands, network->band_biases, BANDS * width);
-  network->nn->relu (network->bands, BANDS * width);
-  stage_dense_run (&network->band_gates, network->scratch, network->bands, BANDS);
+  stage_dense_run (&memory->gates, network->scratch, network->bands, BANDS);
   for (size_t b = 0; b < BANDS; b++) {
     const float *gates = network->scratch + 2 * b * width;
-    network->kernels->remember (network->band_states + b * width, gates, gates + width, width);
+    network->kernels->remember (memory->states + b * width, gates, gates + width, width);
   }
-  add (network, network->bands, network->band_states, BANDS * width);
+  add (network, network->bands, memory->states, BANDS * width);
 }
 
 static void
@@ -161,21 +177,46 @@ run_block (StageVoiceNetwork *network, const Block *block, float *state)
   add (network, network->whole, network->update, width);
 }
 
-const float *
-stage_voice_network_step (StageVoiceNetwork *network, const float *patches)
+/* The first verdict is how much of a cell is a voice, and the second how much of that is speech. */
+static void
+decide (const StageVoiceNetwork *network, const float *verdicts, const float *patches,
+    StageVoiceCellShares *shares)
 {
-  size_t width = network->gather.outputs;
+  float *speech = shares->of[STAGE_VOICE_SPEECH], *either = shares->of[STAGE_VOICE_EITHER];
+  size_t stride = network->verdict.outputs, features = stage_voice_network_features (network);
 
-  read_bands (network, patches);
+  network->kernels->decide (either, verdicts, stride, patches, features);
+  if (network->version == 1) {
+    memcpy (speech, either, sizeof shares->of[0]);
+  } else {
+    network->kernels->decide (
+        speech, verdicts + STAGE_VOICE_VERDICT_SIZE, stride, patches, features);
+    network->basic->multiply (speech, speech, either, STAGE_VOICE_CELLS);
+  }
+  network->basic->mix (shares->of[STAGE_VOICE_SINGING], either, 1, speech, -1, STAGE_VOICE_CELLS);
+}
+
+void
+stage_voice_network_step (
+    StageVoiceNetwork *network, const float *patches, StageVoiceCellShares *shares)
+{
+  size_t all_bands = network->gather.inputs, width = network->gather.outputs;
+
+  stage_dense_run (&network->read, network->bands, patches, BANDS);
+  add (network, network->bands, network->band_biases, all_bands);
+  network->nn->relu (network->bands, all_bands);
+  remember_bands (network, &network->before);
+
   stage_dense_run (&network->gather, network->whole, network->bands, 1);
   for (size_t i = 0; i < network->block_count; i++)
     run_block (network, &network->blocks[i], network->block_states + i * width);
   network->nn->normalize (network->whole, network->whole, width);
   stage_dense_run (&network->scatter, network->update, network->whole, 1);
-  add (network, network->bands, network->update, network->scatter.outputs);
+  add (network, network->bands, network->update, all_bands);
 
+  if (network->version > 1)
+    remember_bands (network, &network->after);
   stage_dense_run_relu (&network->hidden, network->scratch, network->bands, BANDS);
   stage_dense_run (&network->verdict, network->update, network->scratch, BANDS);
-  network->kernels->decide (network->shares, network->update, patches);
-  return network->shares;
+  decide (network, network->update, patches, shares);
 }

@@ -1,9 +1,11 @@
-/* The speech mask's network; dsp/train/voice/network.py is its twin. All bands share the layers
+/* The voice mask's network; dsp/train/voice/network.py is its twin. All bands share the layers
  * that read a patch and give a verdict on it. Between those, recurrent blocks see all bands at
  * once. */
 #pragma once
 
 #include <glib.h>
+
+#include "dsp/voice/cells.h"
 
 typedef struct StageVoiceNetwork StageVoiceNetwork;
 
@@ -12,5 +14,9 @@ StageVoiceNetwork *stage_voice_network_new (const char *model_path, GError **err
 void stage_voice_network_free (StageVoiceNetwork *network);
 void stage_voice_network_reset (StageVoiceNetwork *network);
 
-/* From a patch for each band to the voice's share of each cell, valid until the next call. */
-const float *stage_voice_network_step (StageVoiceNetwork *network, const float *patches);
+/* How many of features.h its patches have. */
+size_t stage_voice_network_features (const StageVoiceNetwork *network);
+
+/* Takes a patch for each band. To a model of version 1, every voice is speech. */
+void stage_voice_network_step (
+    StageVoiceNetwork *network, const float *patches, StageVoiceCellShares *shares);

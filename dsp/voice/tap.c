@@ -9,7 +9,7 @@ struct StageVoiceTap {
   const StageVoiceState *stage;
   bool has_its_spectra;
   StageVoiceCells *cells;
-  float *shares;
+  float **shares;
 };
 
 StageVoiceTap *
@@ -28,7 +28,8 @@ stage_voice_tap_new (
   tap->mask = tap->stage->mask;
   tap->has_its_spectra = framing.size == tap->stage->window_frames && framing.inputs == 2;
   tap->cells = stage_voice_cells_new (rate_hz, framing.size);
-  tap->shares = STAGE_NEW (float, stage_fft_padded_bins (framing.size) + STAGE_VOICE_SPREAD_MARGIN);
+  tap->shares = stage_planes_new (
+      STAGE_VOICE_KINDS, stage_fft_padded_bins (framing.size) + STAGE_VOICE_SPREAD_MARGIN);
   return tap;
 }
 
@@ -59,11 +60,24 @@ stage_voice_tap_reset (StageVoiceTap *tap)
     stage_voice_mask_reset (tap->mask);
 }
 
-const float *
+void
 stage_voice_tap_run (StageVoiceTap *tap, const StageSpectrum *spectra)
 {
   if (drives_mask (tap))
-    return stage_voice_mask_run (tap->mask, spectra);
-  stage_voice_cells_spread (tap->cells, tap->shares, tap->stage->side_shares);
-  return tap->shares;
+    stage_voice_mask_run (tap->mask, spectra);
+}
+
+const float *
+stage_voice_tap_bins (StageVoiceTap *tap, StageVoiceKind kind)
+{
+  if (drives_mask (tap))
+    return stage_voice_mask_bins (tap->mask, kind);
+  stage_voice_cells_spread (tap->cells, tap->shares[kind], tap->stage->side_shares.of[kind]);
+  return tap->shares[kind];
+}
+
+const StageVoiceCellShares *
+stage_voice_tap_cells (const StageVoiceTap *tap)
+{
+  return drives_mask (tap) ? stage_voice_mask_cells (tap->mask) : &tap->stage->side_shares;
 }

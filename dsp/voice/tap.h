@@ -1,4 +1,4 @@
-/* The voice's share of each bin, for a client that has spectra of its own. */
+/* The voices' shares of each bin, for a client that has spectra of its own. */
 #pragma once
 
 #include "dsp/voice/voice.h"
@@ -14,5 +14,7 @@ void stage_voice_tap_free (StageVoiceTap *tap);
 /* After the client has skipped hops, or forgotten its audio. */
 void stage_voice_tap_reset (StageVoiceTap *tap);
 
-/* As stage_voice_mask_run(). */
-const float *stage_voice_tap_run (StageVoiceTap *tap, const StageSpectrum *spectra);
+/* As those of mask.h. The bins are valid until the next run. */
+void stage_voice_tap_run (StageVoiceTap *tap, const StageSpectrum *spectra);
+const float *stage_voice_tap_bins (StageVoiceTap *tap, StageVoiceKind kind);
+const StageVoiceCellShares *stage_voice_tap_cells (const StageVoiceTap *tap);

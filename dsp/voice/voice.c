@@ -26,8 +26,17 @@
 
 enum {
   OVERLAP = 4,
-  PLACES = 2, /* the sides, and any centre */
 };
+
+/* Of the speech. A layout has the first few. */
+enum {
+  MID,
+  SIDE,
+  CENTER,
+  PLACES,
+};
+
+const StageVoiceSignals stage_voice_silence = { stage_silence, stage_silence, stage_silence };
 
 struct StageVoice {
   StageVoiceState state;
@@ -91,7 +100,9 @@ static void
 find_voice (void *data, const StageSpectrum *in, const StageSpectrum *out)
 {
   StageVoice *self = data;
-  StageSpectrum sides[] = { in[0], in[self->fronts.side_count - 1] }, mid = out[0];
+  StageVoiceMask *mask = self->state.mask;
+  StageSpectrum sides[] = { in[0], in[self->fronts.side_count - 1] }, mid = out[MID];
+  bool has_center = self->fronts.center >= 0;
 
   if (self->merges) {
     self->kernels->turn (sides[1], self->advance, self->bins);
@@ -99,18 +110,22 @@ find_voice (void *data, const StageSpectrum *in, const StageSpectrum *out)
     stage_spectrum_copy (sides[1], sides[0], self->framing.size);
   }
   mix (self, mid, sides[0], 0.5f, sides[1], 0.5f);
-  if (self->fronts.center < 0) {
-    self->kernels->weigh (
-        mid, mid, stage_voice_mask_run (self->state.mask, sides), 0, 1, self->bins);
-    return;
-  }
-
-  for (int side = 0; side < 2; side++)
+  for (int side = 0; side < 2 && has_center; side++)
     mix (self, sides[side], sides[side], 1, in[2], STAGE_HALF_POWER);
-  const float *shares = stage_voice_mask_run (self->state.mask, sides);
-  follow_place (self, self->kernels->locate (mid, in[2], shares, self->bins));
-  self->kernels->take_center (out[1], mid, in[2], shares, self->sides_weight, self->bins);
+  stage_voice_mask_run (mask, sides);
+
+  const float *shares = stage_voice_mask_bins (mask, STAGE_VOICE_SPEECH);
+  if (has_center) {
+    follow_place (self, self->kernels->locate (mid, in[2], shares, self->bins));
+    self->kernels->take_center (out[CENTER], mid, in[2], shares, self->sides_weight, self->bins);
+  }
   self->kernels->weigh (mid, mid, shares, 0, self->sides_weight, self->bins);
+  if (self->framing.outputs > SIDE) {
+    float lean = self->sides_weight * stage_voice_mask_cells (mask)->lean;
+
+    mix (self, out[SIDE], sides[0], 0.5f, sides[1], 0.5f);
+    self->kernels->weigh (out[SIDE], out[SIDE], shares, 0, lean, self->bins);
+  }
 }
 
 static void
@@ -136,8 +151,8 @@ stage_voice_new (unsigned rate_hz, StageLayout layout, size_t latency_frames, GE
   self->basic = STAGE_KERNELS (stage_basic_kernels);
   self->kernels = STAGE_KERNELS (stage_voice_kernels);
   self->fronts = stage_voice_fronts (layout);
-  unsigned centers = self->fronts.center >= 0;
-  self->framing = (StageFraming){ size, hop, self->fronts.side_count + centers, 1 + centers };
+  unsigned fronts = self->fronts.side_count + (self->fronts.center >= 0);
+  self->framing = (StageFraming){ size, hop, fronts, fronts };
   self->stft = stage_stft_new (self->framing, find_voice, self);
   self->bins = stage_fft_padded_bins (size);
   self->delay_frames = latency_frames - size;
@@ -199,9 +214,11 @@ stage_voice_want (StageVoice *self, StageVoiceWish wish)
   stage_smoother_set (&self->given, wanted);
   self->state.listens = !stage_glide_rests_at (&self->given, 0);
 
-  const float *shares = stage_voice_mask_cells (self->state.mask);
-  self->basic->mix (
-      self->state.side_shares, shares, self->sides_weight, shares, 0, STAGE_VOICE_CELLS);
+  const StageVoiceCellShares *shares = stage_voice_mask_cells (self->state.mask);
+  for (StageVoiceKind kind = 0; kind < STAGE_VOICE_KINDS; kind++)
+    self->basic->mix (self->state.side_shares.of[kind], shares->of[kind], self->sides_weight,
+        shares->of[kind], 0, STAGE_VOICE_CELLS);
+  self->state.side_shares.lean = shares->lean;
 }
 
 void
@@ -221,7 +238,7 @@ StageVoiceSignals
 stage_voice_process (StageVoice *self, const float *const *in, size_t frames)
 {
   if (!self->state.listens)
-    return (StageVoiceSignals){ stage_silence, stage_silence };
+    return stage_voice_silence;
 
   float copies[3][STAGE_CHUNK_FRAMES], *fronts[3], *found[PLACES];
   for (unsigned i = 0; i < self->framing.inputs; i++)
@@ -235,7 +252,7 @@ stage_voice_process (StageVoice *self, const float *const *in, size_t frames)
   for (int place = 0; place < PLACES; place++)
     found[place] -= self->delay_frames;
   stage_glide_scale (&self->given, found, self->framing.outputs, frames);
-  return (StageVoiceSignals){ found[0], found[1] };
+  return (StageVoiceSignals){ found[MID], found[SIDE], found[CENTER] };
 }
 
 const StageVoiceState *

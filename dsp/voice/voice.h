@@ -1,6 +1,6 @@
-/* The one stage that tells the voice from the rest, for a whole stream of any layout. It gives the
- * voice as a signal, and the rest is the input less that. Clients that work on spectra get the same
- * verdict bin by bin, through tap.h. */
+/* The one stage that tells the voice from the rest, for a whole stream of any layout. It gives
+ * speech as a signal, and the rest is the input less that. Clients that work on spectra get the
+ * same verdict bin by bin, and that on singing too, through tap.h. */
 #pragma once
 
 #include "dsp/processor.h"
@@ -15,10 +15,12 @@ typedef struct {
 
 StageVoiceFronts stage_voice_fronts (StageLayout layout);
 
-/* The voice as each side has it, and as the centre has it. */
+/* The dialogue's mid and side in the front pair, and what the centre has of it. */
 typedef struct {
-  const float *sides, *center;
+  const float *mid, *side, *center;
 } StageVoiceSignals;
+
+extern const StageVoiceSignals stage_voice_silence;
 
 /* How two sides that carry one signal add up to it. */
 typedef struct {
@@ -56,7 +58,7 @@ typedef struct {
   size_t window_frames;
   bool listens;
   /* As at the last stage_voice_want(), so that a tap meets the same however the input is cut. */
-  float side_shares[STAGE_VOICE_CELLS];
+  StageVoiceCellShares side_shares;
 } StageVoiceState;
 
 const StageVoiceState *stage_voice_state (const StageVoice *self);

@@ -119,8 +119,10 @@ print_quality (void)
 static void
 run_mask (void *mask, const StageSpectrum *in, const StageSpectrum *out)
 {
-  if (mask)
-    stage_voice_mask_run (mask, in);
+  if (!mask)
+    return;
+  stage_voice_mask_run (mask, in);
+  stage_voice_mask_bins (mask, STAGE_VOICE_SPEECH);
 }
 
 /* The best of several runs of a host's analysis, with the mask or with NULL. */

@@ -107,7 +107,7 @@ test_m2s (gconstpointer method)
   StageM2sSettings changed = settings;
   changed.spread = (StageM2sSpread){ 1, 100, 3000 };
   changed.focus = STAGE_M2S_FOCUS_TONALITY;
-  changed.voice_spread = 2;
+  changed.side_gains.speech = 2;
   assert_no_allocation (&stage_m2s_algorithm, STAGE_MONO, STAGE_STEREO, &settings, &changed);
 }
 

@@ -157,11 +157,12 @@ __typeof__ (stage_voice_network_step) __real_stage_voice_network_step,
 
 static unsigned network_steps;
 
-const float *
-__wrap_stage_voice_network_step (StageVoiceNetwork *network, const float *patches)
+void
+__wrap_stage_voice_network_step (
+    StageVoiceNetwork *network, const float *patches, StageVoiceCellShares *shares)
 {
   network_steps++;
-  return __real_stage_voice_network_step (network, patches);
+  __real_stage_voice_network_step (network, patches, shares);
 }
 /* NOLINTEND(bugprone-reserved-identifier) */
 

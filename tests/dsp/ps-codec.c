@@ -136,7 +136,7 @@ assert_decoded (const StagePsExcerpt *excerpt, const StagePsSettings *settings, 
       images[t].iid_db[b] = iid_db;
       images[t].ic[b] = ic;
     }
-  stage_ps_excerpt_render (excerpt, settings, 0, images);
+  g_assert_true (stage_ps_excerpt_render (excerpt, settings, NULL, images, NULL));
 
   StagePsParameters mean = mean_image (images, excerpt->frames);
   for (int b = 8; b < STAGE_PS_BANDS && stage_ps_band_hz (b + 1) < excerpt->bands.rate_hz / 2.0;
@@ -241,7 +241,8 @@ test_lookahead (gconstpointer lookahead)
   g_autoptr (Audio) out = audio_new (RATE_HZ, 2, in->frames);
   g_autoptr (StagePsExcerpt) excerpt = analyse (copied);
   Spy spy = { { &spy_class, GPOINTER_TO_UINT (lookahead), 0 }, excerpt, 0, 10 };
-  StageProcessor *decoder = stage_ps_decoder_new (&excerpt->bands, &spy.generator);
+  StageProcessor *decoder =
+      stage_ps_decoder_new (&excerpt->bands, &spy.generator, &stage_ps_defaults, NULL);
   size_t latency = decoder->latency_frames;
 
   stage_ps_algorithm.configure (decoder, &stage_ps_defaults);

@@ -98,17 +98,19 @@ test_split_voice (gconstpointer isa)
   enum {
     COUNT = 32
   };
-  const StagePsVoiceGains gains = { .spread = 0.3f, .unsure_spread = 0.5f };
-  float before[4][COUNT], after[6][COUNT], shares[COUNT];
+  const StagePsVoiceGains gains = { .speech = 0.3f, .singing = 0.7f, .unsure = 0.5f };
+  float before[4][COUNT], after[6][COUNT], speech[COUNT], singing[COUNT];
 
   twin_fill ((float *) before, sizeof before / sizeof (float), -1, 1, 1);
-  twin_fill (shares, COUNT, 0, 1, 2);
+  twin_fill (speech, COUNT, 0, 0.5f, 2);
+  twin_fill (singing, COUNT, 0, 0.5f, 3);
   memcpy (after, before, sizeof before);
   STAGE_KERNELS_FOR (stage_ps_kernels, twin_isa (isa))
       ->split_voice ((StageSpectrum){ after[4], after[5] }, (StageSpectrum){ after[0], after[1] },
-          (StageSpectrum){ after[2], after[3] }, shares, gains, COUNT);
+          (StageSpectrum){ after[2], after[3] }, speech, singing, gains, COUNT);
   for (int i = 0; i < COUNT; i++) {
-    double m = shares[i], spread = (1 - m) * (1 - m / 2) + 0.3 * m;
+    double m = speech[i] + singing[i];
+    double spread = (1 - m) * (1 - m / 2) + 0.3 * speech[i] + 0.7 * singing[i];
 
     for (int part = 0; part < 4; part++)
       g_assert_cmpfloat_with_epsilon (after[part][i], before[part][i] * spread, 1e-6);

@@ -274,7 +274,8 @@ stem_at (const Work *work, int stem, int k)
 static void
 test_steer_voice (gconstpointer data)
 {
-  static const StageVoiceSteering settings[] = { { 1, 1 }, { 0, 2 }, { 0.5f, 0.1f } };
+  static const StageVoiceSteering settings[] = { { 1, 1, 1, 0 }, { 0, 2, 1, 1 },
+    { 0.5f, 0.1f, 0, 0.3f } };
   g_autofree Work *work = work_new ();
   float speech[BINS];
 
@@ -291,10 +292,12 @@ test_steer_voice (gconstpointer data)
       double complex moved = settings[i].anchor * speech[k] * mid;
       double make_up =
           hypot (cabs (mid), cabs (center)) / hypot (cabs (mid - moved), cabs (center + moved));
-      double gain = MIN (make_up, G_SQRT2) * (1 + (settings[i].gain - 1) * speech[k]);
+      double rest = settings[i].rest_gain, added = (settings[i].speech_gain - rest) * speech[k];
+      double gain = MIN (make_up, G_SQRT2) * (rest + added);
+      double complex side = (rest + settings[i].aside * added) * (l - r) / 2;
       const double complex expected[] = {
-        [STAGE_STEM_LEFT] = gain * (mid - moved) / G_SQRT2 + (l - r) / 2,
-        [STAGE_STEM_RIGHT] = gain * (mid - moved) / G_SQRT2 - (l - r) / 2,
+        [STAGE_STEM_LEFT] = gain * (mid - moved) / G_SQRT2 + side,
+        [STAGE_STEM_RIGHT] = gain * (mid - moved) / G_SQRT2 - side,
         [STAGE_STEM_CENTER] = gain * (center + moved),
       };
 

@@ -1,4 +1,4 @@
-/* The speech mask's parts: features against closed forms, in each build of the kernels, and what it
+/* The voice mask's parts: features against closed forms, in each build of the kernels, and what it
  * makes of odd input and of damaged models. */
 #include <complex.h>
 #include <string.h>
@@ -24,7 +24,7 @@ test_bin_powers (gconstpointer data)
 {
   float *planes[STAGE_VOICE_POWERS];
   float powers[STAGE_VOICE_POWERS][BINS], in[4][BINS], state[4][BINS] = { 0 };
-  const float expected[STAGE_VOICE_POWERS] = { 1.25f, 1.25f, 0.75f, 1, 0 };
+  const float expected[STAGE_VOICE_EARLY] = { 1.25f, 1.25f, 0.75f, 1, 0, 1.25f, 0 };
 
   for (size_t p = 0; p < STAGE_VOICE_POWERS; p++)
     planes[p] = powers[p];
@@ -38,9 +38,31 @@ test_bin_powers (gconstpointer data)
         (StageVoicePhases){ { state[0], state[1] }, { state[2], state[3] } },
         (StageSpectrum){ in[0], in[1] }, (StageSpectrum){ in[2], in[3] }, BINS);
   }
-  for (size_t p = 0; p < STAGE_VOICE_POWERS; p++)
+  for (size_t p = 0; p < G_N_ELEMENTS (expected); p++)
     for (size_t k = 0; k < BINS; k++)
       twin_assert_close (&powers[p][k], &expected[p], 1, 1e-5);
+}
+
+/* A click a twelfth into the window, where a period of a sine has risen to a half. */
+static void
+test_early_and_late (gconstpointer data)
+{
+  float *planes[STAGE_VOICE_POWERS];
+  float powers[STAGE_VOICE_POWERS][BINS], in[2][BINS], state[4][BINS] = { 0 };
+  StageSpectrum click = { in[0], in[1] };
+
+  for (size_t p = 0; p < STAGE_VOICE_POWERS; p++)
+    planes[p] = powers[p];
+  for (int k = 0; k < BINS; k++) {
+    in[0][k] = 0.5f * (float) cos (2 * G_PI * k / 12);
+    in[1][k] = -0.5f * (float) sin (2 * G_PI * k / 12);
+  }
+  KERNELS (data)->bin_powers (planes,
+      (StageVoicePhases){ { state[0], state[1] }, { state[2], state[3] } }, click, click, BINS);
+  for (size_t k = 1; k + 1 < BINS; k++) {
+    twin_assert_close (&powers[STAGE_VOICE_EARLY][k], &(float){ 1.5f * 1.5f }, 1, 1e-5);
+    twin_assert_close (&powers[STAGE_VOICE_LATE][k], &(float){ 0.5f * 0.5f }, 1, 1e-5);
+  }
 }
 
 /* A flat spectrum gives each cell its width, whatever the bins; and a slope over the cells is
@@ -56,11 +78,13 @@ test_cells (gconstpointer data)
     g_autofree float *flat = g_new (float, bins + STAGE_VOICE_SPREAD_MARGIN);
     StageVoiceCellPowers sums = { 0 };
     double bin_hz = 48000.0 / (double) sizes[i], total_hz = 0;
-    float slope[CELLS];
+    float slope[CELLS], *planes[STAGE_VOICE_POWERS];
 
+    for (size_t p = 0; p < STAGE_VOICE_POWERS; p++)
+      planes[p] = flat;
     for (size_t k = 0; k < bins; k++)
       flat[k] = (float) bin_hz;
-    KERNELS (data)->pool (&sums, (float *[]){ flat, flat, flat, flat, flat }, cells->bands);
+    KERNELS (data)->pool (&sums, planes, cells->bands);
     for (size_t cell = 0; cell < CELLS; cell++) {
       total_hz += sums.of[STAGE_VOICE_SURPRISE][cell];
       slope[cell] = (float) cell / CELLS;
@@ -82,9 +106,11 @@ test_cells (gconstpointer data)
 static void
 test_describe (gconstpointer data)
 {
-  const float before[] = { 1, 0.25f, 0.5f, 0, 0 }, after[] = { 4, 0.25f, 0.5f, 0, 1 };
+  const float before[STAGE_VOICE_POWERS] = { 1, 0.25f, 0.5f };
+  const float after[STAGE_VOICE_POWERS] = { 4, 0.25f, 0.5f, 0, 1, 2, -1, 2, 8 };
   const float ratios[STAGE_VOICE_FEATURES] = { 16, 4 * 4, 4, 4, 16 * 0.0635f, 0.0635f / 0.251f,
-    0.75f * 0.75f, 0.251f * 0.251f };
+    0.75f * 0.75f, 0.251f * 0.251f, exp2f (4 * (0.75f - 0.5f)), exp2f (4 * -0.375f),
+    0.501f * 0.501f, 2.001f * 2.001f };
   StageVoiceCellPowers powers;
   StageVoiceAverages averages = { 0 };
   StageVoiceRows rows;
@@ -127,7 +153,8 @@ test_network_kernels (gconstpointer data)
   }
   verdicts[0][0] = NAN;
   expected[0] = 0;
-  KERNELS (data)->decide (shares, (float *) verdicts, (float *) patches);
+  KERNELS (data)->decide (shares, (float *) verdicts, STAGE_VOICE_VERDICT_SIZE, (float *) patches,
+      STAGE_VOICE_FEATURES);
   twin_assert_close (shares, expected, CELLS, 1e-5);
 
   twin_fill (gates, CELLS, -9, 9, 3);
@@ -159,7 +186,8 @@ assert_shares_are_in_range (const char *path, unsigned rate_hz, double window_s,
       twin_fill (transforms[c].frame, size, -levels[hop / 2], levels[hop / 2], 2 * hop + c);
       spectra[c] = stage_hann_fft_run (&transforms[c]);
     }
-    const float *shares = stage_voice_mask_run (mask, spectra);
+    stage_voice_mask_run (mask, spectra);
+    const float *shares = stage_voice_mask_bins (mask, hop % STAGE_VOICE_KINDS);
     for (size_t k = 0; k < stage_fft_padded_bins (size); k++) {
       g_assert_true (shares[k] >= 0 && shares[k] <= 1);
       largest = MAX (largest, shares[k]);
@@ -259,12 +287,14 @@ main (int argc, char **argv)
 {
   g_test_init (&argc, &argv, NULL);
   twin_add ("/voice/bin-powers", test_bin_powers);
+  twin_add ("/voice/early-and-late", test_early_and_late);
   twin_add ("/voice/cells", test_cells);
   twin_add ("/voice/describe", test_describe);
   twin_add ("/voice/network-kernels", test_network_kernels);
   twin_add ("/voice/fronts", test_fronts);
   g_test_add_data_func ("/voice/any-framing/shipped", NULL, test_any_framing);
   g_test_add_data_func ("/voice/any-framing/version-1", "voice-v1.gguf", test_any_framing);
+  g_test_add_data_func ("/voice/any-framing/version-2", "voice-v2.gguf", test_any_framing);
   g_test_add_func ("/voice/damaged-model", test_damaged_model);
   return g_test_run ();
 }

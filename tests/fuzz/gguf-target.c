@@ -74,7 +74,7 @@ run_dnn (const char *path)
 static void
 run_voice (const char *path)
 {
-  float patches[STAGE_VOICE_BANDS * STAGE_VOICE_PATCH_SIZE];
+  float patches[STAGE_VOICE_BANDS * STAGE_VOICE_FEATURES * STAGE_VOICE_PATCH_CELLS];
   g_autoptr (GError) error = NULL;
   StageVoiceNetwork *network = stage_voice_network_new (path, &error);
 
@@ -84,9 +84,12 @@ run_voice (const char *path)
   for (size_t i = 0; i < G_N_ELEMENTS (patches); i++)
     patches[i] = sinf ((float) (i * i));
   for (int step = 0; step < 2; step++) {
-    const float *shares = stage_voice_network_step (network, patches);
-    for (size_t cell = 0; cell < STAGE_VOICE_CELLS; cell++)
-      g_assert_true (shares[cell] >= 0 && shares[cell] <= 1);
+    StageVoiceCellShares shares;
+
+    stage_voice_network_step (network, patches, &shares);
+    for (StageVoiceKind kind = 0; kind < STAGE_VOICE_KINDS; kind++)
+      for (size_t cell = 0; cell < STAGE_VOICE_CELLS; cell++)
+        g_assert_true (shares.of[kind][cell] >= 0 && shares.of[kind][cell] <= 1);
   }
   stage_voice_network_free (network);
 }

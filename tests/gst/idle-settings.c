@@ -36,7 +36,8 @@ static const struct {
 } subjects[] = {
   { &stage_auto_algorithm,
       STREAM UPMIX
-      "voice-anchor=off mono-method=psdecode enhance=1 detect-mono=off source=right "
+      "solo=voice solo=rest voice-anchor=off mono-method=psdecode enhance=1 detect-mono=off "
+      "source=right "
       "assume=right-only fill=on engine=filterbank width=0.5 hrtf=missing room=1 yaw=40" },
   { &stage_upmix_algorithm,
       STREAM UPMIX "voice-anchor=on engine=spectral filterbank=fb1 full-band=off separation=level "

@@ -263,7 +263,8 @@ test_voice_anchor (void)
     g_test_message ("%s: %.1f dB", generators[i], db);
     g_assert_cmpfloat (db, <=, -20);
   }
-  g_assert_cmpfloat (side_db ("psdecode", speech), >, -12);
+  g_assert_cmpfloat (side_db ("psdecode refine=false", speech), >, -12);
+  g_assert_cmpfloat (side_db ("psdecode", speech), <, -12);
   g_assert_cmpfloat_with_epsilon (
       side_db ("psdecode voice-anchor=true", mono), side_db ("psdecode", mono), 2);
 }

@@ -1,4 +1,4 @@
-/* The shipped speech mask on speech and music that it never heard: in the lift, and in m2sfilter.
+/* The shipped voice mask on speech and music that it never heard: in the lift, and in m2sfilter.
  */
 #include <string.h>
 

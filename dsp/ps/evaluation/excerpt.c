@@ -94,7 +94,9 @@ static StageProcessor *
 create_replaying_decoder (const StageFormat *format, const void *settings, GError **error)
 {
   StagePsBands bands = stage_ps_bands (format->rate_hz);
-  return stage_ps_decoder_new (&bands, &((const ReplaySettings *) settings)->replay->generator);
+  const ReplaySettings *own = settings;
+
+  return stage_ps_decoder_new (&bands, &own->replay->generator, &own->decoding, error);
 }
 
 static void
@@ -110,21 +112,27 @@ stage_ps_excerpt_measure (
   stage_ps_encode (stereo, excerpt->samples, excerpt->bands.rate_hz, append_image, &images);
 }
 
-void
+bool
 stage_ps_excerpt_render (const StagePsExcerpt *excerpt, const StagePsSettings *settings,
-    int loose_bands, StagePsParameters *images)
+    const StagePsGenerator *maker, StagePsParameters *images, GError **error)
 {
-  static const StagePsGeneratorClass replay_class = { .next = replay_next, .free = replay_free };
-  Replay replay = { { .class = &replay_class, .loose_bands = loose_bands }, images,
-    images + excerpt->frames - 1 };
+  const StagePsGeneratorClass replay_class = { .song_narrowing =
+                                                   maker ? maker->class->song_narrowing : 0,
+    .next = replay_next,
+    .free = replay_free };
+  Replay replay = { { .class = &replay_class, .loose_bands = maker ? maker->loose_bands : 0 },
+    images, images + excerpt->frames - 1 };
   StageFormat format = { excerpt->bands.rate_hz, STAGE_MONO, STAGE_STEREO };
   StageAlgorithm algorithm = stage_ps_algorithm;
 
   algorithm.create = create_replaying_decoder;
   g_autoptr (StageStream) stream = stage_stream_new (
-      &algorithm, &format, STAGE_PCM_F32, &(ReplaySettings){ *settings, &replay }, NULL);
-  g_autofree float *stereo = g_new (float, 2 * excerpt->samples);
+      &algorithm, &format, STAGE_PCM_F32, &(ReplaySettings){ *settings, &replay }, error);
+  if (!stream)
+    return false;
 
+  g_autofree float *stereo = g_new (float, 2 * excerpt->samples);
   stage_stream_render (stream, excerpt->downmix, excerpt->samples, stereo);
   stage_ps_excerpt_measure (excerpt, stereo, images);
+  return true;
 }

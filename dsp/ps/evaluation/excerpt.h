@@ -25,6 +25,6 @@ void stage_ps_excerpt_measure (
     const StagePsExcerpt *excerpt, const float *stereo, StagePsParameters *images);
 
 /* Decodes the downmix with these images, and measures the images of the result in their place.
- * `loose_bands` is that of the generator which made them. */
-void stage_ps_excerpt_render (const StagePsExcerpt *excerpt, const StagePsSettings *settings,
-    int loose_bands, StagePsParameters *images);
+ * `maker` is the generator that made them, or NULL. */
+bool stage_ps_excerpt_render (const StagePsExcerpt *excerpt, const StagePsSettings *settings,
+    const StagePsGenerator *maker, StagePsParameters *images, GError **error);

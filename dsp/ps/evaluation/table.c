@@ -75,7 +75,7 @@ stage_ps_table_add_generator (
   if (generator)
     add_row (table,
         (StagePsRow){ stage_ps_generator_name (id), generator,
-            .seeded = id != STAGE_PS_DECORR && id != STAGE_PS_REGRESSION });
+            .seeded = id != STAGE_PS_DECORR && id != STAGE_PS_REGRESSION, .refined = true });
   return generator != NULL;
 }
 
@@ -108,9 +108,9 @@ add_to_score (StagePsScore *score, unsigned rendition, const StagePsParameters *
     stage_ps_score_add_bass (score, &images[t], excerpt->mono[t].power);
 }
 
-static void
-score_row (
-    StagePsTable *table, unsigned place, const StagePsExcerpt *excerpt, StagePsParameters *images)
+static bool
+score_row (StagePsTable *table, unsigned place, const StagePsExcerpt *excerpt,
+    StagePsParameters *images, GError **error)
 {
   StagePsRow *row = &table->rows[place];
   unsigned renditions = row->seeded ? (unsigned) table->renditions : 1;
@@ -129,11 +129,14 @@ score_row (
     if (k > 0)
       continue;
     /* The recording and its plain downmix are audio already. */
-    if (place >= ROW_ROUND_TRIP)
-      stage_ps_excerpt_render (
-          excerpt, &table->settings, row->generator ? row->generator->loose_bands : 0, images);
+    StagePsSettings decoding = table->settings;
+    decoding.refine &= row->refined;
+    if (place >= ROW_ROUND_TRIP &&
+        !stage_ps_excerpt_render (excerpt, &decoding, row->generator, images, error))
+      return false;
     add_to_score (&row->rendered, 0, images, excerpt);
   }
+  return true;
 }
 
 static bool
@@ -161,9 +164,8 @@ stage_ps_table_add_track (StagePsTable *table, const float *stereo, size_t frame
     g_autofree StagePsParameters *images = g_new (StagePsParameters, excerpt->frames);
 
     for (unsigned place = 0; place < table->row_count; place++)
-      if (!table->rows[place].widen)
-        score_row (table, place, excerpt, images);
-      else if (!score_widener (&table->rows[place], excerpt, images, error))
+      if (table->rows[place].widen ? !score_widener (&table->rows[place], excerpt, images, error)
+                                   : !score_row (table, place, excerpt, images, error))
         return false;
     table->excerpts++;
   }

@@ -16,6 +16,7 @@ typedef struct {
   const char *name;
   StagePsGenerator *generator; /* NULL for the fixed rows and for a widener */
   bool seeded;
+  bool refined;           /* as psdecode is; a yardstick is not */
   StagePsWidenFunc widen; /* such a row has no score of parameters */
   StagePsScore parameters, rendered;
 } StagePsRow;

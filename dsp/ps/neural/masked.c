@@ -183,6 +183,7 @@ masked_next (StagePsGenerator *generator, const StagePsMono *mono, StagePsParame
 }
 
 const StagePsGeneratorClass stage_ps_masked = {
+  .song_narrowing = 0.3f,
   .create = masked_create,
   .configure = masked_configure,
   .reset = masked_reset,

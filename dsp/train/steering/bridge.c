@@ -6,6 +6,7 @@
 #include "dsp/kernels/basic.h"
 #include "dsp/upmix/learned/matrix-detector.h"
 #include "dsp/upmix/learned/network.h"
+#include "dsp/upmix/spectral-voice.h"
 #include "dsp/voice/mask.h"
 
 #define EXPORT(...) \
@@ -80,9 +81,12 @@ EXPORT (bool stage_bridge_listen (Bridge *self, const float *left, const float *
     return false;
   for (size_t i = 0; i < windows; i++) {
     analyse (self, left + i * self->hop, right + i * self->hop, &out[i]);
+    stage_voice_mask_run (mask, self->spectra);
     STAGE_KERNELS (stage_feature_kernels)
-        ->gather_shares (
-            self->spectra, stage_voice_mask_run (mask, self->spectra), &self->bands, speech[i]);
+        ->gather_shares (self->spectra, stage_voice_mask_bins (mask, STAGE_VOICE_SPEECH),
+            &self->bands, speech[i]);
+    for (size_t band = 0; band < STAGE_STEERING_BANDS; band++)
+      speech[i][band] *= stage_spectral_voice_hold (stage_voice_mask_cells (mask)->lean);
   }
   stage_voice_mask_free (mask);
   return true;

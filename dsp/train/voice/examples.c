@@ -6,29 +6,43 @@
 #include "dsp/blocks/hann-fft.h"
 #include "dsp/blocks/memory.h"
 #include "dsp/kernels/basic.h"
-#include "dsp/voice/kernels.h"
+#include "dsp/train/voice/cpu/unit-kernels.h"
+#include "dsp/voice/features.h"
 #include "dsp/voice/mask.h"
 
-/* Keep in step with examples.py. */
+/* Keep these in step with examples.py. A part has no rows if it is silent, and one if all channels
+ * share it. */
+typedef struct {
+  const float *rows[2];
+  const float *gains[2]; /* each channel's, for each padded bin */
+} Part;
+
+enum {
+  REST,
+  SPEECH,
+  SINGING,
+  PARTS,
+  TRUTHS = 5,
+};
+
 typedef struct {
   unsigned rate_hz, channels;
   size_t fft_size, hop, steps;
-  const float *voice, *rest[2];
-  const float *voice_gains[2], *rest_gains; /* for each padded bin */
+  Part parts[PARTS];
 } Scene;
 
 typedef struct {
   const Scene *scene;
   StageHannFft transform;
-  StageSpectrum voice[2], mix[2];
+  StageSpectrum mix[2], mids[PARTS]; /* the last is of both voices, and the first of all parts */
 } Mixer;
 
 #pragma GCC visibility push(default)
 size_t stage_voice_step_frames (unsigned rate_hz, size_t hop);
 void stage_voice_resample (float *out, size_t frames, const int16_t *in, size_t in_frames,
     size_t stride, double start, double speed);
-void stage_voice_example (const Scene *scene, float *patches, float *truths);
-bool stage_voice_answers (const Scene *scene, const char *model_path, float *shares);
+void stage_voice_example (const Scene *scene, int8_t *patches, float *truths);
+bool stage_voice_answers (const Scene *scene, const char *model_path, float *speech, float *either);
 #pragma GCC visibility pop
 
 size_t
@@ -60,20 +74,20 @@ mixer_init (Mixer *mixer, const Scene *scene)
 {
   mixer->scene = scene;
   stage_hann_fft_init (&mixer->transform, scene->fft_size);
-  for (size_t c = 0; c < 2; c++) {
-    mixer->voice[c] = stage_spectrum_new (scene->fft_size);
+  for (size_t c = 0; c < 2; c++)
     mixer->mix[c] = stage_spectrum_new (scene->fft_size);
-  }
+  for (size_t p = 0; p < PARTS; p++)
+    mixer->mids[p] = stage_spectrum_new (scene->fft_size);
 }
 
 static void
 mixer_clear (Mixer *mixer)
 {
   stage_hann_fft_clear (&mixer->transform);
-  for (size_t c = 0; c < 2; c++) {
-    stage_spectrum_clear (&mixer->voice[c]);
+  for (size_t c = 0; c < 2; c++)
     stage_spectrum_clear (&mixer->mix[c]);
-  }
+  for (size_t p = 0; p < PARTS; p++)
+    stage_spectrum_clear (&mixer->mids[p]);
 }
 
 static StageSpectrum
@@ -85,45 +99,67 @@ transform (Mixer *mixer, const float *signal, size_t hop_index)
 }
 
 static void
-mixer_run (Mixer *mixer, size_t hop_index)
+add_part (Mixer *mixer, const Part *part, size_t hop_index)
 {
   const StageBasicKernels *basic = STAGE_KERNELS (stage_basic_kernels);
-  const StageVoiceKernels *kernels = STAGE_KERNELS (stage_voice_kernels);
-  const Scene *scene = mixer->scene;
-  size_t bins = stage_fft_padded_bins (scene->fft_size);
+  size_t bins = stage_fft_padded_bins (mixer->scene->fft_size);
+  StageSpectrum spectrum = mixer->transform.spectrum;
 
-  if (scene->voice) {
-    StageSpectrum voice = transform (mixer, scene->voice, hop_index);
-    for (size_t c = 0; c < scene->channels; c++)
-      kernels->weigh (mixer->voice[c], voice, scene->voice_gains[c], 0, 1, bins);
-  }
-  for (size_t c = 0; c < scene->channels; c++) {
-    StageSpectrum rest = transform (mixer, scene->rest[c], hop_index);
-    stage_spectrum_copy (mixer->mix[c], mixer->voice[c], scene->fft_size);
-    basic->multiply_add (mixer->mix[c].re, rest.re, scene->rest_gains, bins);
-    basic->multiply_add (mixer->mix[c].im, rest.im, scene->rest_gains, bins);
+  for (size_t c = 0; part->rows[0] && c < mixer->scene->channels; c++) {
+    if (part->rows[c])
+      spectrum = transform (mixer, part->rows[c], hop_index);
+    basic->multiply_add (mixer->mix[c].re, spectrum.re, part->gains[c], bins);
+    basic->multiply_add (mixer->mix[c].im, spectrum.im, part->gains[c], bins);
   }
 }
 
-/* With X the mid and V the voice in it: |X|^2, Re (X V*) and |V|^2, which give any mask's error. */
+static void
+mixer_run (Mixer *mixer, size_t hop_index)
+{
+  const StageBasicKernels *basic = STAGE_KERNELS (stage_basic_kernels);
+  const Scene *scene = mixer->scene;
+  const StageSpectrum *mix = mixer->mix, *last = mix + scene->channels - 1;
+  size_t bins = stage_fft_padded_bins (scene->fft_size);
+
+  for (size_t c = 0; c < scene->channels; c++) {
+    memset (mix[c].re, 0, bins * sizeof (float));
+    memset (mix[c].im, 0, bins * sizeof (float));
+  }
+  for (size_t i = 1; i <= PARTS; i++) {
+    size_t p = i % PARTS;
+
+    add_part (mixer, &scene->parts[p], hop_index);
+    basic->mix (mixer->mids[p].re, mix->re, 1, last->re, 1, bins);
+    basic->mix (mixer->mids[p].im, mix->im, 1, last->im, 1, bins);
+  }
+}
+
+static void
+correlate (float *out, StageSpectrum a, StageSpectrum b, size_t bins)
+{
+  STAGE_KERNELS (stage_basic_kernels)->multiply (out, a.re, b.re, bins);
+  STAGE_KERNELS (stage_basic_kernels)->multiply_add (out, a.im, b.im, bins);
+}
+
+/* With X the mid: |X|^2, then Re (X V*) and |V|^2 for the speech V in it, and for both voices.
+ * Those give any mask's error. */
 static void
 bin_truths (const Mixer *mixer, float *const *planes, size_t bins)
 {
-  const StageBasicKernels *basic = STAGE_KERNELS (stage_basic_kernels);
-  size_t last = mixer->scene->channels - 1;
-  float *mid = planes[3], *voice = planes[4];
+  const StageSpectrum *mids = mixer->mids;
 
-  for (size_t i = 0; i < 3; i++)
-    memset (planes[i], 0, bins * sizeof (float));
-  for (int imaginary = 0; imaginary < 2; imaginary++) {
-    const StageSpectrum *x = mixer->mix, *v = mixer->voice;
-
-    basic->mix (mid, imaginary ? x->im : x->re, 1, imaginary ? x[last].im : x[last].re, 1, bins);
-    basic->mix (voice, imaginary ? v->im : v->re, 1, imaginary ? v[last].im : v[last].re, 1, bins);
-    basic->multiply_add (planes[0], mid, mid, bins);
-    basic->multiply_add (planes[1], mid, voice, bins);
-    basic->multiply_add (planes[2], voice, voice, bins);
+  correlate (planes[0], mids[REST], mids[REST], bins);
+  for (size_t p = SPEECH; p <= SINGING; p++) {
+    correlate (planes[2 * p - 1], mids[REST], mids[p], bins);
+    correlate (planes[2 * p], mids[p], mids[p], bins);
   }
+}
+
+static void
+round_features (int8_t *restrict steps, const float *restrict features, size_t count)
+{
+  for (size_t i = 0; i < count; i++)
+    steps[i] = (int8_t) ((int) (features[i] * STAGE_VOICE_FEATURE_STEPS + 128.5f) - 128);
 }
 
 static StageFraming
@@ -132,16 +168,18 @@ framing_of (const Scene *scene)
   return (StageFraming){ scene->fft_size, scene->hop, scene->channels, 0 };
 }
 
-/* Writes each step's patches, and three truths for each cell over the hops in which that step's
+/* Writes each step's patches, and the truths for each cell over the hops in which that step's
  * mask is in force. The signals must last for one step more. */
 void
-stage_voice_example (const Scene *scene, float *patches, float *truths)
+stage_voice_example (const Scene *scene, int8_t *patches, float *truths)
 {
-  const size_t step_size = (size_t) STAGE_VOICE_BANDS * STAGE_VOICE_PATCH_SIZE;
+  enum {
+    STEP_SIZE = STAGE_VOICE_BANDS * STAGE_VOICE_PATCH_SIZE
+  };
   size_t hops = stage_voice_hops_per_step (scene->rate_hz, scene->hop), hop_index = 0;
   StageVoiceCells *cells = stage_voice_cells_new (scene->rate_hz, scene->fft_size);
   StageVoiceFeatures *features =
-      stage_voice_features_new (cells, scene->rate_hz, framing_of (scene));
+      stage_voice_features_new (cells, scene->rate_hz, framing_of (scene), STAGE_VOICE_FEATURES);
   float **planes = stage_planes_new (STAGE_VOICE_POWERS, cells->used_bins);
   Mixer mixer;
 
@@ -150,7 +188,6 @@ stage_voice_example (const Scene *scene, float *patches, float *truths)
     mixer_run (&mixer, hop_index);
     stage_voice_features_run (features, mixer.mix);
   }
-  memset (patches, 0, scene->steps * step_size * sizeof (float));
   for (size_t step = 0; step < scene->steps; step++) {
     StageVoiceCellPowers sums = { 0 };
 
@@ -158,11 +195,11 @@ stage_voice_example (const Scene *scene, float *patches, float *truths)
       mixer_run (&mixer, hop_index++);
       const float *made = stage_voice_features_run (features, mixer.mix);
       if (made)
-        memcpy (patches + step * step_size, made, step_size * sizeof (float));
+        round_features (patches + step * STEP_SIZE, made, STEP_SIZE);
       bin_truths (&mixer, planes, cells->used_bins);
       stage_voice_cells_pool (cells, &sums, planes);
     }
-    memcpy (truths + step * 3 * STAGE_VOICE_CELLS, &sums, 3 * sizeof sums.of[0]);
+    memcpy (truths + step * TRUTHS * STAGE_VOICE_CELLS, &sums, TRUTHS * sizeof sums.of[0]);
   }
   mixer_clear (&mixer);
   stage_free (planes);
@@ -172,7 +209,7 @@ stage_voice_example (const Scene *scene, float *patches, float *truths)
 
 /* What the plugin's mask gives for each step's padded bins, to compare with PyTorch. */
 bool
-stage_voice_answers (const Scene *scene, const char *model_path, float *shares)
+stage_voice_answers (const Scene *scene, const char *model_path, float *speech, float *either)
 {
   StageVoiceMask *mask =
       stage_voice_mask_new (model_path, scene->rate_hz, framing_of (scene), NULL);
@@ -185,8 +222,11 @@ stage_voice_answers (const Scene *scene, const char *model_path, float *shares)
   mixer_init (&mixer, scene);
   for (size_t i = 0; i < scene->steps * hops; i++) {
     mixer_run (&mixer, i);
-    memcpy (
-        shares + i / hops * bins, stage_voice_mask_run (mask, mixer.mix), bins * sizeof (float));
+    stage_voice_mask_run (mask, mixer.mix);
+    memcpy (speech + i / hops * bins, stage_voice_mask_bins (mask, STAGE_VOICE_SPEECH),
+        bins * sizeof (float));
+    memcpy (either + i / hops * bins, stage_voice_mask_bins (mask, STAGE_VOICE_EITHER),
+        bins * sizeof (float));
   }
   mixer_clear (&mixer);
   stage_voice_mask_free (mask);

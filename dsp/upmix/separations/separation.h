@@ -16,7 +16,7 @@ typedef struct {
   const StageSpectrum *in;
   bool full;           /* until one is, the audio's start is in it */
   float anchor;        /* from 0 to 1: how far voice-anchor is on */
-  const float *speech; /* each bin's share, where the anchor is not 0 */
+  const float *speech; /* each bin's share of what the anchor holds, where the anchor is not 0 */
 } StageWindow;
 
 /* The functions after free() are optional. */
