@@ -122,7 +122,8 @@ def fit(model: nn.Module, batch_loss: Callable[[np.random.Generator], Tensor],
     the last.
 
     `batch_loss` draws its batch with the generator that it is given. That depends only on the seed
-    and the step, so a resumed run ends with the weights of an unbroken one.
+    and the step, so a resumed run ends with the weights of an unbroken one. It may set the
+    gradients itself, and then returns a loss that needs none.
     """
     groups: list[dict[str, Any]] = [
         {"params": [p for p in model.parameters() if p.dim() > 1]},
@@ -152,10 +153,11 @@ def fit(model: nn.Module, batch_loss: Callable[[np.random.Generator], Tensor],
             torch.manual_seed(int(random.integers(2**62)))
             for group in optimizer.param_groups:
                 group["lr"] = options.learning_rate * _rate_factor(step, options.steps)
+            optimizer.zero_grad(set_to_none=True)
             with precision:
                 loss = batch_loss(random)
-            optimizer.zero_grad(set_to_none=True)
-            torch.autograd.backward(loss)
+            if loss.requires_grad:
+                torch.autograd.backward(loss)
             nn.utils.clip_grad.clip_grad_norm_(model.parameters(), MAX_GRADIENT_NORM)
             optimizer.step()
             losses.append(loss.item())

@@ -40,7 +40,7 @@ class Treatment:
 TREATMENTS: dict[Kind, Treatment] = {
     "music": Treatment(2, 150, shortest_seconds=20),
     "songs": Treatment(2, 240, shortest_seconds=20),
-    "speech": Treatment(1, 300, levelled=True),
+    "speech": Treatment(1, 1200, levelled=True),
     "singing": Treatment(1, 300, levelled=True),
     "effects": Treatment(2, 600, levelled=True),
     "rooms": Treatment(2, 20),
