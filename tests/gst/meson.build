@@ -30,6 +30,8 @@ foreach stem : [
   'upmix5-quality',
   'upmix5-steering',
   'voice',
+  'voice-singing',
+  'voice-solo',
 ]
   name = 'gst-' + stem
   test(name, executable(name, stem + '.c', dependencies: element_test_dep),

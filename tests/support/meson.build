@@ -34,6 +34,7 @@ element_support_sources = files(
   'media.c',
   'ps-figures.c',
   'rig.c',
+  'singer.c',
   'shell.c',
   'sofa-file.c',
   'speaker-figures.c',

@@ -1,0 +1,107 @@
+/* A singer is no dialogue, but stays in the middle of widened mono, and makes psdecode narrower. */
+#include "tests/support/measure.h"
+#include "tests/support/recordings.h"
+#include "tests/support/rig.h"
+#include "tests/support/singer.h"
+#include "tests/support/voice-figures.h"
+
+#define RATE_HZ 48000
+#define SECONDS(s) ((size_t) (RATE_HZ * (s)))
+
+/* Its voice is the singer. */
+static VoiceScene *song;
+
+static void
+test_singing_is_not_lifted (void)
+{
+  g_autoptr (Audio) mono = audio_downmix (song->mix, 0.5, 0.5);
+  const Audio *inputs[] = { song->mix, mono, song->voice };
+
+  for (size_t i = 0; i < G_N_ELEMENTS (inputs); i++) {
+    g_autoptr (Audio) out = render ("autoupmix solo=voice", NULL, inputs[i]);
+    double part = measure_total_power (out) / out->channels /
+        (measure_total_power (inputs[i]) / inputs[i]->channels);
+
+    g_test_message ("%.3f of the power is taken for speech", part);
+    g_assert_cmpfloat (part, <, 0.08);
+  }
+}
+
+static void
+test_speech_is_found_over_a_song (void)
+{
+  g_autoptr (Audio) speech = recording_speech ();
+  g_autoptr (VoiceScene) scene = voice_scene_new (speech, song->mix);
+  g_autoptr (Audio) out = render ("autoupmix solo=voice", NULL, scene->mix);
+
+  g_assert_cmpfloat (voice_sdr_db (scene, out->planes[0], out->frames), >, 6);
+}
+
+static double
+side_db (const char *description, const Audio *mono)
+{
+  g_autoptr (Audio) out = render (description, NULL, mono);
+
+  return measure_side_over_mid_db (out);
+}
+
+static void
+test_singer_stays_in_the_middle (void)
+{
+  static const char *const pairs[][2] = {
+    { "m2sfilter focus=voice", "m2sfilter focus=none" },
+    { "psdecode voice-anchor=true", "psdecode" },
+    { "psdecode", "psdecode refine=false" },
+    { "psdecode generator=decorr", "psdecode generator=decorr refine=false" },
+    { "psdecode generator=regression", "psdecode generator=regression refine=false" },
+    { "psdecode generator=autoregressive", "psdecode generator=autoregressive refine=false" },
+    { "psdecode generator=masked", "psdecode generator=masked refine=false" },
+  };
+
+  for (size_t i = 0; i < G_N_ELEMENTS (pairs); i++) {
+    double db = side_db (pairs[i][0], song->voice) - side_db (pairs[i][1], song->voice);
+
+    g_test_message ("%s: %.1f dB", pairs[i][0], db);
+    g_assert_cmpfloat (db, <, -4);
+  }
+}
+
+/* In the two seconds from `first_s` on. `masked` hears the same with and without `refine`. */
+static double
+narrowing_db (const Audio *in, double first_s)
+{
+  g_autoptr (Audio) refined = render ("psdecode generator=masked", NULL, in);
+  g_autoptr (Audio) plain = render ("psdecode generator=masked refine=false", NULL, in);
+  g_autoptr (Audio) of_refined = audio_slice (refined, SECONDS (first_s), SECONDS (2));
+  g_autoptr (Audio) of_plain = audio_slice (plain, SECONDS (first_s), SECONDS (2));
+
+  return measure_side_over_mid_db (of_plain) - measure_side_over_mid_db (of_refined);
+}
+
+static void
+test_width_follows_the_music (void)
+{
+  g_autoptr (Audio) in = audio_downmix (song->music, 0.5, 0.5);
+  g_autoptr (Audio) verse = audio_slice (song->voice, 0, SECONDS (6));
+
+  g_assert_cmpfloat_with_epsilon (narrowing_db (in, 8), 0, 0.5);
+  audio_add (in, verse, 1);
+  g_assert_cmpfloat (narrowing_db (in, 8), >, 1);
+}
+
+int
+main (int argc, char **argv)
+{
+  rig_init_tests (&argc, &argv);
+  g_autoptr (Audio) singer = singer_new (SECONDS (11.5), 0.03), music = recording_music (0, 12);
+  song = voice_scene_new (singer, music);
+
+  g_test_add_func ("/singing/is-not-lifted", test_singing_is_not_lifted);
+  g_test_add_func ("/singing/speech-is-found-over-a-song", test_speech_is_found_over_a_song);
+  g_test_add_func ("/singing/stays-in-the-middle", test_singer_stays_in_the_middle);
+  g_test_add_func ("/singing/width-follows-the-music", test_width_follows_the_music);
+
+  int status = g_test_run ();
+  voice_scene_free (song);
+  return status;
+}
