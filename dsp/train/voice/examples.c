@@ -60,12 +60,18 @@ stage_voice_resample (float *out, size_t frames, const int16_t *in, size_t in_fr
   uint64_t place = (uint64_t) (start * one), step = (uint64_t) (speed * one);
   uint64_t end = (uint64_t) (in_frames - 1) << 32;
 
-  for (size_t i = 0; i < frames; i++, place += step) {
-    while (place >= end)
-      place -= end;
-    const int16_t *pair = in + (place >> 32) * stride;
-    float along = (float) (uint32_t) place * 0x1p-32f;
-    out[i] = ((float) pair[0] + along * (float) (pair[stride] - pair[0])) * 0x1p-15f;
+  while (frames > 0) {
+    place %= end;
+    size_t count = MIN (frames, (end - place + step - 1) / step);
+
+    for (size_t i = 0; i < count; i++, place += step) {
+      const int16_t *pair = in + (place >> 32) * stride;
+      int32_t along = (int32_t) ((uint32_t) place >> 17);
+
+      out[i] = (float) (pair[0] * 0x8000 + along * (pair[stride] - pair[0])) * 0x1p-30f;
+    }
+    out += count;
+    frames -= count;
   }
 }
 

@@ -11,7 +11,7 @@ GOOD_ENOUGH = 0.005
 # Cells also count as loudness does, so that sibilants are not lost.
 LOUDNESS_WEIGHT = 6
 # Speech is what people listen for. The share of any voice only places it.
-EITHER_WEIGHT = 0.25
+EITHER_WEIGHT = 0.35
 
 
 def errors(logits: Tensor, example: Example) -> Tensor:

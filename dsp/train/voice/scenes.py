@@ -17,7 +17,7 @@ WINDOWS = {4096: 0.82, 2048: 0.11, 512: 0.01, 1024: 0.015, 2560: 0.01, 3072: 0.0
 BEDS = {"music": 0.35, "song": 0.16, "sung": 0.2, "band": 0.07, "solo": 0.03, "effects": 0.11,
         "noise": 0.025, "steady": 0.045, "tone": 0.01}
 TALKERS = {"real": 0.62, "talking": 0.2, "shouting": 0.07, "whispering": 0.04, "radio": 0.07}
-MONO_SHARE = 0.55
+MONO_SHARE = 0.6
 FADE = np.linspace(0, 1, RATE_HZ // 50, dtype=np.float32)
 
 
@@ -130,6 +130,9 @@ class Stage:
         rest = self._bed(random, kind, frames, channels)
         if chance(random, 0.1):
             rest[:, :random.integers(frames * 3 // 4)] *= gain_between(random, -50, -6)
+        elif chance(random, 0.15):  # faded in or out, or ducked
+            rest *= np.geomspace(1, gain_between(random, -15, 15), frames, dtype=np.float32)
+            rest = unit(rest)
         if channels == 1:
             rest = unit(rest[:1] + rest[1:] * np.float32(chance(random, 0.8)))
         level = 10 ** (random.normal(-2, 6.5) / 20)
@@ -140,7 +143,7 @@ class Stage:
         speech = singing = None
         if kind == "sung":
             row = self._song(random, frames) * (level * gain_between(random, -7, 5))
-            if chance(random, 0.08):
+            if chance(random, 0.15):
                 rest *= gain_between(random, -50, -10)
             singing = self._voice(random, row, framing, rest, 0.5, -4)
         if has_speech:

@@ -1,5 +1,5 @@
-"""Batches of examples. A scene costs more to make than to learn from, so another process makes
-them, and most of a batch comes from the last ones made."""
+"""Batches of examples. A scene costs about as much to make as to learn from, so other processes
+make them, and each is used about three times. With eight, the network learns them by heart."""
 
 import multiprocessing
 from collections import deque
@@ -11,11 +11,11 @@ from data.draws import Random
 from voice.examples import Example, example
 from voice.scenes import Stage, through_a_codec
 
-FRESH_SHARE, KEPT_SCENES, MADE_AHEAD = 0.125, 2000, 40
+FRESH_SHARE, KEPT_SCENES, MADE_AHEAD = 0.35, 3000, 80
 # A codec is slow, so few scenes go through one, and those are kept several times.
-CODED_EVERY, CODED_COPIES = 40, 4
+CODED_EVERY, CODED_COPIES = 100, 5
 
-_stages: list[Stage] = []  # for the other process to inherit
+_stages: list[Stage] = []  # for the other processes to inherit
 
 
 def _make(seed: int, number: int, steps: int) -> list[Example]:
@@ -29,16 +29,15 @@ def _make(seed: int, number: int, steps: int) -> list[Example]:
 class Supply:
     """A resumed run starts without the kept scenes, so it does not end as an unbroken one does."""
 
-    def __init__(self, stage: Stage, steps: int) -> None:
+    def __init__(self, stage: Stage, steps: int, processes: int) -> None:
         _stages[:] = [stage]
-        self._maker = ProcessPoolExecutor(1, multiprocessing.get_context("fork"))
+        self._maker = ProcessPoolExecutor(processes, multiprocessing.get_context("fork"))
         self._coming: deque[Future[list[Example]]] = deque()
         self._kept: deque[Example] = deque(maxlen=KEPT_SCENES)
         self._steps, self._ordered, self._owed = steps, 0, 0.0
 
     def batch(self, random: Random, count: int) -> list[Example]:
-        # The first scenes would be used too often if no more came than later.
-        self._owed += count * max(FRESH_SHARE, 1 - 4 * len(self._kept) / KEPT_SCENES)
+        self._owed += count * (FRESH_SHARE if len(self._kept) > 10 * count else 1)
         while self._owed >= 1:
             while len(self._coming) < MADE_AHEAD:
                 self._coming.append(self._maker.submit(

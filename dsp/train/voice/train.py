@@ -22,7 +22,7 @@ from voice.supply import Supply
 # The mask of least error hedges. A firmer one lifts a voice further over music, for a little more
 # error. The file records this, so that a later run can undo it.
 FIRMNESS = {"soundstage.training.logit_gain": 1.2, "soundstage.training.logit_offset": 0.2}
-VALIDATION_BATCHES = 20
+VALIDATION_BATCHES = 10
 
 
 def _options() -> argparse.Namespace:
@@ -69,7 +69,7 @@ def main() -> None:
     strangers, random = Stage(Sources(options.source, "validation")), np.random.default_rng(0)
     held_out = [example(strangers.draw(random, options.scene_steps))
                 for _ in range(VALIDATION_BATCHES * options.batch)]
-    supply = Supply(Stage(Sources(options.source, "train")), options.scene_steps)
+    supply = Supply(Stage(Sources(options.source, "train")), options.scene_steps, options.threads)
     with closing(supply), closing(
             CpuTrainer(network, options.scene_steps, options.threads)) as on_cpu:
         def loss(batch: list[Example]) -> torch.Tensor:
