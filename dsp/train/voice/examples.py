@@ -83,7 +83,7 @@ class Scene:
     rest: Part
     speech: Part | None = None
     singing: Part | None = None
-    knows_singing: bool = True  # a finished song has its singer in `rest`
+    knows_singing: bool = True  # a finished song, for one, has its singer in `rest`
 
     def _packed(self) -> _Scene:
         def addresses(rows: Array, length: int) -> "ctypes.Array[c_void_p]":

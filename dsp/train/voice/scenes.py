@@ -14,9 +14,11 @@ from voice.sources import Sources, played
 
 WINDOWS = {4096: 0.82, 2048: 0.11, 512: 0.01, 1024: 0.015, 2560: 0.01, 3072: 0.01, 6144: 0.015,
            9216: 0.01}
-BEDS = {"music": 0.35, "song": 0.16, "sung": 0.2, "band": 0.07, "solo": 0.03, "effects": 0.11,
+BEDS = {"music": 0.35, "song": 0.16, "sung": 0.2, "band": 0.07, "solo": 0.045, "effects": 0.11,
         "noise": 0.025, "steady": 0.045, "tone": 0.01}
 TALKERS = {"real": 0.62, "talking": 0.2, "shouting": 0.07, "whispering": 0.04, "radio": 0.07}
+# Held vowels are no speech. But taught as singing, they make strings and pads pass for it.
+WORDLESS = "extra/singing/hadzi", "extra/singing/martin"
 MONO_SHARE = 0.6
 FADE = np.linspace(0, 1, RATE_HZ // 50, dtype=np.float32)
 
@@ -95,10 +97,13 @@ class Stage:
             rows.append(gain_between(random, -8, 4) * self._talker(random, frames))
         return rows[0] if len(rows) == 1 and chance(random, 0.4) else _turns(random, rows, 3)
 
-    def _song(self, random: Random, frames: int) -> Array:
-        real = chance(random, 0.2)
-        row = played(random, self.sources.singer(random, real), frames, 0.6 if real else 0.3)[0]
-        return _turns(random, [row], 2) if chance(random, 0.6) else np.asarray(row)
+    def _song(self, random: Random, frames: int) -> tuple[Array, bool]:
+        """A singer, and whether there are words."""
+        real = self.sources.singers and chance(random, 0.2)
+        singer = one_of(random, self.sources.singers) if real else self.sources.made["singing"]
+        row = played(random, singer, frames, 0.6 if real else 0.3)[0]
+        return (_turns(random, [row], 2) if chance(random, 0.6) else row,
+                not singer.name.startswith(WORDLESS))
 
     def _voice(self, random: Random, row: Array, framing: Framing, rest: Array, room_share: float,
                wettest_db: float) -> Part:
@@ -141,8 +146,10 @@ class Stage:
         rest *= level
 
         speech = singing = None
+        knows_singing = kind != "song"
         if kind == "sung":
-            row = self._song(random, frames) * (level * gain_between(random, -7, 5))
+            row, knows_singing = self._song(random, frames)
+            row *= level * gain_between(random, -7, 5)
             if chance(random, 0.15):
                 rest *= gain_between(random, -50, -10)
             singing = self._voice(random, row, framing, rest, 0.5, -4)
@@ -155,8 +162,7 @@ class Stage:
             gains /= np.sqrt(np.square(gains).mean())
         if chance(random, 0.4):
             gains *= high_pass(hz, by_share(random, {20: 0.4, 40: 0.3, 80: 0.2, 160: 0.1}))
-        scene = Scene(framing, Part(rest, np.tile(gains, (channels, 1))), speech, singing,
-                      knows_singing=kind != "song")
+        scene = Scene(framing, Part(rest, np.tile(gains, (channels, 1))), speech, singing, knows_singing)
         if chance(random, 0.2):
             limit = band_limit(hz, one_of(random, [4000, 5500, 8000, 8000, 11025, 14000]))
             for part in filter(None, (scene.rest, speech, singing)):

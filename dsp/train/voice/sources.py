@@ -74,6 +74,3 @@ class Sources:
         """Single words and cries are drawn out, and too like singing to be made over."""
         drawn = [self.speaker(random) for _ in range(10)]
         return min(drawn, key=lambda speaker: speaker.name.startswith(SLOW + CRIES))
-
-    def singer(self, random: Random, real: bool) -> Sound:
-        return one_of(random, self.singers) if real and self.singers else self.made["singing"]
