@@ -102,9 +102,8 @@ decode_frame (void *data, const StageSpectrum *in, const StageSpectrum *out)
     stage_ps_voice_split (&decoder->voice, newest.sources, newest.centre);
 
   Frame due = delay_frame (decoder, newest);
-  StagePsMixing mixing = decoder->mixing;
-  mixing.width *= stage_ps_voice_width (&decoder->voice, decoder->generator);
-  stage_ps_mix (&decoder->bands, due.sources, &image, mixing, out);
+  stage_ps_mix (&decoder->bands, due.sources, &image,
+      stage_ps_voice_suit (&decoder->voice, decoder->generator, decoder->mixing), out);
   if (decoder->voice.tap)
     add_centre (decoder, due.centre, out);
   decoder->frame++;
@@ -196,7 +195,7 @@ configure (StageProcessor *processor, const void *values)
   processor->limit_mode = settings->mono_compatible ? STAGE_LIMIT_SIDE : STAGE_LIMIT_ALL;
   stage_ps_generator_configure (decoder->generator, settings);
   decoder->mixing = (StagePsMixing){ (float) settings->width, settings->mono_compatible,
-    decoder->generator->loose_bands };
+    decoder->generator->loose_bands, 1 };
   stage_ps_voice_configure (&decoder->voice, settings);
   processor->outgrown = stage_ps_voice_is_needed (settings) && !decoder->voice.tap;
 }

@@ -55,10 +55,14 @@ typedef struct {
   int loose_bands;                    /* see StagePsMixing; may change in configure() */
 } StagePsGenerator;
 
+/* Songs are mixed narrower than the music that generators learn from, and pan less. */
+typedef struct {
+  float less_width, less_panning;
+} StagePsNarrowing;
+
 /* Only create() and free() may allocate, lock or touch a file. */
 struct StagePsGeneratorClass {
-  /* Songs are mixed narrower than the music that it learned from: this part of its width goes. */
-  float song_narrowing;
+  StagePsNarrowing in_songs;
 
   /* Returns NULL and sets the error for a bad file. It keeps no pointer into its arguments.
    * configure() and reset() follow before the first frame. */

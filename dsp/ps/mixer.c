@@ -119,8 +119,8 @@ stage_ps_mix (const StagePsBands *bands, StagePsSources sources, const StagePsPa
 
   for (int b = 0; b < MIXED_BANDS; b++) {
     int band = MIN (b, STAGE_PS_BANDS - 1);
-    float iid_db =
-        CLAMP (mixing.width * image->iid_db[band], -STAGE_PS_MAX_IID_DB, STAGE_PS_MAX_IID_DB);
+    float iid_db = CLAMP (mixing.width * mixing.panning * image->iid_db[band], -STAGE_PS_MAX_IID_DB,
+        STAGE_PS_MAX_IID_DB);
     float ic = CLAMP (1 - mixing.width * (1 - image->ic[band]), -1, 1);
     float ratio = expf (iid_db * (float) (G_LN10 / 20));
     Residual residual = find_residual (mono_power[b], diffuse_power[b], cross_power[b],

@@ -15,6 +15,7 @@ typedef struct {
   /* In so many bands from the top, the copy keeps what it has in common with the mono. The image
    * there is met only on average, and moves with the notes as that of a real room does. */
   int loose_bands;
+  float panning; /* scales IID alone */
 } StagePsMixing;
 
 void stage_ps_mix (const StagePsBands *bands, StagePsSources sources,

@@ -94,8 +94,13 @@ stage_ps_voice_split (StagePsVoice *voice, StagePsSources sources, StageSpectrum
           stage_voice_tap_bins (voice->tap, STAGE_VOICE_SINGING), voice->gains, voice->bins);
 }
 
-float
-stage_ps_voice_width (const StagePsVoice *voice, const StagePsGenerator *generator)
+StagePsMixing
+stage_ps_voice_suit (
+    const StagePsVoice *voice, const StagePsGenerator *generator, StagePsMixing mixing)
 {
-  return voice->refines ? 1 - voice->song * generator->class->song_narrowing : 1;
+  if (voice->refines) {
+    mixing.width *= 1 - voice->song * generator->class->in_songs.less_width;
+    mixing.panning *= 1 - voice->song * generator->class->in_songs.less_panning;
+  }
+  return mixing;
 }

@@ -29,5 +29,6 @@ void stage_ps_voice_reset (StagePsVoice *voice);
 /* Leaves in `sources` what is to be spread, and writes what both sides get as it is. */
 void stage_ps_voice_split (StagePsVoice *voice, StagePsSources sources, StageSpectrum centre);
 
-/* The factor on the width that suits the music so far. */
-float stage_ps_voice_width (const StagePsVoice *voice, const StagePsGenerator *generator);
+/* The mixing as it suits the music so far. */
+StagePsMixing stage_ps_voice_suit (
+    const StagePsVoice *voice, const StagePsGenerator *generator, StagePsMixing mixing);

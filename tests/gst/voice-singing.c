@@ -30,7 +30,9 @@ test_singing_is_not_lifted (void)
 static void
 test_speech_is_found_over_a_song (void)
 {
-  g_autoptr (Audio) speech = recording_speech ();
+  g_autoptr (Audio) higher = recording_speech ();
+  g_autoptr (Audio) slower = ffmpeg_filter (higher, "asetrate=40000,aresample=48000");
+  g_autoptr (Audio) speech = audio_slice (slower, SECONDS (2), SECONDS (10));
   g_autoptr (VoiceScene) scene = voice_scene_new (speech, song->mix);
   g_autoptr (Audio) out = render ("autoupmix solo=voice", NULL, scene->mix);
 
@@ -93,7 +95,8 @@ int
 main (int argc, char **argv)
 {
   rig_init_tests (&argc, &argv);
-  g_autoptr (Audio) singer = singer_new (SECONDS (11.5), 0.03), music = recording_music (0, 12);
+  g_autoptr (Audio) speech = recording_speech (), singer = singer_new (speech);
+  g_autoptr (Audio) music = recording_music (0, 12);
   song = voice_scene_new (singer, music);
 
   g_test_add_func ("/singing/is-not-lifted", test_singing_is_not_lifted);

@@ -1,73 +1,74 @@
 #include "tests/support/singer.h"
 
-#include <stdbool.h>
-
-#include "tests/support/measure.h"
-
-#define RATE_HZ 48000
-#define NOTE_S 0.55
-#define KEY_HZ 196.0
+#define NOTE_S 0.45
+#define KEY_HZ 220.0
 #define VIBRATO_HZ 5.5
-#define VIBRATO_SEMITONES 0.35
-#define TOP_HZ 7000
+#define VIBRATO_SEMITONES 0.25
+#define VOWEL_PACE 0.3
 
+/* In frames at 48 kHz. */
 enum {
-  FORMANTS = 4,
-  LINE_NOTES = 6 /* of which the last is a rest */
+  SHORTEST_PERIOD = 150,
+  LONGEST_PERIOD = 400,
+  MARGIN = 3 * LONGEST_PERIOD,
 };
 
-/* The means for men of Peterson and Barney (1952), and a fourth that does not move. */
-static const double vowels_hz[][FORMANTS] = { { 730, 1090, 2440, 3400 }, { 270, 2290, 3010, 3400 },
-  { 570, 840, 2410, 3400 }, { 530, 1840, 2480, 3400 }, { 300, 870, 2240, 3400 },
-  { 660, 1720, 2410, 3400 }, { 490, 1350, 1690, 3400 } };
 static const double tune[] = { 0, 4, 7, 5, 4, 2, 4, 2, 0, -1, 2 };
 
-static double
-strength (const double *formants_hz, double hz)
+/* 0 where the sound does not repeat. */
+static int
+period_at (const float *sound)
 {
-  double gain = KEY_HZ / hz;
+  double best = 0.7;
+  int period = 0;
 
-  for (int f = 0; f < FORMANTS; f++) {
-    double ratio = hz / formants_hz[f];
-    gain /= hypot (1 - ratio * ratio, ratio * (90 + 30 * f) / formants_hz[f]);
-  }
-  return gain * (1 + pow (hz / 2500, 3));
-}
+  for (int lag = SHORTEST_PERIOD; lag < LONGEST_PERIOD; lag += 2) {
+    double shared = 0, powers = 1e-4;
 
-Audio *
-singer_new (size_t frames, double rms)
-{
-  Audio *singer = audio_new (RATE_HZ, 1, frames);
-  double formants_hz[FORMANTS] = { 300, 1200, 2400, 3400 }, semitones = 0, level = 0, phase = 0;
-  double strengths[64] = { 0 };
-
-  for (size_t n = 0; n < frames; n++) {
-    double time_s = (double) n / RATE_HZ, age_s = fmod (time_s, NOTE_S);
-    size_t note = (size_t) (time_s / NOTE_S);
-    /* The mouth nearly closes between syllables. */
-    bool is_open = age_s > 0.07;
-
-    semitones += (tune[note % G_N_ELEMENTS (tune)] - !is_open - semitones) / (0.03 * RATE_HZ);
-    level += ((note % LINE_NOTES == LINE_NOTES - 1 ? 0
-                      : is_open                    ? 1
-                                                   : 0.3) -
-                 level) /
-        (0.02 * RATE_HZ);
-    for (int f = 0; f < FORMANTS; f++)
-      formants_hz[f] +=
-          ((f == 0 && !is_open ? 250 : vowels_hz[note % G_N_ELEMENTS (vowels_hz)][f]) -
-              formants_hz[f]) /
-          (0.03 * RATE_HZ);
-
-    double hz =
-        KEY_HZ * exp2 ((semitones + VIBRATO_SEMITONES * sin (2 * G_PI * VIBRATO_HZ * time_s)) / 12);
-    phase += 2 * G_PI * hz / RATE_HZ;
-    for (int k = 1; k * hz < TOP_HZ; k++) {
-      if (n % 16 == 0)
-        strengths[k] = strength (formants_hz, k * hz);
-      singer->planes[0][n] += (float) (level * strengths[k] * sin (k * phase));
+    for (int i = 0; i < LONGEST_PERIOD; i += 4) {
+      shared += 2 * sound[i] * sound[i + lag];
+      powers += sound[i] * sound[i] + sound[i + lag] * sound[i + lag];
+    }
+    if (shared / powers > best) {
+      best = shared / powers;
+      period = lag;
     }
   }
-  audio_scale (singer, rms / sqrt (measure_total_power (singer)));
+  return period;
+}
+
+static const float *
+peak_near (const float *sound, int period)
+{
+  const float *peak = sound;
+
+  for (int i = 0; i < period; i++)
+    peak = sound[i] > *peak ? sound + i : peak;
+  return peak;
+}
+
+/* Overlaps and adds two periods round each pulse, at the tune's pitch. */
+Audio *
+singer_new (const Audio *speech)
+{
+  Audio *singer = audio_new (speech->rate_hz, 1, speech->frames);
+  double place = MARGIN, semitones = 0;
+
+  for (size_t n = MARGIN; n + MARGIN < speech->frames;) {
+    const float *sound = speech->planes[0] + (size_t) place;
+    int period = period_at (sound), half = period ? period : SHORTEST_PERIOD;
+    const float *grain = peak_near (sound, period);
+    double time_s = (double) n / speech->rate_hz;
+    double vibrato = VIBRATO_SEMITONES * sin (2 * G_PI * VIBRATO_HZ * time_s);
+
+    semitones += 0.15 * (tune[(size_t) (time_s / NOTE_S) % G_N_ELEMENTS (tune)] - semitones);
+    for (int i = -half; i < half; i++)
+      (singer->planes[0] + n)[i] += (float) (grain[i] * (0.5 + 0.5 * cos (G_PI * i / half)));
+
+    long hop =
+        period ? lround (speech->rate_hz / KEY_HZ / exp2 ((semitones + vibrato) / 12)) : half;
+    n += (size_t) hop;
+    place += (double) hop * (period ? VOWEL_PACE : 1);
+  }
   return singer;
 }

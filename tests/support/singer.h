@@ -1,7 +1,7 @@
-/* A singer made of a buzz and formants, which is not how the mask's training makes them. */
+/* A singer, for want of a recording of one. */
 #pragma once
 
 #include "tests/support/audio.h"
 
-/* Mono at 48 kHz: vowels on the notes of a tune, with vibrato, and breaths between the lines. */
-Audio *singer_new (size_t frames, double rms);
+/* The speech's vowels, drawn out on the notes of a tune. It is as long as the speech. */
+Audio *singer_new (const Audio *speech);

@@ -116,10 +116,11 @@ bool
 stage_ps_excerpt_render (const StagePsExcerpt *excerpt, const StagePsSettings *settings,
     const StagePsGenerator *maker, StagePsParameters *images, GError **error)
 {
-  const StagePsGeneratorClass replay_class = { .song_narrowing =
-                                                   maker ? maker->class->song_narrowing : 0,
+  const StagePsGeneratorClass replay_class = {
+    .in_songs = maker ? maker->class->in_songs : (StagePsNarrowing){ 0 },
     .next = replay_next,
-    .free = replay_free };
+    .free = replay_free,
+  };
   Replay replay = { { .class = &replay_class, .loose_bands = maker ? maker->loose_bands : 0 },
     images, images + excerpt->frames - 1 };
   StageFormat format = { excerpt->bands.rate_hz, STAGE_MONO, STAGE_STEREO };

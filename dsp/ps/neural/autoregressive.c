@@ -75,7 +75,7 @@ autoregressive_next (StagePsGenerator *generator, const StagePsMono *mono, Stage
 }
 
 const StagePsGeneratorClass stage_ps_autoregressive = {
-  .song_narrowing = 0.3f,
+  .in_songs = { 0.15f, 0.35f },
   .create = autoregressive_create,
   .configure = stage_ps_sampler_configure,
   .reset = autoregressive_reset,

@@ -183,7 +183,7 @@ masked_next (StagePsGenerator *generator, const StagePsMono *mono, StagePsParame
 }
 
 const StagePsGeneratorClass stage_ps_masked = {
-  .song_narrowing = 0.3f,
+  .in_songs = { 0.15f, 0.35f },
   .create = masked_create,
   .configure = masked_configure,
   .reset = masked_reset,

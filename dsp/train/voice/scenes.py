@@ -162,7 +162,8 @@ class Stage:
             gains /= np.sqrt(np.square(gains).mean())
         if chance(random, 0.4):
             gains *= high_pass(hz, by_share(random, {20: 0.4, 40: 0.3, 80: 0.2, 160: 0.1}))
-        scene = Scene(framing, Part(rest, np.tile(gains, (channels, 1))), speech, singing, knows_singing)
+        scene = Scene(framing, Part(rest, np.tile(gains, (channels, 1))), speech, singing,
+                      knows_singing)
         if chance(random, 0.2):
             limit = band_limit(hz, one_of(random, [4000, 5500, 8000, 8000, 11025, 14000]))
             for part in filter(None, (scene.rest, speech, singing)):

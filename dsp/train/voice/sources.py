@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from data.draws import Random, one_of
+from data.draws import Random
 from data.loader import LEVELLED_RMS, RATE_HZ, Sound, cached, load
 from data.mixer import unit
 from data.rooms import room
