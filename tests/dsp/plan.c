@@ -55,7 +55,7 @@ test_table (void)
 
     { "stereo", "mono", "", LABELLED, "lift fold", WINDOW },
     { "stereo", "mono", "", MONO, "merge lift", WINDOW },
-    { "stereo", "stereo", "", LABELLED, "lift enhance", WINDOW },
+    { "stereo", "stereo", "", LABELLED, "enhance lift", WINDOW },
     { "stereo", "stereo", "", MONO, "merge m2s lift", WINDOW },
     { "stereo", "2.1", "", LABELLED, "spectral", WINDOW },
     { "stereo", "5.1", "", LABELLED, "spectral", WINDOW },
@@ -81,9 +81,9 @@ test_table (void)
     { "5.1", "5.1", "fill=on", PAIR, "spectral", WINDOW },
     { "5.1", "5.1", "fill=on", MONO, "merge m2s anchor", WINDOW },
     { "5.1", "5.1", "fill=on detect-mono=off", PAIR, "filterbank", 256 + 480 },
-    { "quad", "5.1", "fill=on", LABELLED, "spectral + gains fold", WINDOW },
+    { "quad", "5.1", "fill=on", LABELLED, "spectral + lift gains fold", WINDOW },
     { "3.0", "5.1", "fill=on", LABELLED, "spectral + lift gains fold", WINDOW },
-    { "2.1", "stereo", "fill=on layout=headphones", LABELLED, "spectral + gains fold ears",
+    { "2.1", "stereo", "fill=on layout=headphones", LABELLED, "spectral + lift gains fold ears",
         WINDOW + EARS },
   };
 
@@ -122,8 +122,8 @@ static void
 test_every_plan_is_whole (void)
 {
   static const char *const options[] = { "detect-mono=off", "fill=on", "engine=spectral",
-    "mono-method=psdecode", "voice-anchor=off", "voice-gain=3", "downmix=exact", "source=left",
-    "assume=dual-mono", "layout=headphones" };
+    "mono-method=psdecode", "voice-anchor=off", "voice-gain=3", "solo=rest", "downmix=exact",
+    "source=left", "assume=dual-mono", "layout=headphones" };
   g_autoptr (GRand) random = g_rand_new_with_seed (1);
 
   for (int round = 0; round < 3000; round++) {
@@ -143,8 +143,11 @@ test_every_plan_is_whole (void)
       for (const StagePath *path = plan.paths; path < plan.paths + plan.path_count; path++) {
         g_assert_true (stage_layout_equal (path->steps[path->step_count - 1].out, plan.speakers));
         g_assert_cmpuint (path->latency_frames, <=, plan.paths_latency_frames);
-        g_assert_true (
-            needs.voice || !stage_path_tune (path, settings.values, NULL, NULL).voice_wish);
+        /* With no stage, psdecode has a mask of its own. */
+        g_assert_true (needs.voice ||
+            stage_path_tune (path, settings.values, NULL, NULL).voice_wish ==
+                (stage_path_find (path, STAGE_STEP_PS) ? STAGE_VOICE_SHARES_WANTED
+                                                       : STAGE_VOICE_UNWANTED));
       }
     }
   }

@@ -80,15 +80,23 @@ narrowing_db (const Audio *in, double first_s)
   return measure_side_over_mid_db (of_plain) - measure_side_over_mid_db (of_refined);
 }
 
+/* After a verse, any piece stays narrower. Few do so by themselves. */
 static void
 test_width_follows_the_music (void)
 {
-  g_autoptr (Audio) in = audio_downmix (song->music, 0.5, 0.5);
   g_autoptr (Audio) verse = audio_slice (song->voice, 0, SECONDS (6));
+  unsigned mistaken = 0;
 
-  g_assert_cmpfloat_with_epsilon (narrowing_db (in, 8), 0, 0.5);
-  audio_add (in, verse, 1);
-  g_assert_cmpfloat (narrowing_db (in, 8), >, 1);
+  for (unsigned piece = 0; piece < MUSIC_PIECES; piece += 2) {
+    g_autoptr (Audio) music = recording_music (piece, 12);
+    g_autoptr (VoiceScene) scene = voice_scene_new (song->voice, music);
+    g_autoptr (Audio) in = audio_downmix (scene->music, 0.5, 0.5);
+
+    mistaken += fabs (narrowing_db (in, 8)) > 0.5;
+    audio_add (in, verse, 1);
+    g_assert_cmpfloat (narrowing_db (in, 8), >, 1);
+  }
+  g_assert_cmpuint (mistaken, <=, 1);
 }
 
 int
