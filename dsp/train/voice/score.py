@@ -38,12 +38,12 @@ def _samples(spectra: Array) -> Array:
     return np.ravel(sum(quarters[3 - i:len(spectra) - i, i] for i in range(4)))
 
 
-def _found(model: Path, rows: Array) -> list[Array]:
-    """The speech in the mid, and both voices."""
+def _found(model: Path, rows: Array) -> Iterator[Array]:
+    """The speech in the mid, and then both voices."""
     flat = np.ones((len(rows), len(FRAMING.bin_hz)))
     spectra = _spectra(rows.mean(0))
-    return [_samples(spectra * shares[:, :spectra.shape[1]])
-            for shares in Scene(FRAMING, Part(rows, flat)).answers(model)]
+    for shares in Scene(FRAMING, Part(rows, flat)).answers(model):
+        yield _samples(spectra * shares[:, :spectra.shape[1]])
 
 
 def _on_radio(row: Array) -> Array:
@@ -72,9 +72,10 @@ def _mixes(speakers: list[Sound], beds: list[Sound], count: int, over_db: float,
         yield voice, voice + rows * (channels ** 0.5 * 10 ** (-over_db / 20))
 
 
-def _sdr_db(model: Path, voice: Array, mix: Array) -> float:
+def _sdr_db(models: list[Path], voice: Array, mix: Array) -> list[float]:
     clean = _samples(_spectra(voice))
-    return float(10 * np.log10(power(clean) / power(_found(model, mix)[0] - clean)))
+    return [10 * np.log10(power(clean) / power(next(_found(model, mix)) - clean))
+            for model in models]
 
 
 def _taken(model: Path, sounds: list[Sound], channels: int) -> Array:
@@ -86,7 +87,7 @@ def _taken(model: Path, sounds: list[Sound], channels: int) -> Array:
             rows = sound.samples[start:start + FRAMING.frames].T.astype(np.float32)
             rows = rows if channels == 2 else rows.mean(0, keepdims=True)
             found += [power(row) for row in _found(model, rows)]
-            whole += float(np.mean([power(_samples(_spectra(row))) for row in rows]))
+            whole += power(rows[:, FRAMING.fft_size:-FRAMING.fft_size]) / channels
         parts.append(found / whole)
     return np.asarray(np.mean(parts, 0))
 
@@ -109,7 +110,7 @@ def main() -> None:
 
     def sdr(name: str, voices: list[Sound], beds: list[Sound], over_db: float = 0,
             channels: int = 1, deliver: Callable[[Random, Sound, int], Array] = _whole) -> None:
-        scores = [[_sdr_db(model, *mix) for model in options.models]
+        scores = [_sdr_db(options.models, *mix)
                   for mix in _mixes(voices, beds, options.mixes, over_db, channels, deliver)]
         row(name, [f"{score:.1f}" for score in np.mean(scores, 0)])
 
@@ -117,7 +118,7 @@ def main() -> None:
     row("SDR (dB)", [model.name for model in options.models])
     sdr("speech over music", talkers, music)
     sdr("the same, with the music 8 dB down", talkers, music, 8)
-    sdr("the same, over stereo music", talkers, music, channels=2)
+    sdr("speech over stereo music", talkers, music, channels=2)
     sdr("speech over songs", talkers, songs)
     sdr("speech over effects", talkers, effects)
     if actors:
