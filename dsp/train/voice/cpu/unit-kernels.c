@@ -1,8 +1,7 @@
 #include "dsp/train/voice/cpu/unit-kernels.h"
 
 #include "dsp/kernels/vector.h"
-
-#define NORM_EPSILON 1e-5f
+#include "dsp/nn/kernels.h"
 
 enum {
   BAND_VECTORS = STAGE_VOICE_BAND_CELLS / STAGE_LANES
@@ -127,7 +126,7 @@ normalize_backward (float *in_gradient, const float *gradient, const float *in, 
     squares += vec_load (in + i) * vec_load (in + i);
     products += vec_load (in + i) * vec_load (gradient + i);
   }
-  float power = vec_sum (squares) / (float) count + NORM_EPSILON;
+  float power = vec_sum (squares) / (float) count + STAGE_NORM_EPSILON;
   float along = vec_sum (products) / (float) count / power;
   StageVec gain = 1 / vec_sqrt (vec_splat (power));
 
