@@ -89,7 +89,8 @@ stage_plan_needs (const StageFormat *format, const StageAutoSettings *settings)
   bool mono = pair && (settings->detect_mono || settings->source || is_disguise (assumed));
   bool anchors =
       settings->upmix.voice_anchor && (mono || in.channels == 1) && speakers.channels > 1;
-  bool lifts = (settings->upmix.voice_gain_db != 0 || settings->upmix.solo) &&
+  StageVoiceGains gains = stage_voice_gains (settings->upmix.voice_gain_db, settings->upmix.solo);
+  bool lifts = stage_voice_gains_differ (gains) &&
       !(in.channels <= 2 && keeps_fold_down (format, settings));
 
   return (StageNeeds){

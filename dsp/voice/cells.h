@@ -33,7 +33,6 @@ typedef struct {
 typedef enum {
   STAGE_VOICE_SPEECH,
   STAGE_VOICE_SINGING,
-  STAGE_VOICE_EITHER, /* their sum */
   STAGE_VOICE_KINDS,
 } StageVoiceKind;
 

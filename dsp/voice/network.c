@@ -182,7 +182,7 @@ static void
 decide (const StageVoiceNetwork *network, const float *verdicts, const float *patches,
     StageVoiceCellShares *shares)
 {
-  float *speech = shares->of[STAGE_VOICE_SPEECH], *either = shares->of[STAGE_VOICE_EITHER];
+  float *speech = shares->of[STAGE_VOICE_SPEECH], either[STAGE_VOICE_CELLS];
   size_t stride = network->verdict.outputs, features = stage_voice_network_features (network);
 
   network->kernels->decide (either, verdicts, stride, patches, features);

@@ -62,7 +62,8 @@ class TwinsTest(unittest.TestCase):
                 scene = made_up_scene(channels)
                 with torch.no_grad():
                     either, spoken = twin(torch.tensor(example(scene).patches)[:, None]).sigmoid()
-                for found, expected in zip(scene.answers(path), (either * spoken, either)):
+                shares = either * spoken, either * (1 - spoken)
+                for found, expected in zip(scene.answers(path), shares):
                     # An example's features are rounded to 8 bits.
                     misses = np.abs(found[:, :NARROW_CELLS] - expected[:, 0, :NARROW_CELLS].numpy())
                     self.assertLess(misses.mean(), 0.03 * expected.std())
@@ -73,8 +74,8 @@ class TwinsTest(unittest.TestCase):
         for channels, total in (1, 11688.605), (2, 7988.17):
             scene = made_up_scene(channels)
             scene.singing = None
-            speech, either = scene.answers(ROOT / "tests/data/voice-v1.gguf")
-            np.testing.assert_array_equal(speech, either)
+            speech, singing = scene.answers(ROOT / "tests/data/voice-v1.gguf")
+            np.testing.assert_array_equal(singing, 0)
             self.assertAlmostEqual(np.square(speech).sum() / total, 1, 3)
 
     def test_trainer(self):

@@ -4,15 +4,11 @@ import torch
 from torch import Tensor, nn
 
 from loop import Dropout
+from norm import normalize
 
 HEAD_SIZE = 32
 EXPANSION = 3
-NORM_EPSILON = 1e-5
 UNSEEN = -1e4  # added to a score, it leaves no attention
-
-
-def normalize(values: Tensor) -> Tensor:
-    return values * torch.rsqrt((values * values).mean(-1, keepdim=True) + NORM_EPSILON)
 
 
 class Block(nn.Module):

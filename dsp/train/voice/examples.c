@@ -42,7 +42,7 @@ size_t stage_voice_step_frames (unsigned rate_hz, size_t hop);
 void stage_voice_resample (float *out, size_t frames, const int16_t *in, size_t in_frames,
     size_t stride, double start, double speed);
 void stage_voice_example (const Scene *scene, int8_t *patches, float *truths);
-bool stage_voice_answers (const Scene *scene, const char *model_path, float *speech, float *either);
+bool stage_voice_answers (const Scene *scene, const char *model_path, float *speech, float *singing);
 #pragma GCC visibility pop
 
 size_t
@@ -215,7 +215,7 @@ stage_voice_example (const Scene *scene, int8_t *patches, float *truths)
 
 /* What the plugin's mask gives for each step's padded bins, to compare with PyTorch. */
 bool
-stage_voice_answers (const Scene *scene, const char *model_path, float *speech, float *either)
+stage_voice_answers (const Scene *scene, const char *model_path, float *speech, float *singing)
 {
   StageVoiceMask *mask =
       stage_voice_mask_new (model_path, scene->rate_hz, framing_of (scene), NULL);
@@ -231,7 +231,7 @@ stage_voice_answers (const Scene *scene, const char *model_path, float *speech, 
     stage_voice_mask_run (mask, mixer.mix);
     memcpy (speech + i / hops * bins, stage_voice_mask_bins (mask, STAGE_VOICE_SPEECH),
         bins * sizeof (float));
-    memcpy (either + i / hops * bins, stage_voice_mask_bins (mask, STAGE_VOICE_EITHER),
+    memcpy (singing + i / hops * bins, stage_voice_mask_bins (mask, STAGE_VOICE_SINGING),
         bins * sizeof (float));
   }
   mixer_clear (&mixer);

@@ -103,7 +103,7 @@ class Scene:
                       framing.steps, *map(packed, (self.rest, self.speech, self.singing)))
 
     def answers(self, model: Path) -> tuple[Array, Array]:
-        """The plugin's shares of speech and of any voice: steps by padded bins."""
+        """The plugin's shares of speech and of singing: steps by padded bins."""
         shares = np.empty((2, self.framing.steps, len(self.framing.bin_hz)), np.float32)
         if not library().stage_voice_answers(ctypes.byref(self._packed()), bytes(model),
                                              shares[0].ctypes.data, shares[1].ctypes.data):

@@ -5,15 +5,11 @@ import torch
 from torch import Tensor, nn
 
 from gguf_file import Gguf, pack
+from norm import normalize
 from voice.examples import BAND_CELLS, BANDS, FEATURE_STEPS, FEATURES, HALO_CELLS, PATCH_CELLS
 
 KIND, VERSION = "voice", 2
 VERDICT_SIZE = 32
-NORM_EPSILON = 1e-5
-
-
-def _normalize(values: Tensor) -> Tensor:
-    return values * (values.square().mean(-1, keepdim=True) + NORM_EPSILON).rsqrt()
 
 
 class Memory(nn.Linear):
@@ -41,7 +37,7 @@ class Block(nn.Module):
         self.out = nn.Linear(width, width)
 
     def forward(self, whole: Tensor) -> Tensor:
-        return torch.add(whole, self.out(self.gates(_normalize(whole))))
+        return torch.add(whole, self.out(self.gates(normalize(whole))))
 
 
 class Network(nn.Module):
@@ -66,7 +62,7 @@ class Network(nn.Module):
         bands = (self.read(features.flatten(-2)) + self.band_biases.view(BANDS, -1)).relu()
         bands = bands + self.band_gates(bands)
         whole = self.blocks(self.gather(bands.flatten(2)).float())
-        bands = bands + self.scatter(_normalize(whole)).view(bands.shape)
+        bands = bands + self.scatter(normalize(whole)).view(bands.shape)
         bands = bands + self.late_gates(bands)
         verdicts = self.verdict(self.hidden(bands).relu()).float()
         verdicts = torch.stack(verdicts.chunk(2, -1))

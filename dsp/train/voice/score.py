@@ -39,7 +39,7 @@ def _samples(spectra: Array) -> Array:
 
 
 def _found(model: Path, rows: Array) -> Iterator[Array]:
-    """The speech in the mid, and then both voices."""
+    """The speech in the mid, and then the singing."""
     flat = np.ones((len(rows), len(FRAMING.bin_hz)))
     spectra = _spectra(rows.mean(0))
     for shares in Scene(FRAMING, Part(rows, flat)).answers(model):
@@ -79,7 +79,7 @@ def _sdr_db(models: list[Path], voice: Array, mix: Array) -> list[float]:
 
 
 def _taken(model: Path, sounds: list[Sound], channels: int) -> Array:
-    """The mean part of each sound's power that is taken for speech, and for any voice."""
+    """The mean part of each sound's power that is taken for speech, and for singing."""
     parts = []
     for sound in sounds:
         found, whole = np.zeros(2), 0.0
@@ -127,6 +127,6 @@ def main() -> None:
     sdr("radio voices", talkers, music, deliver=lambda *args: _on_radio(_whole(*args)))
     for name, sounds in ("songs", songs), ("music", music[::len(music) // 20 + 1]):
         for channels, layout in (2, "stereo"), (1, "mono"):
-            row(f"{name} in {layout}, taken for speech (for any voice)",
+            row(f"{name} in {layout}, taken for speech (for singing)",
                 ["{:.3f} ({:.3f})".format(*_taken(model, sounds, channels))
                  for model in options.models])
