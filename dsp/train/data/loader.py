@@ -125,9 +125,10 @@ def locked(path: Path, waits: bool = True) -> Iterator[bool]:
             yield True
 
 
-def cached(corpus: Path, name: str, channels: int, make: Callable[[], Array]) -> Sound:
+def cached(corpus: Path, name: str, channels: int, make: Callable[[], Array],
+           variant: str = "") -> Sound:
     """The sound of this name in the cache. If there is none yet, `make` gives its floats."""
-    path = corpus / "cache" / f"{name}.{channels}.s16"
+    path = corpus / "cache" / f"{name}{variant}.{channels}.s16"
     if not path.exists():
         path.parent.mkdir(parents=True, exist_ok=True)
         with locked(path):
@@ -141,7 +142,8 @@ def cached(corpus: Path, name: str, channels: int, make: Callable[[], Array]) ->
 
 def load(corpus: Path, kind: Kind, split: Split, required: bool = False) -> list[Sound]:
     treatment, read = TREATMENTS[kind], _at_full_scale if kind == "rooms" else _joined
-    sounds = [cached(corpus, entry.name, treatment.channels, partial(read, entry, treatment))
+    sounds = [cached(corpus, entry.name, treatment.channels, partial(read, entry, treatment),
+                     f".{treatment.seconds}s")
               for entry in entries(corpus, kind) if split_of(entry.maker) == split]
     sounds = [sound for sound in sounds
               if len(sound.samples) >= treatment.shortest_seconds * RATE_HZ]

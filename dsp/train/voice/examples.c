@@ -42,7 +42,8 @@ size_t stage_voice_step_frames (unsigned rate_hz, size_t hop);
 void stage_voice_resample (float *out, size_t frames, const int16_t *in, size_t in_frames,
     size_t stride, double start, double speed);
 void stage_voice_example (const Scene *scene, int8_t *patches, float *truths);
-bool stage_voice_answers (const Scene *scene, const char *model_path, float *speech, float *singing);
+bool stage_voice_answers (
+    const Scene *scene, const char *model_path, float *speech, float *singing);
 #pragma GCC visibility pop
 
 size_t
