@@ -220,6 +220,21 @@ reset (StageProcessor *processor)
 }
 
 static void
+skip (StageProcessor *processor)
+{
+  float song = ((Decoder *) processor)->voice.song;
+
+  reset (processor);
+  ((Decoder *) processor)->voice.song = song;
+}
+
+static void
+inherit (StageProcessor *processor, StageProcessor *old)
+{
+  ((Decoder *) processor)->voice.song = ((Decoder *) old)->voice.song;
+}
+
+static void
 locate (StageProcessor *processor, double stream_time_s, bool backwards)
 {
   Decoder *decoder = (Decoder *) processor;
@@ -251,6 +266,8 @@ const StageAlgorithm stage_ps_algorithm = {
   .create = create,
   .configure = configure,
   .reset = reset,
+  .skip = skip,
+  .inherit = inherit,
   .locate = locate,
   .process = process,
   .free = free_decoder,

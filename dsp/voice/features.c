@@ -29,6 +29,7 @@ struct StageVoiceFeatures {
   StageVoicePhases phases;
 
   size_t hops;
+  bool silent;
   float steps, level;
   StageVoiceCellPowers powers;
   StageVoiceAverages averages;
@@ -112,11 +113,17 @@ stage_voice_features_run (StageVoiceFeatures *features, const StageSpectrum *spe
     return NULL;
 
   float power = features->kernels->total_power (&features->powers);
-  bool silent = power < SILENT_POWER;
-  if (!silent)
+  features->silent = power < SILENT_POWER;
+  if (!features->silent)
     describe (features, power);
   features->hops = 0;
-  return silent ? NULL : features->patches[0];
+  return features->silent ? NULL : features->patches[0];
+}
+
+bool
+stage_voice_features_are_silent (const StageVoiceFeatures *features)
+{
+  return features->silent;
 }
 
 const StageVoiceCellPowers *

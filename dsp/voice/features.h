@@ -2,6 +2,8 @@
  * to it needs a new version of the model file. */
 #pragma once
 
+#include <stdbool.h>
+
 #include "dsp/blocks/fft.h"
 #include "dsp/blocks/framer.h"
 #include "dsp/voice/cells.h"
@@ -43,6 +45,9 @@ size_t stage_voice_hops_per_step (unsigned rate_hz, size_t hop);
 
 /* Takes one hop. Returns a patch for each band, or NULL within a step and in digital silence. */
 const float *stage_voice_features_run (StageVoiceFeatures *features, const StageSpectrum *spectra);
+
+/* Whether the last whole step was digital silence. */
+bool stage_voice_features_are_silent (const StageVoiceFeatures *features);
 
 /* Those from which the patches just returned were made. */
 const StageVoiceCellPowers *stage_voice_features_powers (const StageVoiceFeatures *features);

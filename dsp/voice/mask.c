@@ -55,14 +55,20 @@ stage_voice_mask_free (StageVoiceMask *mask)
   stage_free (mask);
 }
 
+static void
+forget_shares (StageVoiceMask *mask)
+{
+  memset (&mask->cell_shares, 0, sizeof mask->cell_shares);
+  memset (mask->is_spread, 0, sizeof mask->is_spread);
+}
+
 void
 stage_voice_mask_reset (StageVoiceMask *mask)
 {
   stage_voice_network_reset (mask->network);
   stage_voice_features_reset (mask->features);
   mask->lean = (StageVoiceLean){ 0 };
-  memset (&mask->cell_shares, 0, sizeof mask->cell_shares);
-  memset (mask->is_spread, 0, sizeof mask->is_spread);
+  forget_shares (mask);
 }
 
 static float
@@ -90,6 +96,8 @@ stage_voice_mask_run (StageVoiceMask *mask, const StageSpectrum *spectra)
     stage_voice_network_step (mask->network, patches, &mask->cell_shares);
     mask->cell_shares.lean = follow_lean (mask);
     memset (mask->is_spread, 0, sizeof mask->is_spread);
+  } else if (stage_voice_features_are_silent (mask->features)) {
+    forget_shares (mask);
   }
 }
 

@@ -99,6 +99,40 @@ test_width_follows_the_music (void)
   g_assert_cmpuint (mistaken, <=, 1);
 }
 
+/* The width of noise that follows half a verse and a pause, or lost packets where that is 0. */
+static double
+side_after_verse_db (const char *description, double pause_s)
+{
+  g_autoptr (Rig) rig = rig_new (description, NULL);
+  g_autoptr (Audio) verse = audio_slice (song->voice, 0, SECONDS (4.1));
+  g_autoptr (Audio) noise = audio_pink (RATE_HZ, 1, SECONDS (2), 0.1, 1);
+
+  rig_set_input (rig, GST_AUDIO_FORMAT_F32, RATE_HZ, 1);
+  rig_push (rig, verse, 4800);
+  if (pause_s > 0) {
+    g_autoptr (Audio) pause = audio_new (RATE_HZ, 1, SECONDS (pause_s));
+    rig_push (rig, pause, 4800);
+  } else {
+    rig_restart_at (rig, 5 * GST_SECOND);
+  }
+  rig_push (rig, noise, 4800);
+
+  g_autoptr (Audio) out = rig_finish (rig);
+  g_autoptr (Audio) end = audio_slice (out, out->frames - SECONDS (1), SECONDS (1));
+  return measure_side_over_mid_db (end);
+}
+
+static void
+test_song_outlasts_loss_but_not_silence (void)
+{
+  const char *refined = "psdecode generator=masked";
+  const char *plain = "psdecode generator=masked refine=false";
+
+  g_assert_cmpfloat (side_after_verse_db (plain, 0) - side_after_verse_db (refined, 0), >, 0.5);
+  g_assert_cmpfloat_with_epsilon (
+      side_after_verse_db (plain, 35), side_after_verse_db (refined, 35), 0.2);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -111,6 +145,8 @@ main (int argc, char **argv)
   g_test_add_func ("/singing/speech-is-found-over-a-song", test_speech_is_found_over_a_song);
   g_test_add_func ("/singing/stays-in-the-middle", test_singer_stays_in_the_middle);
   g_test_add_func ("/singing/width-follows-the-music", test_width_follows_the_music);
+  g_test_add_func (
+      "/singing/outlasts-loss-but-not-silence", test_song_outlasts_loss_but_not_silence);
 
   int status = g_test_run ();
   voice_scene_free (song);
