@@ -30,6 +30,7 @@ typedef struct {
   StageVerdict verdict;
 
   StageVoice *voice;
+  bool awaits_voice; /* and plays the whole until then, or solo=voice would start with a hole */
   StagePlayer players[STAGE_READINGS];
   StageSmoother shares[STAGE_READINGS]; /* which add up to 1 */
   bool running[STAGE_READINGS], fading;
@@ -112,12 +113,24 @@ report (Auto *self)
 static StageVoiceWish
 voice_wish (const Auto *self)
 {
-  StageVoiceWish wish = STAGE_VOICE_UNWANTED;
+  StageVoiceWish wish = self->awaits_voice ? STAGE_VOICE_SIGNALS_WANTED : STAGE_VOICE_UNWANTED;
 
   for (StageReading r = 0; r < STAGE_READINGS; r++)
     if (self->running[r])
       wish = MAX (wish, self->players[r].voice_wish);
   return wish;
+}
+
+static void
+configure_players (Auto *self, bool awaits_voice)
+{
+  StageAutoSettings settings = self->settings;
+
+  self->awaits_voice = awaits_voice;
+  if (awaits_voice)
+    settings.upmix.solo = STAGE_SOLO_OFF;
+  for (StageReading r = 0; r < STAGE_READINGS; r++)
+    stage_player_configure (&self->players[r], &settings);
 }
 
 static void
@@ -129,11 +142,14 @@ configure (StageProcessor *processor, const void *settings)
   self->settings = *(const StageAutoSettings *) settings;
   processor->outgrown = needs.voice > self->needs.voice ||
       needs.readings[STAGE_READ_MONO] > self->needs.readings[STAGE_READ_MONO];
-  for (StageReading r = 0; r < STAGE_READINGS; r++)
-    stage_player_configure (&self->players[r], settings);
+  configure_players (self, false);
   stage_ears_configure (&self->ears, settings);
-  if (self->voice)
+  if (self->voice) {
+    if (self->settings.upmix.solo == STAGE_SOLO_VOICE &&
+        voice_wish (self) == STAGE_VOICE_SIGNALS_WANTED && !stage_voice_has_caught_up (self->voice))
+      configure_players (self, true);
     stage_voice_want (self->voice, voice_wish (self));
+  }
   report (self);
 }
 
@@ -161,6 +177,8 @@ start (Auto *self, bool same_programme)
     stage_history_reset (&self->pasts[c]);
   self->chunk_filled = 0;
   self->fading = false;
+  if (self->awaits_voice)
+    configure_players (self, false);
   judge (self);
   stage_player_reset (&self->players[self->verdict.reading],
       same_programme && self->running[self->verdict.reading]);
@@ -316,6 +334,8 @@ process (StageProcessor *processor, const float *const *in, float *const *out, s
     now[c] += frames;
   if (!self->is_replaced)
     listen (self, now);
+  if (self->awaits_voice && stage_voice_has_caught_up (self->voice))
+    configure_players (self, false);
   follow_verdict (self, now);
   report (self);
 }

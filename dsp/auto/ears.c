@@ -35,6 +35,8 @@ stage_ears_configure (StageEars *self, const StageAutoSettings *settings)
   whole.upmix.solo = STAGE_SOLO_OFF;
   stage_player_configure (&self->whole, &whole);
   stage_part_configure (&self->binaural, &settings->binaural);
+  if (!self->plays_a_stem)
+    stage_player_reset (&self->whole, true); /* it stood still, and holds old sound */
   self->plays_a_stem = settings->upmix.solo != STAGE_SOLO_OFF;
 }
 

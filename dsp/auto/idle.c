@@ -86,9 +86,10 @@ why_idle_in_path (Question question, const StagePlan *plan, const StagePath *pat
   if (setting->of_stream)
     return passes_untouched (question, plan, path) ? "the sound passes untouched" : NULL;
   if (IS (upmix.solo))
-    return upmix && question.settings->upmix.downmix == STAGE_UPMIX_DOWNMIX_EXACT
-        ? "downmix=exact overrules it"
-        : NULL;
+    return path->overrules_solo ? "downmix=exact overrules it" : NULL;
+  if (IS (upmix.voice_gain_db) && question.settings->upmix.solo == STAGE_SOLO_REST &&
+      !path->overrules_solo)
+    return "solo=rest leaves no dialogue";
   if (setting->lender == &stage_upmix_table)
     return upmix ? why_idle_in_upmix (question, path, upmix)
                  : why_idle_without_upmix (question, plan, path);

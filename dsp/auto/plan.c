@@ -65,6 +65,13 @@ keeps_fold_down (const StageFormat *format, const StageAutoSettings *settings)
 }
 
 static bool
+overrules_solo (const StageFormat *format, const StageAutoSettings *settings)
+{
+  return keeps_fold_down (format, settings) &&
+      (format->in.channels <= 2 || fills_from_pair (format->in, settings));
+}
+
+static bool
 is_disguise (StageContent content)
 {
   return content >= STAGE_CONTENT_DUAL_MONO && content <= STAGE_CONTENT_RIGHT_ONLY;
@@ -89,15 +96,15 @@ stage_plan_needs (const StageFormat *format, const StageAutoSettings *settings)
   bool mono = pair && (settings->detect_mono || settings->source || is_disguise (assumed));
   bool anchors =
       settings->upmix.voice_anchor && (mono || in.channels == 1) && speakers.channels > 1;
-  StageVoiceGains gains = stage_voice_gains (settings->upmix.voice_gain_db, settings->upmix.solo);
-  bool lifts = stage_voice_gains_differ (gains) &&
+  bool lifts = settings->upmix.voice_gain_db != 0 &&
       !(in.channels <= 2 && keeps_fold_down (format, settings));
+  bool solos = settings->upmix.solo && !overrules_solo (format, settings);
 
   return (StageNeeds){
     .readings = { true, [STAGE_READ_FRONT_PAIR] = padded, [STAGE_READ_MONO] = mono },
     /* Where there is no latency anyway, the voice's is paid only by those who use it. */
-    .voice =
-        settings->detect_mono || (is_spectral (settings) && in.channels > 1) || anchors || lifts,
+    .voice = settings->detect_mono || (is_spectral (settings) && in.channels > 1) || anchors ||
+        lifts || solos,
     .mono_detector = pair &&
         (is_disguise (assumed) || (settings->detect_mono && assumed != STAGE_CONTENT_STEREO)),
     .padding_detector = padding,
@@ -172,7 +179,9 @@ plan_surround (StagePath *path, StageLayout speakers, const StageAutoSettings *s
 static StagePath
 plan_path (const StageFormat *format, const StageAutoSettings *settings, StageFeed feed, bool mono)
 {
-  StagePath path = { .feed = feed, .in = feed == STAGE_FEED_PAIR ? STAGE_STEREO : format->in };
+  StagePath path = { .feed = feed,
+    .in = feed == STAGE_FEED_PAIR ? STAGE_STEREO : format->in,
+    .overrules_solo = overrules_solo (format, settings) };
   StageLayout speakers = speakers_of (format, settings);
   bool voice = stage_plan_needs (format, settings).voice;
 

@@ -71,8 +71,9 @@ stage_path_tune (const StagePath *path, const StageAutoSettings *settings, const
   if (upmix->downmix == STAGE_UPMIX_DOWNMIX_EXACT && (HAS (FILTERBANK) || HAS (ANCHOR))) {
     upmix->center = 1;
     upmix->voice_gain_db = 0;
-    upmix->solo = STAGE_SOLO_OFF;
   }
+  if (path->overrules_solo)
+    upmix->solo = STAGE_SOLO_OFF;
   StageVoiceGains gains = stage_voice_gains (upmix->voice_gain_db, upmix->solo);
   bool lifts = stage_voice_gains_differ (gains),
        parts = HAS (ANCHOR) && (lifts || upmix->voice_anchor);

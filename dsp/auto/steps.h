@@ -46,6 +46,7 @@ typedef struct {
   StageStep steps[STAGE_MAX_STEPS];
   unsigned step_count;
   size_t latency_frames;
+  bool overrules_solo; /* since this path or another may have to fold down to its input */
 } StagePath;
 
 /* NULL if it has none. */

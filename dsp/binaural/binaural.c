@@ -47,6 +47,7 @@ typedef struct {
 
   /* With a guide, the framer takes its sources too, after the input's. */
   const StageBinauralGuide *guide;
+  bool was_guided;
   unsigned sets;
   StageRoom *rooms[2];
   StageFramer *framer;
@@ -297,7 +298,11 @@ binaural_process (
   const float *sources[2 * MOST_SOURCES];
 
   find_sources (self, 0, in, sources, frames);
-  if (self->guide && self->guide->planes)
+  bool is_guided = self->guide && self->guide->planes;
+  if (is_guided && !self->was_guided)
+    stage_room_reset (self->rooms[1]);
+  self->was_guided = is_guided;
+  if (is_guided)
     find_sources (self, 1, self->guide->planes, sources + self->sources, frames);
   else
     memcpy (sources + self->sources, sources, self->sources * sizeof *sources);

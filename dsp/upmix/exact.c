@@ -49,7 +49,6 @@ void
 stage_exact_overrule (StageUpmixSettings *settings)
 {
   settings->center_gain_db = settings->surround_gain_db = settings->voice_gain_db = 0;
-  settings->solo = STAGE_SOLO_OFF;
   settings->rear_delay_ms = stage_upmix_defaults.rear_delay_ms;
   /* The fold-down drops the LFE. */
   if (settings->lfe == STAGE_UPMIX_LFE_REDIRECT)

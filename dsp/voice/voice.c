@@ -49,6 +49,7 @@ struct StageVoice {
   float hop_s;
   StageSmoother heard, given; /* fade the input in, and the voice out */
   StageHistory found[PLACES];
+  size_t frames_behind;
   float speech_in_sides, speech_in_center;
   float sides_weight; /* how far the mask holds for the sides */
 
@@ -200,6 +201,7 @@ stage_voice_reset (StageVoice *self, StageVoiceWish wish)
   self->state.listens = wish != STAGE_VOICE_UNWANTED;
   stage_smoother_jump (&self->given, self->state.listens);
   self->sides_weight = 1;
+  self->frames_behind = 0;
   stage_voice_want (self, wish);
 }
 
@@ -209,6 +211,9 @@ stage_voice_want (StageVoice *self, StageVoiceWish wish)
   bool wanted = wish != STAGE_VOICE_UNWANTED;
 
   stage_stft_mute (self->stft, wish != STAGE_VOICE_SIGNALS_WANTED);
+  /* One window to fill, and one for the mask to find the voice. */
+  if (wish != STAGE_VOICE_SIGNALS_WANTED)
+    self->frames_behind = 2 * self->framing.size + self->delay_frames;
   if (wanted && !self->state.listens)
     start_listening (self);
   stage_smoother_set (&self->given, wanted);
@@ -234,6 +239,12 @@ stage_voice_merge (StageVoice *self, const StageVoiceMerge *merge)
     design_advance (self, delay_frames);
 }
 
+bool
+stage_voice_has_caught_up (const StageVoice *self)
+{
+  return self->frames_behind == 0;
+}
+
 StageVoiceSignals
 stage_voice_process (StageVoice *self, const float *const *in, size_t frames)
 {
@@ -252,6 +263,7 @@ stage_voice_process (StageVoice *self, const float *const *in, size_t frames)
   for (int place = 0; place < PLACES; place++)
     found[place] -= self->delay_frames;
   stage_glide_scale (&self->given, found, self->framing.outputs, frames);
+  self->frames_behind -= MIN (frames, self->frames_behind);
   return (StageVoiceSignals){ found[MID], found[SIDE], found[CENTER] };
 }
 

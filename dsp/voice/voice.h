@@ -49,6 +49,9 @@ void stage_voice_reset (StageVoice *self, StageVoiceWish wish);
 void stage_voice_want (StageVoice *self, StageVoiceWish wish);
 void stage_voice_merge (StageVoice *self, const StageVoiceMerge *merge /* NULL for stereo */);
 
+/* False while the signals, being newly wanted, still lack some of the speech. */
+bool stage_voice_has_caught_up (const StageVoice *self);
+
 /* The result is late by the latency, and valid until the next call. */
 StageVoiceSignals stage_voice_process (StageVoice *self, const float *const *in, size_t frames);
 

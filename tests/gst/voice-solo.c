@@ -26,14 +26,17 @@ static const Case cases[] = {
   { "mono-widened-whole", 1, { 1 }, "layout=stereo voice-anchor=false voice-gain=4", EXACT_DB },
   { "mono-psdecode", 1, { 1 }, "layout=stereo mono-method=psdecode", ROUGH_DB },
   { "mono-5.1", 1, { 1 }, "layout=5.1", EXACT_DB },
+  { "mono-5.1-whole", 1, { 1 }, "layout=5.1 voice-anchor=false", ROUGH_DB },
   { "stereo", 2, { 0.7, 0.7 }, "", EXACT_DB },
   { "stereo-off-centre", 2, { 0.45, 0.9 }, "", EXACT_DB },
   { "stereo-left", 2, { 1, 0 }, "", EXACT_DB },
   { "stereo-enhanced", 2, { 0.7, 0.7 }, "enhance=0.6 voice-gain=-3", EXACT_DB },
   { "stereo-5.1", 2, { 0.7, 0.7 }, "layout=5.1", EXACT_DB },
   { "stereo-left-7.1", 2, { 1, 0 }, "layout=7.1", EXACT_DB },
+  { "stereo-redirected", 2, { 0.7, 0.7 }, "layout=5.1 lfe=redirect", ROUGH_DB },
   { "stereo-filterbank", 2, { 0.7, 0.7 }, "layout=5.1 engine=filterbank", ROUGH_DB },
   { "stereo-headphones", 2, { 0.7, 0.7 }, "layout=headphones", ROUGH_DB },
+  { "3.0-filled", 3, { 0.4, 0.4, 0.7 }, "layout=5.1 fill=true", ROUGH_DB },
   { "quad-filled", 4, { 0.7, 0.7 }, "layout=5.1 fill=true", EXACT_DB },
   { "5.1", 6, { 0, 0, 1 }, "", EXACT_DB },
   { "5.1-right", 6, { 0, 1, 0 }, "center-gain=2", EXACT_DB },
@@ -113,32 +116,69 @@ test_voice_keeps_its_place (void)
   g_assert_cmpfloat_with_epsilon (measure_balance_db (voice), 2 * decibels (2), 1);
 }
 
-/* Low tones in the midst of words, where a click would show. */
+/* The stems are refused for the whole stream, and not for the upmixed pair alone. */
 static void
-test_switching (gconstpointer description)
+test_exact_downmix_overrules (void)
+{
+  const Case each = { "", 3, { 0.4, 0.4, 0.7 }, "layout=5.1 fill=true downmix=exact", EXACT_DB };
+  g_autoptr (Audio) in = input_of (&each, 1, 0.5);
+  g_autoptr (Audio) whole = soloed (&each, "off", in), rest = soloed (&each, "rest", in);
+
+  g_assert_cmpfloat (measure_error_db (rest, whole), <, EXACT_DB);
+}
+
+static const Case switched[] = {
+  { "mono", 1, { 1 }, "layout=stereo", EXACT_DB },
+  { "stereo", 2, { 0.7, 0.7 }, "layout=stereo", EXACT_DB },
+  { "upmixed", 2, { 0.7, 0.7 }, "layout=5.1", EXACT_DB },
+  { "5.1", 6, { 0, 0, 1 }, "layout=5.1", EXACT_DB },
+};
+
+static double
+power_from (const Audio *audio, size_t first, size_t frames)
+{
+  g_autoptr (Audio) slice = audio_slice (audio, first, frames);
+
+  return measure_total_power (slice);
+}
+
+/* Low tones in the midst of words, where a click or a hole would show. */
+static void
+test_switching (gconstpointer data)
 {
   static const char *const solos[] = { "off", "voice", "rest", "off" };
-  const Case each = { "", 2, { 0.7, 0.7 }, "", EXACT_DB };
-  g_autoptr (Audio) mix = input_of (&each, 1, 1);
+  const Case *each = data;
+  g_autoptr (Audio) mix = input_of (each, 1, 1);
   g_autoptr (Audio) in = ffmpeg_filter (mix, "lowpass=700,lowpass=700,lowpass=700,afade=d=0.1");
+  g_autofree char *description = g_strconcat ("autoupmix limit=false ", each->settings, NULL);
   g_autoptr (Rig) rig = rig_new (description, NULL);
-  const size_t part_frames = FRAMES / G_N_ELEMENTS (solos);
+  const size_t part_frames = FRAMES / G_N_ELEMENTS (solos), moment = RATE_HZ / 25;
 
-  rig_set_input (rig, GST_AUDIO_FORMAT_F32, RATE_HZ, 2);
+  rig_set_input (rig, GST_AUDIO_FORMAT_F32, RATE_HZ, each->channels);
   for (size_t i = 0; i < G_N_ELEMENTS (solos); i++) {
     g_autoptr (Audio) part = audio_slice (in, i * part_frames, part_frames);
 
     gst_util_set_object_arg (G_OBJECT (rig->element), "solo", solos[i]);
     rig_push (rig, part, 1000);
   }
-  g_autoptr (Audio) out = rig_finish (rig), steady = render (description, NULL, in);
-  g_autoptr (Audio) inner = audio_slice (out, 0, FRAMES - RATE_HZ / 4);
+  g_autoptr (Audio) out = rig_finish (rig), inner = audio_slice (out, 0, FRAMES - RATE_HZ / 4);
   g_assert_cmpfloat (measure_share_above_db (inner, 6000), <, -80);
-  g_assert_cmpfloat (measure_error_db (out, steady), >, -10);
 
-  g_autoptr (Audio) end = audio_slice (out, FRAMES - RATE_HZ / 2, RATE_HZ / 2);
-  g_autoptr (Audio) expected = audio_slice (steady, FRAMES - RATE_HZ / 2, RATE_HZ / 2);
-  g_assert_cmpfloat (measure_error_db (end, expected), <, -60);
+  /* The word under way at the first switch goes on. */
+  g_autoptr (Audio) voice = soloed (each, "voice", in);
+  for (size_t n = part_frames - 3 * moment; n < part_frames + 2 * moment; n += moment)
+    g_assert_cmpfloat (
+        decibels (power_from (out, n, moment) / power_from (voice, n, moment)), >, -3);
+
+  for (size_t i = 1; i < G_N_ELEMENTS (solos); i++) {
+    size_t settled = i * part_frames + RATE_HZ / 2;
+    g_autoptr (Audio) steady = soloed (each, solos[i], in);
+    g_autoptr (Audio) part = audio_slice (out, settled, RATE_HZ / 3);
+    g_autoptr (Audio) expected = audio_slice (steady, settled, RATE_HZ / 3);
+
+    /* A mask that began later differs a little. */
+    g_assert_cmpfloat (measure_error_db (part, expected), <, i < 3 ? -10 : -60);
+  }
 }
 
 int
@@ -153,8 +193,11 @@ main (int argc, char **argv)
     g_test_add_data_func (path, &cases[i], test_stems);
   }
   g_test_add_func ("/solo/voice-keeps-its-place", test_voice_keeps_its_place);
-  g_test_add_data_func ("/solo/switching/stereo", "autoupmix", test_switching);
-  g_test_add_data_func ("/solo/switching/upmixed", "autoupmix layout=5.1", test_switching);
+  g_test_add_func ("/solo/exact-downmix-overrules", test_exact_downmix_overrules);
+  for (size_t i = 0; i < G_N_ELEMENTS (switched); i++) {
+    g_autofree char *path = g_strconcat ("/solo/switching/", switched[i].name, NULL);
+    g_test_add_data_func (path, &switched[i], test_switching);
+  }
 
   int status = g_test_run ();
   voice_scene_free (scene);
