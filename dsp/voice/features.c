@@ -28,8 +28,7 @@ struct StageVoiceFeatures {
   float **bin_planes; /* the powers, then the phases */
   StageVoicePhases phases;
 
-  size_t hops;
-  bool silent;
+  size_t hops, silent_steps;
   float steps, level;
   StageVoiceCellPowers powers;
   StageVoiceAverages averages;
@@ -80,7 +79,7 @@ stage_voice_features_reset (StageVoiceFeatures *features)
   for (size_t i = 0; i < PHASE_PLANES; i++)
     memset (features->bin_planes[STAGE_VOICE_POWERS + i], 0,
         features->cells->used_bins * sizeof (float));
-  features->hops = 0;
+  features->hops = features->silent_steps = 0;
   features->steps = features->level = 0;
   memset (&features->averages, 0, sizeof features->averages);
 }
@@ -113,17 +112,18 @@ stage_voice_features_run (StageVoiceFeatures *features, const StageSpectrum *spe
     return NULL;
 
   float power = features->kernels->total_power (&features->powers);
-  features->silent = power < SILENT_POWER;
-  if (!features->silent)
+  bool silent = power < SILENT_POWER;
+  features->silent_steps = silent ? features->silent_steps + 1 : 0;
+  if (!silent)
     describe (features, power);
   features->hops = 0;
-  return features->silent ? NULL : features->patches[0];
+  return silent ? NULL : features->patches[0];
 }
 
-bool
-stage_voice_features_are_silent (const StageVoiceFeatures *features)
+double
+stage_voice_features_silence_s (const StageVoiceFeatures *features)
 {
-  return features->silent;
+  return STEP_S * (double) features->silent_steps;
 }
 
 const StageVoiceCellPowers *

@@ -2,8 +2,6 @@
  * to it needs a new version of the model file. */
 #pragma once
 
-#include <stdbool.h>
-
 #include "dsp/blocks/fft.h"
 #include "dsp/blocks/framer.h"
 #include "dsp/voice/cells.h"
@@ -46,8 +44,8 @@ size_t stage_voice_hops_per_step (unsigned rate_hz, size_t hop);
 /* Takes one hop. Returns a patch for each band, or NULL within a step and in digital silence. */
 const float *stage_voice_features_run (StageVoiceFeatures *features, const StageSpectrum *spectra);
 
-/* Whether the last whole step was digital silence. */
-bool stage_voice_features_are_silent (const StageVoiceFeatures *features);
+/* For how long there has been digital silence, in whole steps. */
+double stage_voice_features_silence_s (const StageVoiceFeatures *features);
 
 /* Those from which the patches just returned were made. */
 const StageVoiceCellPowers *stage_voice_features_powers (const StageVoiceFeatures *features);

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "dsp/blocks/memory.h"
+#include "dsp/processor.h"
 #include "dsp/voice/features.h"
 #include "dsp/voice/kernels.h"
 #include "dsp/voice/network.h"
@@ -96,7 +97,9 @@ stage_voice_mask_run (StageVoiceMask *mask, const StageSpectrum *spectra)
     stage_voice_network_step (mask->network, patches, &mask->cell_shares);
     mask->cell_shares.lean = follow_lean (mask);
     memset (mask->is_spread, 0, sizeof mask->is_spread);
-  } else if (stage_voice_features_are_silent (mask->features)) {
+  } else if (stage_voice_features_silence_s (mask->features) > STAGE_PROGRAMME_GAP_S) {
+    stage_voice_mask_reset (mask);
+  } else if (stage_voice_features_silence_s (mask->features) > 0) {
     forget_shares (mask);
   }
 }
