@@ -270,7 +270,7 @@ free_nearest (StagePsGenerator *generator)
 }
 
 const StagePsGeneratorClass stage_ps_nearest = {
-  .in_songs = { 0.05f, 0.45f },
+  .in_songs = { 0.05f, 0.5f },
   .create = create,
   .configure = configure,
   .reset = reset,

@@ -10,8 +10,8 @@
 #define VOICE_CELLS 192
 /* Over a phrase, the mean square of their shares says whether this is a song. */
 #define PHRASE_S 0.7f
-#define SONG_FROM 0.02f
-#define SONG_SURELY 0.06f
+#define SONG_FROM 0.015f
+#define SONG_SURELY 0.04f
 /* The verdict outlasts a solo, so that the image does not breathe with the verses. */
 #define SONG_MEMORY_S 30.0f
 
@@ -69,14 +69,19 @@ stage_ps_voice_reset (StagePsVoice *voice)
   voice->recent_voice = voice->song = 0;
 }
 
+/* Rap is speech to the mask, so speech counts too, unless it is dialogue that must not move the
+ * music. */
 static void
 follow_song (StagePsVoice *voice)
 {
-  const float *shares = stage_voice_tap_cells (voice->tap)->of[STAGE_VOICE_SINGING];
-  float now = 0;
+  const StageVoiceCellShares *shares = stage_voice_tap_cells (voice->tap);
+  float speech_weight = voice->hides ? 0 : 1, now = 0;
 
-  for (size_t i = FIRST_VOICE_CELL; i < FIRST_VOICE_CELL + VOICE_CELLS; i++)
-    now += shares[i] * shares[i];
+  for (size_t i = FIRST_VOICE_CELL; i < FIRST_VOICE_CELL + VOICE_CELLS; i++) {
+    float share =
+        shares->of[STAGE_VOICE_SINGING][i] + speech_weight * shares->of[STAGE_VOICE_SPEECH][i];
+    now += share * share;
+  }
   voice->recent_voice += voice->frame_s / PHRASE_S * (now / VOICE_CELLS - voice->recent_voice);
 
   float sure = CLAMP ((voice->recent_voice - SONG_FROM) / (SONG_SURELY - SONG_FROM), 0, 1);
