@@ -27,6 +27,7 @@ const StageNamedLayout stage_layouts[] = {
   { "5.1.4", 11, FIVE_ONE | STAGE_HEIGHTS, true },
   { "5.1.4", 11, FIVE_ONE_SIDE | STAGE_HEIGHTS, true },
   { "7.1.4", 12, SEVEN_ONE | STAGE_HEIGHTS, true },
+  { "mono", 13, STAGE_FRONT_CENTER, true },
   { 0 },
 };
 
@@ -42,10 +43,8 @@ stage_layout_named (const char *name)
 const StageNamedLayout *
 stage_layout_find (StageLayout layout)
 {
-  if (stage_layout_of_mask (layout.mask).channels != layout.channels)
-    return NULL;
   for (const StageNamedLayout *row = stage_layouts; row->name; row++)
-    if (row->mask == layout.mask)
+    if (stage_layout_equal (stage_layout_of_mask (row->mask), layout))
       return row;
   return NULL;
 }

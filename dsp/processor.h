@@ -37,6 +37,7 @@ typedef enum {
    * lacks one of the three, this and the next are STAGE_LIMIT_ALL. */
   STAGE_LIMIT_SPILL,
   STAGE_LIMIT_SPILL_EXACT, /* the same, but keep the fold-down of ITU-R BS.775 */
+  STAGE_LIMIT_BRIEFLY,     /* as the first, but lets go sooner, which loses less loudness */
 } StageLimitMode;
 
 /* What an input is. The numbers are those of autoupmix's `detected`. */
@@ -52,6 +53,14 @@ typedef enum {
   STAGE_CONTENT_MULTICHANNEL,
 } StageContent;
 
+/* What a leveller has measured and done. */
+typedef struct {
+  unsigned number;          /* counts them, from 1 */
+  double in_lufs, out_lufs; /* over the last 3 s */
+  double dialogue_gain_db, rest_gain_db;
+  bool speaks;
+} StageLevelReport;
+
 /* The first member of each algorithm's state: what it tells the stream around it. */
 typedef struct {
   size_t latency_frames;     /* fixed by create() */
@@ -60,6 +69,7 @@ typedef struct {
   bool outgrown;             /* configure() was given settings that only a new one can follow */
   StageContent content;      /* of the newest input, if it looks; may change at a chunk's end */
   const char *hint;          /* static text for the user about the input, or NULL; the same */
+  StageLevelReport levels;   /* the newest, if it levels; the same */
 } StageProcessor;
 
 typedef struct StageSettingTable StageSettingTable; /* in settings/table.h */

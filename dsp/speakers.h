@@ -23,6 +23,7 @@ enum {
 
   STAGE_FRONT_PAIR = STAGE_FRONT_LEFT | STAGE_FRONT_RIGHT,
   STAGE_FRONTS = STAGE_FRONT_PAIR | STAGE_FRONT_CENTER,
+  STAGE_LFES = STAGE_LFE | STAGE_LFE_2,
   STAGE_REAR_PAIR = STAGE_REAR_LEFT | STAGE_REAR_RIGHT,
   STAGE_SIDE_PAIR = STAGE_SIDE_LEFT | STAGE_SIDE_RIGHT,
   STAGE_TOP_FRONT_PAIR = STAGE_TOP_FRONT_LEFT | STAGE_TOP_FRONT_RIGHT,
@@ -59,10 +60,13 @@ double stage_speaker_loudness_weight (StageLayout layout, uint64_t speaker);
 /* Side for rear and rear for side, since 5.1 goes by both names; 0 for any other speaker. */
 uint64_t stage_other_surround_label (uint64_t speaker);
 
+/* One speaker is mono, wherever it stands. */
 static inline StageLayout
 stage_layout_of_mask (uint64_t mask)
 {
-  return (StageLayout){ (unsigned) __builtin_popcountll (mask), mask };
+  unsigned channels = (unsigned) __builtin_popcountll (mask);
+
+  return (StageLayout){ channels, channels == 1 ? 0 : mask };
 }
 
 static inline bool

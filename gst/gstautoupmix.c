@@ -8,7 +8,8 @@
  * latency stay the same when the input's channels change.
  *
  * Each change of #GstAutoUpmix:detected posts an element message named `autoupmix`, with the fields
- * `detected` (a string) and `stream-time` (a #GstClockTime).
+ * `detected` (a string) and `stream-time` (a #GstClockTime). With #GstAutoUpmix:level, it posts the
+ * messages of `leveller` too.
  *
  * ## Example launch lines
  *
@@ -35,8 +36,6 @@ struct _GstAutoUpmix {
 
 G_DEFINE_TYPE (GstAutoUpmix, gst_auto_upmix, GST_TYPE_STAGE_FILTER)
 GST_ELEMENT_REGISTER_DEFINE (autoupmix, "autoupmix", GST_RANK_NONE, GST_TYPE_AUTO_UPMIX)
-
-#define ANY_LAYOUT_CAPS GST_STAGE_CAPS ", channels = (int) [ 1, 64 ]"
 
 enum {
   PROP_DETECTED = 1 + STAGE_MAX_SETTINGS
@@ -149,9 +148,10 @@ gst_auto_upmix_class_init (GstAutoUpmixClass *klass)
   gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass), "Automatic upmixer",
       "Filter/Effect/Converter/Audio",
       "Turns any channel layout into the one that downstream wants", GST_SOUNDSTAGE_AUTHOR);
-  gst_stage_filter_class_setup (
-      GST_STAGE_FILTER_CLASS (klass), &stage_auto_algorithm, ANY_LAYOUT_CAPS, ANY_LAYOUT_CAPS);
+  gst_stage_filter_class_setup (GST_STAGE_FILTER_CLASS (klass), &stage_auto_algorithm,
+      GST_STAGE_ANY_LAYOUT_CAPS, GST_STAGE_ANY_LAYOUT_CAPS);
   GST_STAGE_FILTER_CLASS (klass)->output_layouts = gst_auto_upmix_output_layouts;
   GST_STAGE_FILTER_CLASS (klass)->follow_content = gst_auto_upmix_follow_content;
+  GST_STAGE_FILTER_CLASS (klass)->posts_levels = TRUE;
   install_detected (G_OBJECT_CLASS (klass));
 }

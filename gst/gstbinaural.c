@@ -38,7 +38,7 @@ gst_binaural_class_init (GstBinauralClass *klass)
       "Filter/Effect/Converter/Audio", "Renders any channel layout for headphones",
       GST_SOUNDSTAGE_AUTHOR);
   gst_stage_filter_class_setup (GST_STAGE_FILTER_CLASS (klass), &stage_binaural_algorithm,
-      GST_STAGE_CAPS ", channels = (int) [ 1, 64 ]", GST_STAGE_STEREO_OUT_CAPS);
+      GST_STAGE_ANY_LAYOUT_CAPS, GST_STAGE_STEREO_OUT_CAPS);
 }
 
 static void

@@ -9,11 +9,11 @@ plugin_init (GstPlugin *plugin)
 {
   return GST_ELEMENT_REGISTER (autoupmix, plugin) && GST_ELEMENT_REGISTER (m2sfilter, plugin) &&
       GST_ELEMENT_REGISTER (psdecode, plugin) && GST_ELEMENT_REGISTER (spatialenhance, plugin) &&
-      GST_ELEMENT_REGISTER (upmix5, plugin) &&
+      GST_ELEMENT_REGISTER (upmix5, plugin) && GST_ELEMENT_REGISTER (leveller, plugin) &&
       (!stage_binaural_available () || GST_ELEMENT_REGISTER (binaural, plugin));
 }
 
 /* The source is LGPL, but the binary links FFTW, which is GPL. */
 GST_PLUGIN_DEFINE (GST_VERSION_MAJOR, GST_VERSION_MINOR, soundstage,
-    "Mono to stereo, wider stereo, stereo to surround, and surround on headphones", plugin_init,
-    STAGE_VERSION, "GPL", "Soundstage", "Unknown package origin")
+    "Mono to stereo, wider stereo, stereo to surround, surround on headphones, and a night mode",
+    plugin_init, STAGE_VERSION, "GPL", "Soundstage", "Unknown package origin")

@@ -16,6 +16,7 @@
   "layout = (string) interleaved"
 /* clang-format on */
 
+#define GST_STAGE_ANY_LAYOUT_CAPS GST_STAGE_CAPS ", channels = (int) [ 1, 64 ]"
 #define GST_STAGE_MONO_CAPS GST_STAGE_CAPS ", channels = (int) 1"
 #define GST_STAGE_STEREO_IN_CAPS GST_STAGE_CAPS ", channels = (int) 2"
 #define GST_STAGE_STEREO_OUT_CAPS GST_STAGE_STEREO_IN_CAPS ", channel-mask = (bitmask) 0x3"

@@ -3,6 +3,7 @@
 #include "dsp/error.h"
 #include "gst/gststagelatency.h"
 #include "gst/gststagepresets.h"
+#include "gst/gststagereports.h"
 #include "gst/gststagetimeline.h"
 #include "gst/gststagewarnings.h"
 
@@ -23,7 +24,7 @@ typedef struct {
   GstFlowReturn drain_error; /* of a drain for an event, to be returned for the next buffer */
   StageFormat format;
   StagePcm pcm;
-  StageContent content; /* as the subclass last heard */
+  GstStageReports reports;
   GstStageTimeline timeline;
 } GstStageFilterPrivate;
 
@@ -65,7 +66,7 @@ needs_rebuild (GstBaseTransform *self)
   GST_OBJECT_LOCK (self);
   gboolean needed = priv->settings.needs_rebuild;
   GST_OBJECT_UNLOCK (self);
-  return needed || !priv->stream || stage_stream_is_outgrown (priv->stream);
+  return needed || !priv->stream || stage_stream_processor (priv->stream)->outgrown;
 }
 
 static void
@@ -147,7 +148,7 @@ static gsize
 process (GstBaseTransform *self, const guint8 *in, gsize frames, gsize *done, guint8 *out)
 {
   GstStageFilterPrivate *priv = get_private (self);
-  GstStageFilterClass *klass = GST_STAGE_FILTER_GET_CLASS (self);
+  gboolean reports = gst_stage_reports_wanted (GST_STAGE_FILTER (self));
   gsize written = 0;
 
   for (gsize run; *done < frames; *done += run) {
@@ -159,18 +160,17 @@ process (GstBaseTransform *self, const guint8 *in, gsize frames, gsize *done, gu
       else if (needs_rebuild (self))
         break;
     }
-    if (klass->follow_content)
+    if (reports)
       run = MIN (run, STAGE_CHUNK_FRAMES);
     written += stage_stream_write (priv->stream, in ? in + *done * in_frame_bytes (priv) : NULL,
         run, out + written * priv->timeline.out_frame_bytes);
     gst_stage_timeline_count_input (&priv->timeline, run);
-    if (klass->follow_content && stage_stream_content (priv->stream) != priv->content) {
-      priv->content = stage_stream_content (priv->stream);
-      klass->follow_content (GST_STAGE_FILTER (self), priv->content,
+    if (reports)
+      gst_stage_reports_follow (&priv->reports, GST_STAGE_FILTER (self),
+          stage_stream_processor (priv->stream),
           gst_stage_timeline_stream_time (&priv->timeline, 0));
-    }
   }
-  gst_stage_warn_of_input (&priv->warnings, self, stage_stream_hint (priv->stream));
+  gst_stage_warn_of_input (&priv->warnings, self, stage_stream_processor (priv->stream)->hint);
   return written;
 }
 
@@ -529,11 +529,7 @@ gst_stage_filter_stop (GstBaseTransform *self)
   priv->drain_error = GST_FLOW_OK;
   priv->format = (StageFormat){ 0 };
   gst_stage_timeline_clear (&priv->timeline);
-  if (priv->content != STAGE_CONTENT_UNKNOWN) {
-    priv->content = STAGE_CONTENT_UNKNOWN;
-    GST_STAGE_FILTER_GET_CLASS (self)->follow_content (
-        GST_STAGE_FILTER (self), priv->content, GST_CLOCK_TIME_NONE);
-  }
+  gst_stage_reports_clear (&priv->reports, GST_STAGE_FILTER (self));
   gst_stage_latency_clear (&priv->latency);
   return TRUE;
 }

@@ -22,6 +22,8 @@ struct _GstStageFilterClass {
   /* Optional: hears of each change in what the algorithm takes the input for, with the stream time
    * of the input that showed it. At a stop it becomes unknown, with no time. */
   void (*follow_content) (GstStageFilter *filter, StageContent content, GstClockTime stream_time);
+
+  gboolean posts_levels; /* the algorithm may level, and each of its reports becomes a message */
 };
 
 /* Call from class_init. */

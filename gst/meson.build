@@ -18,6 +18,7 @@ shared_sources = files('gststagecaps.c', 'gststagesettings.c')
 plugin_sources = shared_sources + files(
   'gstautoupmix.c',
   'gstbinaural.c',
+  'gstleveller.c',
   'gstm2sfilter.c',
   'gstpsdecode.c',
   'gstsoundstage.c',
@@ -26,6 +27,7 @@ plugin_sources = shared_sources + files(
   'gststagefollower.c',
   'gststagelatency.c',
   'gststagepresets.c',
+  'gststagereports.c',
   'gststagetimeline.c',
   'gststagewarnings.c',
   'gstupmix5.c',

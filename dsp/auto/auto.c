@@ -9,6 +9,7 @@
 #include "dsp/blocks/history.h"
 #include "dsp/blocks/memory.h"
 #include "dsp/detect/padding.h"
+#include "dsp/level/level.h"
 
 #define FADE_IN_S 0.3
 /* A verdict that lasts so far into the next programme holds for that one too. */
@@ -35,6 +36,7 @@ typedef struct {
   StageSmoother shares[STAGE_READINGS]; /* which add up to 1 */
   bool running[STAGE_READINGS], fading;
   StageEars ears;
+  StageLevel *level; /* wherever there is a voice stage */
   float **speakers, **one_share;
 } Auto;
 
@@ -48,6 +50,7 @@ destroy (StageProcessor *processor)
   for (StageReading r = 0; r < STAGE_READINGS; r++)
     stage_player_clear (&self->players[r]);
   stage_mono_detector_free (self->mono_detector);
+  stage_level_free (self->level);
   stage_voice_free (self->voice);
   stage_ears_clear (&self->ears);
   stage_free (self->speakers);
@@ -65,6 +68,7 @@ add_processors (
     self->voice = stage_voice_new (format->rate_hz, format->in, plan->paths_latency_frames, error);
     if (!self->voice)
       return false;
+    self->level = stage_level_new (format, self->voice);
   }
   for (StageReading r = 0; r < STAGE_READINGS; r++)
     if (self->needs.readings[r] &&
@@ -96,6 +100,12 @@ create (const StageFormat *format, const void *settings, GError **error)
   return &self->base;
 }
 
+static bool
+levels (const Auto *self)
+{
+  return self->level && stage_level_is_active (self->level);
+}
+
 /* Where a channel has no place in the output, the stream ignores a wish to bypass. */
 static void
 report (Auto *self)
@@ -104,10 +114,16 @@ report (Auto *self)
   bool is_matrixed =
       self->verdict.content == STAGE_CONTENT_STEREO && steps.content == STAGE_CONTENT_MATRIX;
 
-  self->base.wants_bypass = steps.wants_bypass && !self->ears.binaural.processor;
-  self->base.limit_mode = self->ears.binaural.processor ? STAGE_LIMIT_ALL : steps.limit_mode;
+  self->base.wants_bypass = steps.wants_bypass && !self->ears.binaural.processor && !levels (self);
+  /* A gain can take the middle over the ceiling by itself. */
+  self->base.limit_mode =
+      self->ears.binaural.processor || (levels (self) && steps.limit_mode == STAGE_LIMIT_SIDE)
+      ? STAGE_LIMIT_ALL
+      : steps.limit_mode;
   self->base.content = is_matrixed ? STAGE_CONTENT_MATRIX : self->verdict.content;
   self->base.hint = self->verdict.hint;
+  if (levels (self))
+    self->base.levels = stage_level_report (self->level);
 }
 
 static StageVoiceWish
@@ -129,8 +145,24 @@ configure_players (Auto *self, bool awaits_voice)
   self->awaits_voice = awaits_voice;
   if (awaits_voice)
     settings.upmix.solo = STAGE_SOLO_OFF;
+  settings.level = levels (self);
+  if (settings.level)
+    settings.upmix.voice_gain_db += stage_level_lift_db (self->level);
   for (StageReading r = 0; r < STAGE_READINGS; r++)
     stage_player_configure (&self->players[r], &settings);
+}
+
+static void
+configure_level (Auto *self)
+{
+  const StagePath *path = self->players->plan.paths;
+  StageUpmixSettings upmix = self->settings.upmix;
+  StageLevelSettings leveller = self->settings.leveller;
+
+  if (path->keeps_mix)
+    leveller.clarity_lu = upmix.voice_gain_db = upmix.solo = 0;
+  stage_level_configure (self->level, &leveller, self->settings.level,
+      stage_voice_gains (upmix.voice_gain_db, upmix.solo));
 }
 
 static void
@@ -142,6 +174,8 @@ configure (StageProcessor *processor, const void *settings)
   self->settings = *(const StageAutoSettings *) settings;
   processor->outgrown = needs.voice > self->needs.voice ||
       needs.readings[STAGE_READ_MONO] > self->needs.readings[STAGE_READ_MONO];
+  if (self->level)
+    configure_level (self);
   configure_players (self, false);
   stage_ears_configure (&self->ears, settings);
   if (self->voice) {
@@ -177,8 +211,9 @@ start (Auto *self, bool same_programme)
     stage_history_reset (&self->pasts[c]);
   self->chunk_filled = 0;
   self->fading = false;
-  if (self->awaits_voice)
-    configure_players (self, false);
+  if (self->level)
+    stage_level_reset (self->level, same_programme);
+  configure_players (self, false);
   judge (self);
   stage_player_reset (&self->players[self->verdict.reading],
       same_programme && self->running[self->verdict.reading]);
@@ -213,7 +248,11 @@ reset (StageProcessor *processor)
 static void
 join (StageProcessor *processor)
 {
-  ((Auto *) processor)->trial_s = TRIAL_S;
+  Auto *self = (Auto *) processor;
+
+  self->trial_s = TRIAL_S;
+  if (self->level)
+    stage_level_join (self->level);
 }
 
 static void
@@ -236,6 +275,11 @@ inherit (StageProcessor *processor, StageProcessor *replaced)
   self->heard = old->heard;
   old->is_replaced = true;
   start (self, false);
+  if (self->level) {
+    stage_level_inherit (self->level, old->level);
+    configure_players (self, false);
+    report (self);
+  }
   if (self->ears.binaural.processor && old->ears.binaural.processor)
     stage_binaural_algorithm.inherit (self->ears.binaural.processor, old->ears.binaural.processor);
 }
@@ -325,6 +369,8 @@ process (StageProcessor *processor, const float *const *in, float *const *out, s
   play (self, now, speakers, frames);
   if (self->ears.binaural.processor)
     stage_ears_process (&self->ears, (const float *const *) speakers, out, frames);
+  if (levels (self) && stage_level_process (self->level, now, out, frames))
+    configure_players (self, self->awaits_voice);
 
   /* Once per chunk, so that nothing depends on how the input is cut. */
   self->chunk_filled = (self->chunk_filled + frames) % STAGE_CHUNK_FRAMES;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "dsp/binaural/binaural.h"
+#include "dsp/level/settings.h"
 #include "dsp/m2s/m2s.h"
 #include "dsp/upmix/upmix.h"
 
@@ -43,11 +44,13 @@ typedef struct {
   /* Live. */
   StageSource source;
   double enhance;
+  bool level, fold_lfe;
 
   /* The parts' own. The upmix's voice settings and gains count for every input. */
   StageUpmixSettings upmix;
   StageM2sSettings m2s;
   StageBinauralSettings binaural;
+  StageLevelSettings leveller;
 } StageAutoSettings;
 
 StageAutoSettings stage_auto_defaults (void);

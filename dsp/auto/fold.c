@@ -3,13 +3,16 @@
 #include <math.h>
 #include <string.h>
 
+#include "dsp/blocks/glide.h"
 #include "dsp/blocks/memory.h"
 #include "dsp/kernels/basic.h"
 
 typedef struct {
   StageProcessor base;
   StageFormat format;
-  float **gains; /* per input, per output */
+  float **gains;          /* per input, per output */
+  uint64_t homeless_lfes; /* a bit for each such input */
+  StageSmoother lfe_gain;
 } Fold;
 
 /* Returns whether the output has the speaker. Without positions, its first two channels are the
@@ -31,10 +34,12 @@ add_gain (float *gains, StageLayout out, uint64_t speaker, float gain)
 static void
 place_usual (float *gains, StageLayout out, uint64_t speaker, float gain)
 {
-  if (add_gain (gains, out, speaker, gain) || speaker == STAGE_LFE)
+  if (add_gain (gains, out, speaker, gain))
     return;
 
-  if (speaker == STAGE_FRONT_CENTER) {
+  if (speaker == STAGE_LFE && (out.mask & STAGE_FRONT_PAIR) != STAGE_FRONT_PAIR) {
+    place_usual (gains, out, STAGE_FRONT_CENTER, gain);
+  } else if (speaker & (STAGE_FRONT_CENTER | STAGE_LFE)) {
     add_gain (gains, out, STAGE_FRONT_LEFT, gain * STAGE_HALF_POWER);
     add_gain (gains, out, STAGE_FRONT_RIGHT, gain * STAGE_HALF_POWER);
   } else if (speaker & STAGE_FRONT_PAIR) {
@@ -67,6 +72,14 @@ place (float *gains, const StageFormat *format, unsigned channel)
   }
 }
 
+uint64_t
+stage_fold_homeless_lfes (StageLayout in, StageLayout out)
+{
+  bool goes_by_order = in.channels == out.channels && !out.mask;
+
+  return goes_by_order || out.mask & STAGE_LFE ? 0 : in.mask & STAGE_LFES & ~out.mask;
+}
+
 static StageProcessor *
 fold_create (const StageFormat *format, const void *settings, GError **error)
 {
@@ -75,9 +88,26 @@ fold_create (const StageFormat *format, const void *settings, GError **error)
   fold->base.wants_bypass = true;
   fold->format = *format;
   fold->gains = stage_planes_new (format->in.channels, format->out.channels);
-  for (unsigned c = 0; c < format->in.channels; c++)
+  for (unsigned c = 0; c < format->in.channels; c++) {
     place (fold->gains[c], format, c);
+    if (stage_layout_speaker (format->in, c) & stage_fold_homeless_lfes (format->in, format->out))
+      fold->homeless_lfes |= (uint64_t) 1 << c;
+  }
+  stage_smoother_init (&fold->lfe_gain, format->rate_hz);
   return &fold->base;
+}
+
+static void
+fold_configure (StageProcessor *processor, const void *settings)
+{
+  stage_smoother_set (
+      &((Fold *) processor)->lfe_gain, ((const StageFoldSettings *) settings)->keeps_lfe);
+}
+
+static void
+fold_reset (StageProcessor *processor)
+{
+  stage_smoother_snap (&((Fold *) processor)->lfe_gain);
 }
 
 static void
@@ -85,12 +115,23 @@ fold_process (StageProcessor *processor, const float *const *in, float *const *o
 {
   Fold *fold = (Fold *) processor;
   const StageBasicKernels *basic = STAGE_KERNELS (stage_basic_kernels);
+  float lfe_gains[STAGE_CHUNK_FRAMES], lfe[STAGE_CHUNK_FRAMES];
+  bool drops_lfes = stage_glide_rests_at (&fold->lfe_gain, 0);
 
-  for (unsigned to = 0; to < fold->format.out.channels; to++) {
+  if (!drops_lfes)
+    stage_smoother_fill (&fold->lfe_gain, lfe_gains, frames);
+  for (unsigned to = 0; to < fold->format.out.channels; to++)
     memset (out[to], 0, frames * sizeof (float));
-    for (unsigned from = 0; from < fold->format.in.channels; from++)
+  for (unsigned from = 0; from < fold->format.in.channels; from++) {
+    bool is_lfe = fold->homeless_lfes >> from & 1;
+
+    if (is_lfe && drops_lfes)
+      continue;
+    if (is_lfe)
+      basic->multiply (lfe, in[from], lfe_gains, frames);
+    for (unsigned to = 0; to < fold->format.out.channels; to++)
       if (fold->gains[from][to] != 0)
-        basic->mix (out[to], out[to], 1, in[from], fold->gains[from][to], frames);
+        basic->mix (out[to], out[to], 1, is_lfe ? lfe : in[from], fold->gains[from][to], frames);
   }
 }
 
@@ -103,6 +144,8 @@ fold_free (StageProcessor *processor)
 
 const StageAlgorithm stage_fold_algorithm = {
   .create = fold_create,
+  .configure = fold_configure,
+  .reset = fold_reset,
   .process = fold_process,
   .free = fold_free,
 };

@@ -4,4 +4,11 @@
 
 #include "dsp/processor.h"
 
+typedef struct {
+  bool keeps_lfe; /* one that has no speaker plays from the front, as a centre would */
+} StageFoldSettings;
+
+/* The LFEs that are dropped without that. */
+uint64_t stage_fold_homeless_lfes (StageLayout in, StageLayout out);
+
 extern const StageAlgorithm stage_fold_algorithm;

@@ -57,7 +57,9 @@ why_idle_without_upmix (Question question, const StagePlan *plan, const StagePat
   if (FIND (GAINS) && IS (upmix.lfe_gain_db) && !has_lfe)
     return "the input has no LFE";
   if (FIND (GAINS) && IS (upmix.lfe_gain_db))
-    return plan->speakers.mask & (STAGE_LFE | STAGE_LFE_2) ? NULL : "the output has no LFE";
+    return plan->speakers.mask & STAGE_LFES || question.settings->fold_lfe
+        ? NULL
+        : "the output has no LFE";
   return "nothing is upmixed";
 }
 
@@ -65,7 +67,8 @@ static bool
 passes_untouched (Question question, const StagePlan *plan, const StagePath *path)
 {
   StageTuning tuning = stage_path_tune (path, question.settings, NULL, NULL);
-  bool passes = !plan->for_headphones && stage_format_places_all (question.format);
+  bool passes = !plan->for_headphones && !question.settings->level &&
+      stage_format_places_all (question.format);
 
   for (const StageStep *step = path->steps; step < path->steps + path->step_count; step++)
     passes &= step->kind == STAGE_STEP_FOLD || step->kind == STAGE_STEP_GAINS ||
@@ -86,9 +89,15 @@ why_idle_in_path (Question question, const StagePlan *plan, const StagePath *pat
   if (setting->of_stream)
     return passes_untouched (question, plan, path) ? "the sound passes untouched" : NULL;
   if (IS (upmix.solo))
-    return path->overrules_solo ? "downmix=exact overrules it" : NULL;
+    return path->keeps_mix ? "downmix=exact overrules it" : NULL;
+  if (setting->lender == &stage_leveller_table && !question.settings->level)
+    return "level is off";
+  if (setting->lender == &stage_leveller_table || IS (level))
+    return IS (leveller.clarity_lu) && path->keeps_mix ? "downmix=exact overrules it" : NULL;
+  if (IS (fold_lfe))
+    return stage_fold_homeless_lfes (path->in, plan->speakers) ? NULL : "no LFE is folded away";
   if (IS (upmix.voice_gain_db) && question.settings->upmix.solo == STAGE_SOLO_REST &&
-      !path->overrules_solo)
+      !path->keeps_mix)
     return "solo=rest leaves no dialogue";
   if (setting->lender == &stage_upmix_table)
     return upmix ? why_idle_in_upmix (question, path, upmix)

@@ -65,7 +65,7 @@ keeps_fold_down (const StageFormat *format, const StageAutoSettings *settings)
 }
 
 static bool
-overrules_solo (const StageFormat *format, const StageAutoSettings *settings)
+keeps_mix (const StageFormat *format, const StageAutoSettings *settings)
 {
   return keeps_fold_down (format, settings) &&
       (format->in.channels <= 2 || fills_from_pair (format->in, settings));
@@ -98,13 +98,13 @@ stage_plan_needs (const StageFormat *format, const StageAutoSettings *settings)
       settings->upmix.voice_anchor && (mono || in.channels == 1) && speakers.channels > 1;
   bool lifts = settings->upmix.voice_gain_db != 0 &&
       !(in.channels <= 2 && keeps_fold_down (format, settings));
-  bool solos = settings->upmix.solo && !overrules_solo (format, settings);
+  bool solos = settings->upmix.solo && !keeps_mix (format, settings);
 
   return (StageNeeds){
     .readings = { true, [STAGE_READ_FRONT_PAIR] = padded, [STAGE_READ_MONO] = mono },
     /* Where there is no latency anyway, the voice's is paid only by those who use it. */
     .voice = settings->detect_mono || (is_spectral (settings) && in.channels > 1) || anchors ||
-        lifts || solos,
+        lifts || solos || settings->level,
     .mono_detector = pair &&
         (is_disguise (assumed) || (settings->detect_mono && assumed != STAGE_CONTENT_STEREO)),
     .padding_detector = padding,
@@ -181,7 +181,7 @@ plan_path (const StageFormat *format, const StageAutoSettings *settings, StageFe
 {
   StagePath path = { .feed = feed,
     .in = feed == STAGE_FEED_PAIR ? STAGE_STEREO : format->in,
-    .overrules_solo = overrules_solo (format, settings) };
+    .keeps_mix = keeps_mix (format, settings) };
   StageLayout speakers = speakers_of (format, settings);
   bool voice = stage_plan_needs (format, settings).voice;
 

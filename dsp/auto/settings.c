@@ -98,6 +98,14 @@ static StageSetting rows[] = {
   { "hrtf", AS_IN (binaural) },
   { "room", AS_IN (binaural) },
   { "yaw", AS_IN (binaural) },
+  { "fold-lfe", "Fold LFE", "Keep the LFE in the front speakers, where the output has none",
+      STAGE_SETTING_BOOLEAN, SETTING (fold_lfe) },
+  { "level", "Level", "Hold dialogue at one loudness, and keep all else in bounds",
+      STAGE_SETTING_BOOLEAN, SETTING (level) },
+  { "loudness", AS_IN (leveller) },
+  { "range", AS_IN (leveller) },
+  { "clarity", AS_IN (leveller) },
+  { "speed", AS_IN (leveller) },
   { 0 },
 };
 
@@ -116,6 +124,8 @@ static const StagePreset presets[] = {
       "mono-method=m2sfilter enhance=0 detect-mono=false engine=filterbank center=0.6 "
       "surround-gain=0 rear-delay=12 matrix=auto voice-anchor=false voice-gain=0 width=0.25 "
       "fill=false" },
+  { STAGE_NIGHT_PRESET " level=true" },
+  { STAGE_BROADCAST_PRESET " level=true" },
   { 0 },
 };
 
@@ -127,6 +137,7 @@ stage_auto_defaults (void)
     .upmix = stage_upmix_defaults,
     .m2s = stage_m2s_defaults,
     .binaural = stage_binaural_defaults,
+    .leveller = stage_leveller_defaults,
   };
 
   settings.upmix.center = 0.6;

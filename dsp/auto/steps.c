@@ -1,6 +1,5 @@
 #include "dsp/auto/steps.h"
 
-#include "dsp/auto/fold.h"
 #include "dsp/auto/merger.h"
 #include "dsp/ps/decoder.h"
 
@@ -18,7 +17,7 @@ static const struct {
   [STAGE_STEP_ENHANCE] = { &stage_enhance_algorithm, offsetof (StageTuning, enhance) },
   [STAGE_STEP_GAINS] = { &stage_gains_algorithm, offsetof (StageTuning, gains) },
   [STAGE_STEP_FILL] = { &stage_fill_algorithm, offsetof (StageTuning, fill) },
-  [STAGE_STEP_FOLD] = { &stage_fold_algorithm, 0 },
+  [STAGE_STEP_FOLD] = { &stage_fold_algorithm, offsetof (StageTuning, fold) },
 };
 
 const StageAlgorithm *
@@ -72,16 +71,20 @@ stage_path_tune (const StagePath *path, const StageAutoSettings *settings, const
     upmix->center = 1;
     upmix->voice_gain_db = 0;
   }
-  if (path->overrules_solo)
+  if (path->keeps_mix)
     upmix->solo = STAGE_SOLO_OFF;
   StageVoiceGains gains = stage_voice_gains (upmix->voice_gain_db, upmix->solo);
-  bool lifts = stage_voice_gains_differ (gains),
-       parts = HAS (ANCHOR) && (lifts || upmix->voice_anchor);
+  /* The leveller's lift comes as voice-gain, which may pass through 0. */
+  bool lifts = stage_voice_gains_differ (gains) ||
+      (settings->level && settings->leveller.clarity_lu > 0 && !path->keeps_mix);
+  bool parts = HAS (ANCHOR) && (lifts || upmix->voice_anchor);
   bool has_fronts = path->feed != STAGE_FEED_OTHERS || path->in.mask & STAGE_FRONT_CENTER;
   if (parts || (HAS (LIFT) && lifts && has_fronts))
     tuning.voice_wish = STAGE_VOICE_SIGNALS_WANTED;
-  else if (HAS (PS) || (HAS (M2S) && upmix->voice_anchor))
+  else if (HAS (PS) || (HAS (M2S) && upmix->voice_anchor) ||
+      (settings->level && !HAS (SPECTRAL) && has_fronts))
     tuning.voice_wish = STAGE_VOICE_SHARES_WANTED;
+  upmix->drives_mask = settings->level;
 
   /* The side's voice follows the middle's. Before an upmix there is none, or it would go behind. */
   tuning.m2s.side_gains = parts ? (StageVoiceGains){ 0, 1 } : gains;
@@ -101,5 +104,6 @@ stage_path_tune (const StagePath *path, const StageAutoSettings *settings, const
   tuning.gains =
       (StageGainSettings){ { upmix->center_gain_db, upmix->surround_gain_db, upmix->lfe_gain_db } };
   tuning.fill = (StageFillSettings){ upmix->lfe, upmix->lfe_cutoff_hz, upmix->lfe_gain_db };
+  tuning.fold.keeps_lfe = settings->fold_lfe;
   return tuning;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dsp/auto/auto.h"
+#include "dsp/auto/fold.h"
 #include "dsp/auto/gains.h"
 #include "dsp/enhance/enhance.h"
 #include "dsp/ps/generator.h"
@@ -46,7 +47,7 @@ typedef struct {
   StageStep steps[STAGE_MAX_STEPS];
   unsigned step_count;
   size_t latency_frames;
-  bool overrules_solo; /* since this path or another may have to fold down to its input */
+  bool keeps_mix; /* since this path or another may have to fold down to its input */
 } StagePath;
 
 /* NULL if it has none. */
@@ -65,6 +66,7 @@ typedef struct {
   StageEnhanceSettings enhance;
   StageGainSettings gains;
   StageFillSettings fill;
+  StageFoldSettings fold;
   StageVoiceWish voice_wish; /* of the stage's own transform */
 } StageTuning;
 

@@ -18,6 +18,8 @@
 /* What a spill leaves are the short peaks of a loud master, which half those times hold with less
  * loss of loudness. The hold still spans the crests of a 20 Hz tone. */
 #define TIME_SCALE_AFTER_SPILL 0.5
+/* Spans those of 40 Hz. */
+#define BRIEF_TIME_SCALE 0.25
 /* A peak this near the held gain renews the hold: a steady tone's sampled peaks vary a little. */
 #define HOLD_MARGIN 0.01f
 #define RELEASED_GAIN 0.9999f
@@ -119,7 +121,9 @@ stage_limiter_configure (
 {
   g_assert (mode != STAGE_LIMIT_SIDE || limiter->channels == 2);
   bool may_spill = limiter->spill && stage_limit_mode_spills (mode);
-  double time_scale = may_spill ? TIME_SCALE_AFTER_SPILL : 1;
+  double time_scale = may_spill     ? TIME_SCALE_AFTER_SPILL
+      : mode == STAGE_LIMIT_BRIEFLY ? BRIEF_TIME_SCALE
+                                    : 1;
 
   limiter->enabled = enabled;
   limiter->mode = mode;

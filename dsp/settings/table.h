@@ -30,8 +30,8 @@ typedef struct {
   const StageSettingTable *lender; /* of a row that is another algorithm's too */
 } StageSetting;
 
-/* `values` is "name=value" words. All presets of a table set the same names, so that none depends
- * on the one before it. */
+/* `values` is "name=value" words. Two presets of a table set the same names, so that neither
+ * depends on the one before it; or none of the same, so that they combine. */
 typedef struct {
   const char *name, *comment, *values;
 } StagePreset;

@@ -187,22 +187,10 @@ stage_stream_most_written_frames (const StageStream *stream, size_t frames)
   return frames + (stream->takes_over ? stage_stream_held_frames (stream) : STAGE_BLOCK_FRAMES - 1);
 }
 
-StageContent
-stage_stream_content (const StageStream *stream)
+const StageProcessor *
+stage_stream_processor (const StageStream *stream)
 {
-  return stream->processor->content;
-}
-
-const char *
-stage_stream_hint (const StageStream *stream)
-{
-  return stream->processor->hint;
-}
-
-bool
-stage_stream_is_outgrown (const StageStream *stream)
-{
-  return stream->processor->outgrown;
+  return stream->processor;
 }
 
 size_t

@@ -37,10 +37,8 @@ size_t stage_stream_delay_frames (const StageStream *stream);
 size_t stage_stream_latency_frames (const StageStream *stream);
 size_t stage_stream_held_frames (const StageStream *stream);
 
-/* As the processor has them. */
-StageContent stage_stream_content (const StageStream *stream);
-const char *stage_stream_hint (const StageStream *stream);
-bool stage_stream_is_outgrown (const StageStream *stream);
+/* For what it reports. */
+const StageProcessor *stage_stream_processor (const StageStream *stream);
 
 /* Frames to the next point at which settings may change; 0 at such a point. The points are a chunk
  * apart, so that automation does not depend on how the input is cut. */

@@ -14,7 +14,7 @@
 struct StageSpectralVoice {
   StageVoiceTap *tap;
   StageFraming framing;
-  bool has_center;
+  bool has_center, drives_mask;
   StageSmoother anchor, speech_gain, rest_gain;
 
   /* For the newest window. */
@@ -57,6 +57,7 @@ stage_spectral_voice_configure (StageSpectralVoice *self, const StageUpmixSettin
 {
   StageVoiceGains gains = stage_voice_gains (settings->voice_gain_db, settings->solo);
 
+  self->drives_mask = settings->drives_mask;
   stage_smoother_set (&self->anchor, settings->voice_anchor && self->has_center ? 1 : 0);
   stage_smoother_set (&self->speech_gain, gains.speech);
   stage_smoother_set (&self->rest_gain, gains.rest);
@@ -88,7 +89,8 @@ stage_spectral_voice_listen (StageSpectralVoice *self, StageWindow *window)
     .speech_gain = stage_smoother_advance (&self->speech_gain, hop),
     .rest_gain = stage_smoother_advance (&self->rest_gain, hop),
   };
-  if (steering->anchor == 0 && steering->speech_gain == 1 && steering->rest_gain == 1) {
+  if (!self->drives_mask && steering->anchor == 0 && steering->speech_gain == 1 &&
+      steering->rest_gain == 1) {
     self->speech = NULL;
     return;
   }

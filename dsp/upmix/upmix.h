@@ -69,6 +69,7 @@ typedef struct {
   bool voice_anchor;
   double voice_gain_db;
   StageSolo solo;
+  bool drives_mask; /* also where it has no use for it, since the stage has another client */
   /* Has the limiter move the centre's overload to the front pair for the filter bank too, as it
    * always does for the spectral engine and for an exact downmix. */
   bool spill_center;

@@ -19,8 +19,8 @@ width_hz (size_t cell)
   return NARROW_CELL_HZ * exp (MAX (cell - NARROW_CELLS, 0) / WIDENING_CELLS);
 }
 
-static double
-center_hz (size_t cell)
+double
+stage_voice_cell_hz (size_t cell)
 {
   return NARROW_CELL_HZ * MIN (cell, NARROW_CELLS) +
       WIDENING_CELLS * (width_hz (cell) - NARROW_CELL_HZ);
@@ -31,14 +31,14 @@ static void
 band_init (StageVoiceBand *band, size_t first_cell, double bin_hz, size_t bins)
 {
   size_t last_cell = first_cell + STAGE_VOICE_BAND_CELLS - 1;
-  double low_hz = center_hz (first_cell) - MAX (width_hz (first_cell), bin_hz);
-  double high_hz = center_hz (last_cell) + MAX (width_hz (last_cell), bin_hz);
+  double low_hz = stage_voice_cell_hz (first_cell) - MAX (width_hz (first_cell), bin_hz);
+  double high_hz = stage_voice_cell_hz (last_cell) + MAX (width_hz (last_cell), bin_hz);
 
   band->first_bin = MIN ((size_t) MAX (floor (low_hz / bin_hz) + 1, 0), bins);
   band->bins = MIN ((size_t) ceil (high_hz / bin_hz), bins) - band->first_bin;
   band->weights = STAGE_NEW (float, (band->bins + 1) * STAGE_VOICE_BAND_CELLS);
   for (size_t i = 0; i < STAGE_VOICE_BAND_CELLS; i++) {
-    double width = width_hz (first_cell + i), center = center_hz (first_cell + i);
+    double width = width_hz (first_cell + i), center = stage_voice_cell_hz (first_cell + i);
     double reach_hz = MAX (width, bin_hz);
 
     for (size_t k = 0; k < band->bins; k++) {
@@ -52,7 +52,7 @@ band_init (StageVoiceBand *band, size_t first_cell, double bin_hz, size_t bins)
 static StageVoiceRamp
 ramp_from (size_t cell, double bin_hz, size_t padded_bins)
 {
-  double low = center_hz (cell) / bin_hz, high = center_hz (cell + 1) / bin_hz;
+  double low = stage_voice_cell_hz (cell) / bin_hz, high = stage_voice_cell_hz (cell + 1) / bin_hz;
   size_t end_bin = cell + 1 < STAGE_VOICE_CELLS ? (size_t) ceil (high) : padded_bins;
 
   return (StageVoiceRamp){

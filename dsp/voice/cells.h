@@ -59,6 +59,8 @@ typedef struct {
   StageVoiceRamp ramps[STAGE_VOICE_CELLS];
 } StageVoiceCells;
 
+double stage_voice_cell_hz (size_t cell); /* of its centre */
+
 StageVoiceCells *stage_voice_cells_new (unsigned rate_hz, size_t fft_size);
 void stage_voice_cells_free (StageVoiceCells *cells);
 

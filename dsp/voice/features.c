@@ -81,6 +81,7 @@ stage_voice_features_reset (StageVoiceFeatures *features)
         features->cells->used_bins * sizeof (float));
   features->hops = features->silent_steps = 0;
   features->steps = features->level = 0;
+  memset (&features->powers, 0, sizeof features->powers);
   memset (&features->averages, 0, sizeof features->averages);
 }
 

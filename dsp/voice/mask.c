@@ -118,3 +118,9 @@ stage_voice_mask_cells (const StageVoiceMask *mask)
 {
   return &mask->cell_shares;
 }
+
+const StageVoiceCellPowers *
+stage_voice_mask_powers (const StageVoiceMask *mask)
+{
+  return stage_voice_features_powers (mask->features);
+}

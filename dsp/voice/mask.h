@@ -27,3 +27,6 @@ const float *stage_voice_mask_bins (StageVoiceMask *mask, StageVoiceKind kind);
 
 /* The same on the axis of cells.h, for a host with other bins. */
 const StageVoiceCellShares *stage_voice_mask_cells (const StageVoiceMask *mask);
+
+/* What those are shares of, where a step is one hop. */
+const StageVoiceCellPowers *stage_voice_mask_powers (const StageVoiceMask *mask);

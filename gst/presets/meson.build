@@ -5,6 +5,7 @@ if meson.can_run_host_binaries()
     output: [
       'GstAutoUpmix.prs',
       'GstBinaural.prs',
+      'GstLeveller.prs',
       'GstM2sFilter.prs',
       'GstPsDecode.prs',
       'GstSpatialEnhance.prs',

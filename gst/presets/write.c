@@ -6,7 +6,7 @@ int
 main (int argc, char **argv)
 {
   const StageSettingTable *tables[] = { &stage_auto_table, &stage_binaural_table, &stage_m2s_table,
-    &stage_ps_table, &stage_enhance_table, &stage_upmix_table };
+    &stage_ps_table, &stage_enhance_table, &stage_upmix_table, &stage_leveller_table };
 
   for (size_t i = 0; argc == 2 && i < G_N_ELEMENTS (tables); i++) {
     g_autoptr (StagePresetFile) file = stage_preset_file_for (tables[i], true);

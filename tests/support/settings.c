@@ -5,7 +5,8 @@
 #include "dsp/settings/text.h"
 
 const StageSettingTable *const settings_tables[] = { &stage_auto_table, &stage_binaural_table,
-  &stage_m2s_table, &stage_ps_table, &stage_enhance_table, &stage_upmix_table, NULL };
+  &stage_m2s_table, &stage_ps_table, &stage_enhance_table, &stage_upmix_table,
+  &stage_leveller_table, NULL };
 
 const StageSetting *
 settings_apply (StageSettings *settings, const char *words)
@@ -27,6 +28,5 @@ settings_apply (StageSettings *settings, const char *words)
 StageLayout
 layout_named (const char *name)
 {
-  return g_str_equal (name, "mono") ? STAGE_MONO
-                                    : stage_layout_of_mask (stage_layout_named (name)->mask);
+  return stage_layout_of_mask (stage_layout_named (name)->mask);
 }

@@ -9,5 +9,5 @@ extern const StageSettingTable *const settings_tables[];
 /* Applies "name=value" words, and returns the last one's setting. */
 const StageSetting *settings_apply (StageSettings *settings, const char *words);
 
-/* "mono", or a name of dsp/layouts.h. */
+/* A name of dsp/layouts.h. */
 StageLayout layout_named (const char *name);

@@ -1,0 +1,15 @@
+core_sources += files(
+  'dialogue.c',
+  'gate.c',
+  'guard.c',
+  'level.c',
+  'leveller.c',
+  'line.c',
+  'listener.c',
+  'meter.c',
+  'programme.c',
+  'rider.c',
+  'settings.c',
+  'steadiness.c',
+  'trim.c',
+)

@@ -1,0 +1,36 @@
+/* Decides the gains, tick by tick, as a mixer who rides two faders would. docs/leveller.md has the
+ * rules. */
+#pragma once
+
+#include "dsp/level/line.h"
+#include "dsp/level/programme.h"
+#include "dsp/level/settings.h"
+
+typedef struct {
+  double all_db;
+  double lift_db; /* of the voice stage's signal, on top of that */
+  bool speaks;    /* or has just spoken */
+} StageRide;
+
+/* All zeros is a fresh one, and it may be copied. */
+typedef struct {
+  StageProgramme programme;
+
+  StageLine line;
+  double dialogue_lufs, spoken_s; /* the usual level, and how much speech that is of */
+  double soft_s;                  /* of lines that were well under it */
+  double unspoken_s;              /* of programme since the last word */
+  double evidence;                /* that someone speaks; it counts wholly from 1 */
+
+  /* Of all that is not speech. The levels count from a floor. */
+  double rest_power, bed_lu, peak_lu, peak_age_s;
+
+  double base_db, tone_cut_db, speech_db;
+} StageRider;
+
+/* The hearing is in terms of the output. */
+StageRide stage_rider_decide (StageRider *self, const StageLevelSettings *settings,
+    const StageHearing *hearing, double elapsed_s);
+
+/* Another programme follows. The gains stay, but move sooner. */
+void stage_rider_join (StageRider *self);

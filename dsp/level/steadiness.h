@@ -1,0 +1,17 @@
+/* Tells noise and hum, whose spectrum stands still, from music and from things that happen. */
+#pragma once
+
+#include <stdbool.h>
+
+#include "dsp/voice/cells.h"
+
+/* All zeros is a fresh one. */
+typedef struct {
+  float sums[STAGE_VOICE_BANDS], last_db[STAGE_VOICE_BANDS];
+  double block_s;
+  unsigned changed; /* a bit for each block, the newest lowest */
+} StageSteadiness;
+
+/* Returns whether most of the last two seconds were steady. One step in level changes nothing. */
+bool stage_steadiness_hear (
+    StageSteadiness *self, const StageVoiceCellPowers *powers, double elapsed_s);
