@@ -17,19 +17,25 @@ typedef struct {
 } Figure;
 
 typedef struct {
-  Figure figures[12]; /* ended by one with no key */
+  Figure figures[16]; /* ended by one with no key */
 } Figures;
 
 static Figures
 overall_figures (const CliAnalysis *analysis)
 {
   const StageImage *image = &analysis->image;
+  const StageDialogue *dialogue = &analysis->dialogue;
+  double mono_lu = cli_analysis_mono_lu (analysis);
   bool is_dual_mono = analysis->survey.content == STAGE_CONTENT_DUAL_MONO;
 
   return (Figures){ {
       { "duration_s", "Duration", " s", 3, (double) analysis->frames / analysis->rate_hz },
       { "loudness_lufs", "Loudness", " LUFS", 1, analysis->loudness_lufs },
       { "loudness_range_lu", "Loudness range", " LU", 1, analysis->loudness_range_lu },
+      { "dialogue_loudness_lufs", "Dialogue", " LUFS", 1, dialogue->speech_lufs + mono_lu },
+      { "dialogue_gated_lufs", "With its bed", " LUFS", 1, dialogue->gated_lufs + mono_lu },
+      { "dialogue_to_rest_lu", "Over the rest", " LU", 1, dialogue->over_rest_lu },
+      { "dialogue_share", "Dialogue share", " of the time", 2, dialogue->share },
       { "peak_db", "Peak", " dBFS", 2, analysis->peak_db },
       { "true_peak_db", "True peak", " dBTP", 2, analysis->true_peak_db },
       { "balance_db", "Balance", " dB, left over right", 2, stage_powers_iid_db (image->whole) },
@@ -177,7 +183,7 @@ cli_analyze (int argc, char **argv, GError **error)
   const GOptionEntry options[] = {
     { "json", 'j', 0, G_OPTION_ARG_NONE, &json, "Print the figures as JSON", NULL },
     { "plot", 'p', 0, G_OPTION_ARG_FILENAME, &plot_path,
-        "Draw a goniometer, the image over time and the speaker levels", "PNG" },
+        "Draw a goniometer, the speaker levels, and image and loudness over time", "PNG" },
     CLI_TRACK_OPTION (&track),
     { "force", 'f', 0, G_OPTION_ARG_NONE, &force, "Replace PNG if it exists", NULL },
     G_OPTION_ENTRY_NULL,
@@ -185,8 +191,9 @@ cli_analyze (int argc, char **argv, GError **error)
   g_autoptr (CliOutput) plot = NULL;
 
   if (!cli_parse (argc, argv, "IN",
-          "Measures loudness, peaks, balance and correlation, as a whole and by band, and tells\n"
-          "whether a stereo file is really mono.",
+          "Measures loudness, peaks, balance and correlation, as a whole and by band. It finds "
+          "the\n"
+          "dialogue, and tells whether a stereo file is really mono.",
           options, error))
     return false;
 #ifndef HAVE_PLOTS

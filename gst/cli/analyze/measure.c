@@ -1,8 +1,8 @@
 /* Reads a file once and takes all its figures. */
-#include <ebur128.h>
 #include <math.h>
 
 #include "gst/cli/analyze/analyze.h"
+#include "gst/cli/ebur.h"
 #include "gst/cli/media/channels.h"
 #include "gst/cli/media/reader.h"
 
@@ -14,27 +14,26 @@ typedef struct {
   CliAnalysis *analysis;
   ebur128_state *loudness;
   StageSurvey *survey;
+  StageDialogueMeter *dialogue;
   CliGains fold_gains;
   double energies[STAGE_MAX_CHANNELS];
 } Meters;
 
-static void
-place_channel (Meters *meters, StageLayout layout, unsigned channel)
+static double
+weigh (StageLayout layout, uint64_t speaker)
 {
-  CliSpeakerLevel *level = &meters->analysis->speakers[channel];
+  return layout.channels == 1 ? 2 : stage_speaker_loudness_weight (layout, speaker);
+}
+
+static void
+name_speaker (CliSpeakerLevel *level, StageLayout layout, unsigned channel)
+{
   uint64_t speaker = stage_layout_speaker (layout, channel);
-  double weight = stage_speaker_loudness_weight (layout, speaker);
-  /* libebur128 takes a weight as the name of a direction that has it. */
-  enum channel direction = weight == 0 ? EBUR128_UNUSED
-      : weight > 1                     ? EBUR128_Mp090
-                                       : EBUR128_Mp000;
 
   if (speaker)
     g_strlcpy (level->name, stage_speaker (layout, speaker).name, sizeof level->name);
   else
     g_snprintf (level->name, sizeof level->name, layout.channels == 1 ? "M" : "%u", channel + 1);
-  ebur128_set_channel (
-      meters->loudness, channel, layout.channels == 1 ? EBUR128_DUAL_MONO : direction);
 }
 
 static void
@@ -56,6 +55,7 @@ measure_slice (Meters *meters, const float *samples, size_t frames)
   ebur128_add_frames_float (meters->loudness, samples, frames);
   stage_image_meter_write (analysis->image_meter, pairs, frames);
   cli_survey_write (meters->survey, samples, frames, channels);
+  stage_dialogue_meter_write (meters->dialogue, samples, frames);
   if (analysis->scope)
     stage_scope_write (analysis->scope, pairs, frames);
   analysis->frames += frames;
@@ -68,19 +68,19 @@ read_meters (Meters *meters, unsigned rate_hz)
 
   ebur128_loudness_global (meters->loudness, &analysis->loudness_lufs);
   ebur128_loudness_range (meters->loudness, &analysis->loudness_range_lu);
-  analysis->peak_db = analysis->true_peak_db = -INFINITY;
+  analysis->true_peak_db = cli_ebur_true_peak_db (meters->loudness);
+  analysis->peak_db = -INFINITY;
   for (unsigned c = 0; c < analysis->channels; c++) {
     CliSpeakerLevel *level = &analysis->speakers[c];
-    double peak = 0, true_peak = 0;
+    double peak = 0;
 
     ebur128_sample_peak (meters->loudness, c, &peak);
-    ebur128_true_peak (meters->loudness, c, &true_peak);
     level->rms_db = 10 * log10 (meters->energies[c] / (double) analysis->frames);
     level->peak_db = 20 * log10 (peak);
     analysis->peak_db = fmax (analysis->peak_db, level->peak_db);
-    analysis->true_peak_db = fmax (analysis->true_peak_db, 20 * log10 (true_peak));
   }
   analysis->survey = stage_survey_result (meters->survey);
+  analysis->dialogue = *stage_dialogue_meter_read (meters->dialogue);
   analysis->image = stage_image_meter_finish (analysis->image_meter);
   /* The meters may have run at another rate than the file's. */
   analysis->frames = (size_t) av_rescale ((gint64) analysis->frames, analysis->rate_hz, rate_hz);
@@ -102,6 +102,10 @@ analyse (CliFile *file, const char *track, bool with_scope, StageLayout *widest,
 
   unsigned rate_hz = cli_reader_info (reader)->rate_hz;
   StageLayout layout = cli_reader_info (reader)->layout;
+  g_autoptr (StageDialogueMeter) dialogue = stage_dialogue_meter_new (rate_hz, layout, error);
+  if (!dialogue)
+    return NULL;
+
   g_autoptr (StageSurvey) survey = stage_survey_new (rate_hz, layout);
   g_autoptr (CliAnalysis) analysis = g_new0 (CliAnalysis, 1);
   analysis->name = g_filename_display_name (file->name);
@@ -110,13 +114,12 @@ analyse (CliFile *file, const char *track, bool with_scope, StageLayout *widest,
   analysis->image_meter = stage_image_meter_new (rate_hz);
   analysis->scope = with_scope ? g_new0 (StageScope, 1) : NULL;
 
-  /* A histogram in place of a list of blocks keeps the memory fixed, for steps of 0.1 LU. */
-  Meters meters = { .analysis = analysis, .survey = survey };
-  meters.loudness = cli_allocated (ebur128_init (layout.channels, rate_hz,
-      EBUR128_MODE_I | EBUR128_MODE_LRA | EBUR128_MODE_TRUE_PEAK | EBUR128_MODE_HISTOGRAM));
+  Meters meters = { .analysis = analysis, .survey = survey, .dialogue = dialogue };
+  meters.loudness = cli_ebur_new (
+      layout, rate_hz, weigh, EBUR128_MODE_I | EBUR128_MODE_LRA | EBUR128_MODE_TRUE_PEAK);
   cli_channels_fold (layout, STAGE_STEREO, meters.fold_gains);
   for (unsigned c = 0; c < layout.channels; c++)
-    place_channel (&meters, layout, c);
+    name_speaker (&analysis->speakers[c], layout, c);
 
   CliBlock block;
   while (cli_reader_next (reader, &block, error))

@@ -203,6 +203,8 @@ objection (const CliChain *chain, CliStep step, const CliChainGoal *goal)
     return "autoupmix works alone";
   if (in_channels > 2)
     return "the input is surround already";
+  if (goal->out.channels == 1)
+    return "the output is mono";
   if (in_channels == 2 && (step == CLI_STEP_M2SFILTER || step == CLI_STEP_PSDECODE))
     return "it takes mono, and the input is true stereo";
   if (step == CLI_STEP_PSDECODE && chain->elements[CLI_STEP_M2SFILTER])
@@ -218,7 +220,7 @@ add_missing_steps (CliChain *chain, const CliChainGoal *goal, GError **error)
   GstElement **has = chain->elements;
   unsigned in_channels = true_channels (goal->input.content);
 
-  chain->by_parts &= in_channels <= 2;
+  chain->by_parts &= in_channels <= 2 && goal->out.channels > 1;
   if (!chain->by_parts)
     return include (chain, CLI_STEP_AUTOUPMIX, error);
   if (cli_disguise_describe (goal->input.content) && !include (chain, CLI_STEP_UNMASK, error))
@@ -249,6 +251,32 @@ load_preset (CliChain *chain, const char *name, GError **error)
   g_autofree char *elements = cli_chain_describe (chain), *choice = g_strjoinv (", ", names);
   return cli_fail (
       error, CLI_EXIT_USAGE, "%s has no preset '%s'; choose from %s", elements, name, choice);
+}
+
+static void
+note_change (bool *changed)
+{
+  *changed = true;
+}
+
+/* In a player, autoupmix leaves stereo alone on two speakers. Here that would be a mere copy, so it
+ * widens, unless the preset has its own word on that or levels the sound. */
+static bool
+load_defaults_and_preset (CliChain *chain, const CliChainGoal *goal, GError **error)
+{
+  bool preset_enhances = false;
+  gboolean levels = FALSE;
+  gulong watch = g_signal_connect_swapped (
+      chain->last, "notify::enhance", G_CALLBACK (note_change), &preset_enhances);
+  bool loaded = !chain->preset || load_preset (chain, chain->preset, error);
+
+  g_signal_handler_disconnect (chain->last, watch);
+  if (chain->by_parts || chain->names_autoupmix || goal->out.channels != 2 || goal->for_headphones)
+    return loaded;
+  g_object_get (chain->last, "level", &levels, NULL);
+  if (!preset_enhances && !levels)
+    g_object_set (chain->last, "enhance", stage_enhance_defaults.amount, NULL);
+  return loaded;
 }
 
 static void
@@ -347,11 +375,7 @@ cli_chain_complete (CliChain *chain, const CliChainGoal *goal, GError **error)
   }
   if (!add_missing_steps (chain, goal, error) || !link_steps (chain, error))
     return false;
-  /* In a player, autoupmix leaves stereo alone on two speakers. Here that would be a mere copy. */
-  if (!chain->by_parts && !chain->names_autoupmix && goal->out.channels == 2 &&
-      !goal->for_headphones)
-    g_object_set (chain->last, "enhance", stage_enhance_defaults.amount, NULL);
-  if (chain->preset && !load_preset (chain, chain->preset, error))
+  if (!load_defaults_and_preset (chain, goal, error))
     return false;
 
   g_object_get (chain->last, "ceiling", &chain->preset_ceiling_db, NULL);
@@ -415,6 +439,25 @@ cli_chain_limit (CliChain *chain, double ceiling_db)
     g_object_set (last, "ceiling", MIN (ceiling_db, chain->preset_ceiling_db), NULL);
   return !find_set (chain, last, "true-peak") && !find_set (chain, last, "ceiling") &&
       !find_set (chain, last, "limit");
+}
+
+bool
+cli_chain_give_up_limiter (CliChain *chain, double *ceiling_db, GError **error)
+{
+  static const char *const needed[] = { "limit", "true-peak" };
+  double own_db;
+
+  for (size_t i = 0; i < G_N_ELEMENTS (needed); i++) {
+    const CliSetting *set = find_set (chain, chain->last, needed[i]);
+
+    if (set && !set->value.number)
+      return cli_fail (error, CLI_EXIT_USAGE,
+          "--set %s cannot apply: --loudness limits the true peaks", set->text);
+  }
+  g_object_get (chain->last, "ceiling", &own_db, NULL);
+  g_object_set (chain->last, "limit", FALSE, NULL);
+  *ceiling_db = MIN (*ceiling_db, own_db);
+  return true;
 }
 
 char *

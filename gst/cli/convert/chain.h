@@ -60,5 +60,9 @@ void cli_chain_warn_of_idle (
  * in its limiter. */
 bool cli_chain_limit (CliChain *chain, double ceiling_db);
 
+/* For a limiter that follows the chain: turns the last element's off, and lowers `ceiling_db` to
+ * any that the user or a preset has set. Fails where the user wants no limit on true peaks. */
+bool cli_chain_give_up_limiter (CliChain *chain, double *ceiling_db, GError **error);
+
 /* For g_free(): such as "m2sfilter ! upmix5". */
 char *cli_chain_describe (const CliChain *chain);

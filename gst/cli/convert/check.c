@@ -1,10 +1,6 @@
 #include "gst/cli/convert/check.h"
 
-#include <ebur128.h>
-#include <math.h>
-
 #include "gst/cli/convert/tags.h"
-#include "gst/cli/media/reader.h"
 
 /* Formats name a tag in their own ways, so it is the value that tells. Some values are rewritten,
  * as numbers and times are, and then the name must do. */
@@ -99,29 +95,4 @@ cli_check_losses (const CliDemuxer *in, const CliDemuxer *out, GPtrArray *losses
     g_ptr_array_add (losses, g_strdup_printf ("the tags (%s)", keys->str));
   if (out->format->nb_chapters < in->format->nb_chapters)
     g_ptr_array_add (losses, g_strdup ("the chapters"));
-}
-
-bool
-cli_check_true_peak (CliDemuxer *out, double *peak_db, GError **error)
-{
-  g_autoptr (CliReader) reader = cli_reader_new (out, 0, "Checking the peaks", error);
-  if (!reader)
-    return false;
-
-  const CliAudioInfo *info = cli_reader_info (reader);
-  ebur128_state *meter =
-      cli_allocated (ebur128_init (info->layout.channels, info->rate_hz, EBUR128_MODE_TRUE_PEAK));
-  CliBlock block;
-
-  while (cli_reader_next (reader, &block, error))
-    ebur128_add_frames_float (meter, block.samples, block.frames);
-  *peak_db = -INFINITY;
-  for (unsigned c = 0; c < info->layout.channels; c++) {
-    double peak = 0;
-
-    ebur128_true_peak (meter, c, &peak);
-    *peak_db = fmax (*peak_db, 20 * log10 (peak));
-  }
-  ebur128_destroy (&meter);
-  return block.is_end;
 }

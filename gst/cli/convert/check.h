@@ -6,6 +6,3 @@
 /* Adds the names of the tags, chapters and properties of streams that `in` has and `out` lacks.
  * Whole streams that are left out are not its business. */
 void cli_check_losses (const CliDemuxer *in, const CliDemuxer *out, GPtrArray *losses);
-
-/* Of the demuxer's track, in dBTP. */
-bool cli_check_true_peak (CliDemuxer *out, double *peak_db, GError **error);

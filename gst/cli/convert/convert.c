@@ -3,7 +3,8 @@
 #include <unistd.h>
 
 #include "dsp/auto/plan.h"
-#include "gst/cli/convert/write.h"
+#include "gst/cli/convert/loudness.h"
+#include "gst/cli/convert/peaks.h"
 
 #define HEADPHONES "headphones"
 
@@ -19,6 +20,8 @@ conversion_clear (CliConversion *conversion)
   g_free (conversion->track);
   g_free (conversion->codec);
   g_free (conversion->format);
+  g_free (conversion->loudness_text);
+  g_free (conversion->loudness_of_text);
   g_strfreev (conversion->settings);
   g_clear_pointer (&conversion->output, cli_output_free);
   g_clear_pointer (&conversion->file, cli_file_free);
@@ -65,10 +68,14 @@ parse_options (int argc, char **argv, CliConversion *conversion, GError **error)
     { "fill", 0, 0, G_OPTION_ARG_NONE, &conversion->fill,
         "Make sound for speakers that surround input lacks or leaves silent", NULL },
     { "preset", 'p', 0, G_OPTION_ARG_STRING, &conversion->preset,
-        "Such as film, music, speech or low-latency", "NAME" },
+        "Such as film, music, speech, night or broadcast", "NAME" },
     { "set", 's', 0, G_OPTION_ARG_FILENAME_ARRAY, &conversion->settings,
         "Tune autoupmix, or use the element named in its place; repeatable",
         "[ELEMENT.]PROPERTY=VALUE" },
+    { "loudness", 0, 0, G_OPTION_ARG_STRING, &conversion->loudness_text,
+        "One gain that makes the output this loud, with true peaks under -1 dBTP", "LUFS" },
+    { "loudness-of", 0, 0, G_OPTION_ARG_STRING, &conversion->loudness_of_text,
+        "programme, or dialogue to measure only where someone speaks", "WHAT" },
     CLI_TRACK_OPTION (&conversion->track),
     { "keep-original", 'k', 0, G_OPTION_ARG_NONE, &conversion->keeps_original,
         "Keep the untouched track beside the new one", NULL },
@@ -85,7 +92,8 @@ parse_options (int argc, char **argv, CliConversion *conversion, GError **error)
     G_OPTION_ENTRY_NULL,
   };
 
-  if (!cli_parse (argc, argv, "IN OUT", summary, entries, error))
+  if (!cli_parse (argc, argv, "IN OUT", summary, entries, error) ||
+      !cli_loudness_read_options (conversion, error))
     return false;
   if (conversion->layout && !stage_layout_named (conversion->layout) &&
       !g_str_equal (conversion->layout, HEADPHONES))
@@ -136,7 +144,8 @@ survey_input (CliConversion *conversion, StageSurveyResult *verdict, GError **er
   g_autoptr (StageSurvey) survey = stage_survey_new (info->rate_hz, info->layout);
   CliBlock block = { .is_end = true };
 
-  if (!conversion->chain->by_parts && g_strcmp0 (conversion->layout, "stereo") != 0)
+  if (!conversion->chain->by_parts && g_strcmp0 (conversion->layout, "stereo") != 0 &&
+      g_strcmp0 (conversion->layout, "mono") != 0)
     stage_survey_seek_matrix (survey);
   while (listens && cli_reader_next (reader, &block, error))
     cli_survey_write (survey, block.samples, block.frames, info->layout.channels);
@@ -271,6 +280,7 @@ cli_convert (int argc, char **argv, GError **error)
     if (!self.output || (self.file->size < 0 && !cli_file_spool (self.file, argv[2], error)))
       return false;
   }
-  return plan (&self, error) && cli_conversion_write (&self, error) &&
+  return plan (&self, error) &&
+      (self.loudness_of ? cli_write_at_loudness : cli_write_within_full_scale) (&self, error) &&
       (!self.output || cli_output_commit (self.output, error));
 }

@@ -51,7 +51,7 @@ AVChannelLayout
 cli_channels_of (StageLayout layout)
 {
   AVChannelLayout channels = { 0 };
-  uint64_t mask = 0;
+  uint64_t mask = layout.channels == 1 ? AV_CH_LAYOUT_MONO : 0;
 
   for (size_t bit = 0; bit < G_N_ELEMENTS (positions); bit++)
     mask |= (layout.mask >> bit & 1) << positions[bit];
@@ -71,7 +71,7 @@ cli_channels_fold (StageLayout from, StageLayout to, CliGains gains)
 
   for (unsigned c = 0; c < format.in.channels; c++)
     in[c][from.channels == 1 ? 0 : c] = 1;
-  stage_part_init (&fold, &stage_fold_algorithm, format, NULL, NULL);
+  stage_part_init (&fold, &stage_fold_algorithm, format, &(StageFoldSettings){ 0 }, NULL);
   stage_part_reset (&fold);
   stage_part_process (&fold, (const float *const *) in, out, STAGE_MAX_CHANNELS);
   for (unsigned c = 0; c < from.channels; c++)

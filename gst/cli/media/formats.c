@@ -4,8 +4,8 @@
 
 #include "dsp/processor.h"
 
-#define XIPH_LAYOUTS "stereo,3.0,quad,5.0,5.1,6.1,7.1"
-#define DOLBY_LAYOUTS "stereo,2.1,3.0,quad,5.0,5.1"
+#define XIPH_LAYOUTS "mono,stereo,3.0,quad,5.0,5.1,6.1,7.1"
+#define DOLBY_LAYOUTS "mono,stereo,2.1,3.0,quad,5.0,5.1"
 #define MATROSKA_CODECS "flac,wavpack,alac,aac,ac3,eac3,opus,vorbis,mp3"
 
 static const CliCodec codecs[] = {
@@ -14,20 +14,20 @@ static const CliCodec codecs[] = {
   { "flac", "FLAC", "flac", "frame_size=4608", 8, .is_lossless = true },
   { "wavpack", "WavPack", "wavpack", "", STAGE_MAX_CHANNELS, .is_lossless = true,
       .is_planar = true },
-  { "alac", "ALAC", "alac", "", .layouts = "stereo,3.0,5.0,5.1", .is_lossless = true,
+  { "alac", "ALAC", "alac", "", .layouts = "mono,stereo,3.0,5.0,5.1", .is_lossless = true,
       .is_planar = true },
   { "vorbis", "Vorbis", "libvorbis", "", .layouts = XIPH_LAYOUTS, .is_planar = true },
   /* Left to choose the mapping itself, this encoder scrambles some layouts. */
   { "opus", "Opus", "libopus", "mapping_family=1", .layouts = XIPH_LAYOUTS, .kbps_per_channel = 80,
       .only_rate_hz = 48000 },
   /* With mid/side coding, this encoder can leak one side into the other at -15 dB. */
-  { "aac", "AAC", "aac", "aac_ms=0", .layouts = "stereo,2.1,3.0,quad,5.0,5.1,6.1,7.1",
+  { "aac", "AAC", "aac", "aac_ms=0", .layouts = "mono,stereo,2.1,3.0,quad,5.0,5.1,6.1,7.1",
       .is_planar = true, .kbps_per_channel = 96 },
   { "ac3", "AC-3", "ac3", "", .layouts = DOLBY_LAYOUTS, .is_planar = true, .kbps_per_channel = 96,
       .unflushed_frames = 256 },
   { "eac3", "E-AC-3", "eac3", "", .layouts = DOLBY_LAYOUTS, .is_planar = true,
       .kbps_per_channel = 96, .unflushed_frames = 256 },
-  { "mp3", "MP3", "libmp3lame", "", .layouts = "stereo", .is_planar = true,
+  { "mp3", "MP3", "libmp3lame", "", .layouts = "mono,stereo", .is_planar = true,
       .kbps_per_channel = 128 },
 };
 

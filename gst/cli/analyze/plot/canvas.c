@@ -4,6 +4,10 @@
 
 #define LABEL_SIZE 13
 
+enum {
+  MOST_TIME_TICKS = 9
+};
+
 Colour
 colour_of (guint32 rgb)
 {
@@ -114,4 +118,21 @@ canvas_cells (cairo_t *cairo, Box box, int columns, int rows, CellFunc *cell, co
   cairo_fill (cairo);
   cairo_restore (cairo);
   cairo_surface_destroy (image);
+}
+
+void
+canvas_time_scale (cairo_t *cairo, Box box, double duration_s)
+{
+  static const int steps_s[] = { 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600 };
+  double bottom = box.y + box.height;
+  int step_s = 1;
+
+  for (size_t i = 0; duration_s > (double) MOST_TIME_TICKS * step_s; i++)
+    step_s = i < G_N_ELEMENTS (steps_s) ? steps_s[i] : 2 * step_s;
+  for (int s = 0; s <= duration_s; s += step_s) {
+    double x = box.x + box.width * s / duration_s;
+
+    canvas_line (cairo, x, bottom, x, bottom + 4);
+    canvas_label (cairo, x, bottom + 14, ALIGN_CENTRE, "%d:%02d", s / 60, s % 60);
+  }
 }

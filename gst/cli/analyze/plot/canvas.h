@@ -46,6 +46,9 @@ void canvas_label (cairo_t *cairo, double x, double y, double align, const char 
     G_GNUC_PRINTF (5, 6);
 void canvas_heading (cairo_t *cairo, double x, double y, double size, const char *text);
 
+/* Under the box. */
+void canvas_time_scale (cairo_t *cairo, Box box, double duration_s);
+
 /* Stretches `columns` by `rows` cells, the first at the top left, over the box. */
 typedef Colour CellFunc (const void *data, int column, int row);
 void canvas_cells (

@@ -9,8 +9,7 @@
 #define DARK_DB 70.0
 
 enum {
-  MOST_TIME_TICKS = 9,
-  LEGEND_WIDTH = 150,
+  LEGEND_WIDTH = 150
 };
 
 typedef struct {
@@ -81,23 +80,6 @@ draw_frequency_scale (cairo_t *cairo, Box box, unsigned bands)
 }
 
 static void
-draw_time_scale (cairo_t *cairo, Box box, double duration_s)
-{
-  static const int steps_s[] = { 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600 };
-  double bottom = box.y + box.height;
-  int step_s = 1;
-
-  for (size_t i = 0; duration_s > (double) MOST_TIME_TICKS * step_s; i++)
-    step_s = i < G_N_ELEMENTS (steps_s) ? steps_s[i] : 2 * step_s;
-  for (int s = 0; s <= duration_s; s += step_s) {
-    double x = box.x + box.width * s / duration_s;
-
-    canvas_line (cairo, x, bottom, x, bottom + 4);
-    canvas_label (cairo, x, bottom + 14, ALIGN_CENTRE, "%d:%02d", s / 60, s % 60);
-  }
-}
-
-static void
 draw_map (cairo_t *cairo, Box box, const CliAnalysis *analysis, const Map *map)
 {
   const StageImage *image = &analysis->image;
@@ -114,7 +96,7 @@ draw_map (cairo_t *cairo, Box box, const CliAnalysis *analysis, const Map *map)
   canvas_cells (cairo, box, (int) columns, (int) image->band_count, map_cell, &cells);
   draw_legend (cairo, box, map);
   draw_frequency_scale (cairo, box, image->band_count);
-  draw_time_scale (cairo, box, duration_s);
+  canvas_time_scale (cairo, box, duration_s);
 }
 
 static double

@@ -5,7 +5,7 @@
 
 enum {
   PAGE_WIDTH = 1200,
-  PAGE_HEIGHT = 720,
+  PAGE_HEIGHT = 940,
   MARGIN = 28,
 };
 
@@ -25,6 +25,8 @@ draw_title (cairo_t *cairo, const CliAnalysis *analysis)
   g_string_printf (line, "%u channel%s at %g kHz", analysis->channels,
       analysis->channels > 1 ? "s" : "", analysis->rate_hz / 1000.0);
   append_figure (line, "", analysis->loudness_lufs, 1, " LUFS");
+  append_figure (line, "dialogue ",
+      analysis->dialogue.speech_lufs + cli_analysis_mono_lu (analysis), 1, " LUFS");
   append_figure (line, "true peak ", analysis->true_peak_db, 1, " dBTP");
   append_figure (line, "balance ", stage_powers_iid_db (analysis->image.whole), 1, " dB");
   append_figure (line, "correlation ", stage_powers_correlation (analysis->image.whole), 2, "");
@@ -64,6 +66,7 @@ cli_analysis_plot (const CliAnalysis *analysis, CliOutput *output, GError **erro
   panel_levels (cairo, (Box){ MARGIN, 520, 360, 160 }, analysis);
   panel_position (cairo, (Box){ 466, 112, 706, 255 }, analysis);
   panel_coherence (cairo, (Box){ 466, 425, 706, 255 }, analysis);
+  panel_loudness (cairo, (Box){ MARGIN + 34, 740, 1110, 160 }, analysis);
 
   cairo_status_t status = cairo_status (cairo);
   if (status == CAIRO_STATUS_SUCCESS)

@@ -13,3 +13,5 @@ void panel_levels (cairo_t *cairo, Box box, const CliAnalysis *analysis);
 /* By band over time. */
 void panel_position (cairo_t *cairo, Box box, const CliAnalysis *analysis);
 void panel_coherence (cairo_t *cairo, Box box, const CliAnalysis *analysis);
+
+void panel_loudness (cairo_t *cairo, Box box, const CliAnalysis *analysis);

@@ -1,0 +1,6 @@
+/* Writes a conversion, and again if it came out hot. */
+#pragma once
+
+#include "gst/cli/convert/conversion.h"
+
+bool cli_write_within_full_scale (const CliConversion *conversion, GError **error);
