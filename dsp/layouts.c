@@ -27,7 +27,7 @@ const StageNamedLayout stage_layouts[] = {
   { "5.1.4", 11, FIVE_ONE | STAGE_HEIGHTS, true },
   { "5.1.4", 11, FIVE_ONE_SIDE | STAGE_HEIGHTS, true },
   { "7.1.4", 12, SEVEN_ONE | STAGE_HEIGHTS, true },
-  { "mono", 13, STAGE_FRONT_CENTER, true },
+  { "mono", 13, 0, true },
   { 0 },
 };
 

@@ -6,8 +6,8 @@
 typedef struct {
   const char *name; /* as users write it */
   int id;           /* autoupmix's `layout` as a number, which programs rely on */
-  uint64_t mask;
-  bool on_request; /* never preferred to the others where downstream leaves a choice */
+  uint64_t mask;    /* 0 for mono */
+  bool on_request;  /* never preferred to the others where downstream leaves a choice */
 } StageNamedLayout;
 
 /* In upmix5's order of preference, and ended by a zeroed row. A name may have a second row with the

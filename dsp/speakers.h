@@ -60,13 +60,11 @@ double stage_speaker_loudness_weight (StageLayout layout, uint64_t speaker);
 /* Side for rear and rear for side, since 5.1 goes by both names; 0 for any other speaker. */
 uint64_t stage_other_surround_label (uint64_t speaker);
 
-/* One speaker is mono, wherever it stands. */
+/* No speakers is mono. */
 static inline StageLayout
 stage_layout_of_mask (uint64_t mask)
 {
-  unsigned channels = (unsigned) __builtin_popcountll (mask);
-
-  return (StageLayout){ channels, channels == 1 ? 0 : mask };
+  return mask ? (StageLayout){ (unsigned) __builtin_popcountll (mask), mask } : STAGE_MONO;
 }
 
 static inline bool

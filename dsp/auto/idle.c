@@ -111,7 +111,9 @@ why_idle_in_path (Question question, const StagePlan *plan, const StagePath *pat
   if (IS (engine) || (IS (detect_mono) && of_stereo && !question.settings->engine))
     return of_stereo ? NULL : "no stereo is upmixed";
   if (IS (fill))
-    return FIND (FILL) || (question.format->in.channels > 2 && path->feed == STAGE_FEED_PAIR)
+    return FIND (FILL) ||
+            (question.format->in.channels > 2 && path->feed == STAGE_FEED_PAIR &&
+                plan->speakers.channels > 1)
         ? NULL
         : "there is no speaker for it to fill";
   return IS (layout) ? NULL : "the input is taken for the same either way";

@@ -44,6 +44,7 @@ stage_dialogue_meter_new (unsigned rate_hz, StageLayout layout, GError **error)
   self->chunk = stage_planes_new (layout.channels, STAGE_CHUNK_FRAMES);
   self->steps_per_span = 1;
   stage_voice_reset (voice, STAGE_VOICE_SHARES_WANTED);
+  stage_listener_reset (self->listener, NULL);
   return self;
 }
 

@@ -72,9 +72,9 @@ stage_level_free (StageLevel *self)
 }
 
 static void
-forget_audio (StageLevel *self)
+forget_audio (StageLevel *self, const StageLevel *earlier)
 {
-  stage_listener_reset (self->listener);
+  stage_listener_reset (self->listener, earlier ? earlier->listener : NULL);
   stage_meter_reset (self->out_meter);
   self->played_power = 0;
   self->aim = self->settings;
@@ -83,7 +83,7 @@ forget_audio (StageLevel *self)
 static void
 start_afresh (StageLevel *self)
 {
-  forget_audio (self);
+  forget_audio (self, NULL);
   self->rider = (StageRider){ 0 };
   self->guard = (StageGuard){ 0 };
   stage_trim_init (&self->trim, self->channels);
@@ -114,7 +114,7 @@ void
 stage_level_reset (StageLevel *self, bool same_programme)
 {
   if (same_programme && self->on)
-    forget_audio (self);
+    forget_audio (self, self);
   else
     start_afresh (self);
   stage_smoother_snap (&self->gain);
@@ -134,7 +134,7 @@ stage_level_inherit (StageLevel *self, const StageLevel *old)
   self->out_meter = fresh.out_meter;
   stage_level_configure (self, &fresh.settings, fresh.on, fresh.own);
   stage_smoother_snap (&self->gain);
-  forget_audio (self);
+  forget_audio (self, old);
 }
 
 void

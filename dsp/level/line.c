@@ -12,7 +12,7 @@
 #define LEAST_CREST 1.1
 #define MOST_CREST 4
 /* The gaps between words are not in the mean, but they are in a loudness. */
-#define GAPS_LU 0.8
+#define GAPS_LU 0.4
 /* A line opens with its loudest syllables, so a young mean is too high by up to this. */
 #define OPENING_LU 5
 #define OPENING_S 1.6

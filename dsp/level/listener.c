@@ -19,6 +19,8 @@
 #define FAINTEST_SPEECH 1e-8
 #define SONG_MEMORY_S 4
 #define SONG_WEIGHT 3
+/* A fresh mask takes some openings of music for a word, so it is believed little by little. */
+#define OPENING_S 0.4
 
 struct StageListener {
   const StageVoiceMask *mask;
@@ -29,7 +31,7 @@ struct StageListener {
   float cell_weights[STAGE_VOICE_CELLS];
 
   size_t frames;
-  double others, recent_all, recent_voice, sung_share;
+  double others, recent_all, recent_voice, sung_share, doubt;
   StageSteadiness steadiness;
   StageHearing hearing;
 };
@@ -70,12 +72,14 @@ stage_listener_free (StageListener *self)
 }
 
 void
-stage_listener_reset (StageListener *self)
+stage_listener_reset (StageListener *self, const StageListener *earlier)
 {
   stage_meter_reset (self->meter);
   self->frames = 0;
-  self->others = self->recent_all = self->recent_voice = self->sung_share = 0;
-  self->steadiness = (StageSteadiness){ 0 };
+  self->others = self->recent_all = self->recent_voice = 0;
+  self->sung_share = earlier ? earlier->sung_share : 0;
+  self->doubt = 1;
+  self->steadiness = earlier ? earlier->steadiness : (StageSteadiness){ 0 };
 }
 
 /* Returns the power of what is sung. */
@@ -109,12 +113,13 @@ hear (StageListener *self)
   double singing = weigh_cells (self), weight = self->tick_s / SYLLABLE_S;
   double sung_share = singing > 0 ? singing / hearing->all : 0;
 
+  self->doubt = fmax (self->doubt - self->tick_s / OPENING_S, 0);
   self->recent_all += weight * (hearing->all - self->recent_all);
   self->recent_voice += weight * (hearing->voice - self->recent_voice);
   self->sung_share += self->tick_s / SONG_MEMORY_S * (sung_share - self->sung_share);
   double share = hearing->voice > FAINTEST_SPEECH ? self->recent_voice / self->recent_all : 0;
-  hearing->sureness =
-      CLAMP ((share - SPOKEN_SHARE - SONG_WEIGHT * self->sung_share) / SURE_SHARE, 0, 1);
+  hearing->sureness = CLAMP (
+      (share - SPOKEN_SHARE - SONG_WEIGHT * self->sung_share - self->doubt) / SURE_SHARE, 0, 1);
   hearing->is_steady =
       stage_steadiness_hear (&self->steadiness, stage_voice_mask_powers (self->mask), self->tick_s);
 }

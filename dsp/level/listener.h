@@ -31,7 +31,9 @@ typedef struct StageListener StageListener;
 /* The stage must outlive it, and be wanted while it is fed. */
 StageListener *stage_listener_new (unsigned rate_hz, StageLayout layout, const StageVoice *voice);
 void stage_listener_free (StageListener *self);
-void stage_listener_reset (StageListener *self);
+/* Forgets all audio. It keeps what `earlier`, which may be itself or NULL, has made of the sound.
+ */
+void stage_listener_reset (StageListener *self, const StageListener *earlier);
 
 /* As stage_meter_feed(), after the stage has had the same frames. Returns NULL within a tick. */
 const StageHearing *stage_listener_feed (

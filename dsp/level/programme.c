@@ -5,14 +5,17 @@
 #include "dsp/level/gate.h"
 
 #define BLOCK_S 0.5
-/* Without speech, all under the first is room tone. So is steady sound under the second, or that
- * far under the dialogue. */
-#define FAINT_LUFS (-55)
+/* Without speech, steady sound is room tone under this level, or so far under the dialogue. */
 #define ROOM_TONE_LUFS (-45)
 #define ROOM_TONE_UNDER_DIALOGUE_LU 15
+/* So is any sound under this level, unless the dialogue is nearer to it than that. */
+#define FAINT_LUFS (-55)
+#define FAINT_UNDER_DIALOGUE_LU 20
 /* The least difference between the means before and after a jump. Each side that has more than
  * one block needs less, as for the error of a mean. */
 #define JUMP_LU 5.5
+/* In power: a block that is surely a jump. */
+#define BLAST 6
 
 enum {
   LEAST_FALL_BLOCKS = 10, /* a rest in music or speech is shorter */
@@ -65,7 +68,8 @@ add_block (StageProgramme *self, double power)
   memmove (self->powers + 1, self->powers, (self->count - 1) * sizeof (double));
   self->powers[0] = power;
   self->count = blocks_since_jump (self);
-  self->lufs = stage_lufs_of_power (gated_mean (self->powers, self->count));
+  self->mean_power = gated_mean (self->powers, self->count);
+  self->lufs = stage_lufs_of_power (self->mean_power);
 }
 
 void
@@ -75,13 +79,16 @@ stage_programme_hear (
   self->open_energy += hearing->all * elapsed_s;
   self->open_s += elapsed_s;
   self->open_has_speech |= hearing->sureness > 0;
+  /* A blast must not wait for the end of its block. */
+  if (self->count > 0 && self->open_energy / BLOCK_S > BLAST * self->mean_power)
+    self->lufs = stage_lufs_of_power (self->open_energy / BLOCK_S);
   if (self->open_s < BLOCK_S)
     return;
 
   double power = self->open_energy / self->open_s;
   double tone_lufs = hearing->is_steady
       ? fmax (ROOM_TONE_LUFS, dialogue_lufs - ROOM_TONE_UNDER_DIALOGUE_LU)
-      : FAINT_LUFS;
+      : fmin (FAINT_LUFS, dialogue_lufs - FAINT_UNDER_DIALOGUE_LU);
 
   self->block_lufs = stage_lufs_of_power (power);
   self->is_room_tone =
@@ -98,5 +105,5 @@ stage_programme_end (StageProgramme *self)
 {
   self->count = MIN (self->count, BLOCKS_KEPT_AT_AN_END);
   for (size_t i = 0; i < self->count; i++)
-    self->powers[i] = stage_power_of_lufs (self->lufs);
+    self->powers[i] = self->mean_power;
 }

@@ -17,12 +17,12 @@ typedef struct {
   double block_lufs, silent_s;
   bool is_room_tone; /* or silence */
 
-  double powers[STAGE_PROGRAMME_BLOCKS]; /* the newest first */
+  double mean_power, powers[STAGE_PROGRAMME_BLOCKS]; /* the newest first */
   double open_energy, open_s;
   bool open_has_speech;
 } StageProgramme;
 
-/* `dialogue_lufs` is the usual level of speech, or minus infinity where there has been none. */
+/* `dialogue_lufs` is the usual level of speech, or NAN where there has been none. */
 void stage_programme_hear (
     StageProgramme *self, const StageHearing *hearing, double dialogue_lufs, double elapsed_s);
 

@@ -32,11 +32,15 @@ typedef struct {
 #define PEAK_NEAR_LU 3
 #define PEAK_HOLD_S 2
 #define PEAK_ROOM_SHARE 0.5
-#define MOST_PEAK_ROOM_LU 2.5
+#define MOST_PEAK_ROOM_LU 2
 
 /* At a speed of 0, and of 1. */
-#define PROGRAMME_PACE ((Pace){ 1.1, 0.5 })
-#define NIGHT_PACE ((Pace){ 4, 2 })
+#define PROGRAMME_PACE ((Pace){ 1.1, 0.3 })
+#define NIGHT_PACE ((Pace){ 10, 2 })
+/* Of a programme's age: a rise takes no longer, so that a soft one is soon heard. */
+#define YOUNG_RISE_SHARE 0.3
+/* The usual level of dialogue is slow by itself. */
+#define RISE_TO_DIALOGUE_S 4
 #define SPEECH_PACE ((Pace){ 0.06, 0.05 })
 
 /* In a pause, no gain takes room tone nearer to the target than this. */
@@ -65,7 +69,7 @@ void
 stage_rider_join (StageRider *self)
 {
   stage_programme_end (&self->programme);
-  self->spoken_s = self->soft_s = 0;
+  self->age_s = self->spoken_s = self->soft_s = 0;
 }
 
 static void
@@ -120,7 +124,10 @@ move_base (StageRider *self, const StageLevelSettings *settings, double elapsed_
       fmin (1 - (self->unspoken_s - USUAL_HOLD_S) / USUAL_FADE_S, 1);
   double lufs = between (self->programme.count > 0 ? self->programme.lufs : target,
       self->dialogue_lufs, speed * trust);
-  Pace pace = { between (PROGRAMME_PACE.rise_s, NIGHT_PACE.rise_s, speed),
+  double night_rise_s =
+      between (CLAMP (YOUNG_RISE_SHARE * self->age_s, PROGRAMME_PACE.rise_s, NIGHT_PACE.rise_s),
+          RISE_TO_DIALOGUE_S, trust);
+  Pace pace = { between (PROGRAMME_PACE.rise_s, night_rise_s, speed),
     between (PROGRAMME_PACE.fall_s, NIGHT_PACE.fall_s, speed) };
 
   approach (&self->base_db, fmin (target - lufs, MOST_GAIN_DB), pace, elapsed_s);
@@ -168,9 +175,10 @@ stage_rider_decide (StageRider *self, const StageLevelSettings *settings,
   follow_dialogue (self, hearing, elapsed_s);
   follow_rest (self, hearing, elapsed_s);
   stage_programme_hear (
-      &self->programme, hearing, self->spoken_s > 0 ? self->dialogue_lufs : -INFINITY, elapsed_s);
+      &self->programme, hearing, self->spoken_s > 0 ? self->dialogue_lufs : NAN, elapsed_s);
   if (self->programme.silent_s > STAGE_PROGRAMME_GAP_S && hearing->sureness == 0)
     stage_rider_join (self);
+  self->age_s += self->programme.is_room_tone ? 0 : elapsed_s;
   move_base (self, settings, elapsed_s);
 
   double rest_db = rest_gain_db (self, settings, elapsed_s);

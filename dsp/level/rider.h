@@ -15,6 +15,7 @@ typedef struct {
 /* All zeros is a fresh one, and it may be copied. */
 typedef struct {
   StageProgramme programme;
+  double age_s; /* of that */
 
   StageLine line;
   double dialogue_lufs, spoken_s; /* the usual level, and how much speech that is of */

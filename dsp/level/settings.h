@@ -17,4 +17,4 @@ extern const StageSettingTable stage_leveller_table;
       "loudness=-24 range=5 clarity=9 speed=1"
 #define STAGE_BROADCAST_PRESET \
   "broadcast", "Programmes and adverts at -23 LUFS, with their mix and their dynamics", \
-      "loudness=-23 range=15 clarity=0 speed=0"
+      "loudness=-23 range=10 clarity=0 speed=0"

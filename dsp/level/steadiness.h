@@ -7,9 +7,9 @@
 
 /* All zeros is a fresh one. */
 typedef struct {
-  float sums[STAGE_VOICE_BANDS], last_db[STAGE_VOICE_BANDS];
+  float cells[STAGE_VOICE_CELLS], last[STAGE_VOICE_CELLS]; /* powers in this block, and the last */
   double block_s;
-  unsigned changed; /* a bit for each block, the newest lowest */
+  unsigned moved; /* a bit for each block, the newest lowest */
 } StageSteadiness;
 
 /* Returns whether most of the last two seconds were steady. One step in level changes nothing. */

@@ -4,7 +4,7 @@
 
 /* Long enough for the two sides' timing not to matter. */
 #define AVERAGE_S 0.3
-#define LEARNING_S 2
+#define LEARNING_S 1.0
 /* In power, either way. */
 #define MOST_ERROR 2.0
 #define MOST_TRIM 16.0
