@@ -10,6 +10,7 @@ void bench_mixes (void);
 void bench_spatialenhance (void);
 void bench_psdecode (void);
 void bench_voice (void);
+void bench_level (void);
 void bench_binaural (void);
 void bench_speed (void);
 void bench_convert (void);

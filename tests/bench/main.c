@@ -17,6 +17,7 @@ static const struct {
   { "spatialenhance", bench_spatialenhance, TRUE },
   { "psdecode", bench_psdecode, TRUE },
   { "voice", bench_voice, TRUE },
+  { "level", bench_level, TRUE },
   { "binaural", bench_binaural, TRUE },
   { "speed", bench_speed, TRUE },
   { "convert", bench_convert, TRUE },

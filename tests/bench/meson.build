@@ -3,6 +3,7 @@ bench_sources = files(
   'convert.c',
   'cost.c',
   'endurance.c',
+  'level.c',
   'live.c',
   'm2sfilter.c',
   'main.c',

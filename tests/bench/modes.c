@@ -55,6 +55,8 @@ static const BenchMode modes[] = {
   { "psdecode autoregressive", "psdecode generator=autoregressive", NULL, 1, .peer = PEER_SURROUND,
       .neural = TRUE },
   { "autoupmix stereo to 5.1", "autoupmix layout=5.1", NULL, 2, .peer = PEER_SURROUND },
+  { "autoupmix stereo to 5.1 with level", "autoupmix layout=5.1 level=true", NULL, 2,
+      .peer = PEER_SURROUND },
   { "autoupmix stereo to 7.1.4", "autoupmix layout=7.1.4", NULL, 2, .peer = PEER_SURROUND },
   { "autoupmix stereo to headphones", "autoupmix layout=headphones", NULL, 2,
       .peer = PEER_SURROUND },
@@ -64,6 +66,7 @@ static const BenchMode modes[] = {
       .disguised = TRUE },
   { "autoupmix low-latency", "autoupmix layout=5.1 @preset=low-latency", NULL, 2,
       .peer = PEER_SURROUND },
+  { "leveller", "leveller", NULL, 2, .peer = PEER_SURROUND },
 };
 
 const BenchMode *

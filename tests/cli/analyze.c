@@ -355,7 +355,7 @@ test_plot_of_any_input (void)
   g_autoptr (Audio) silence = audio_new (8000, 2, 1);
 
   ffmpeg_write (silence, "silence.wav");
-  assert_prints ("png,1200,720",
+  assert_prints ("png,1200,940",
       "for name in mono surround silence; do"
       " soundstage analyze -f --plot any.png $name.wav > /dev/null"
       " && ffprobe -v error -show_entries stream=codec_name,width,height"

@@ -21,18 +21,18 @@ typedef struct {
   const char *held, *refused; /* layouts; few where another row has the same codec */
 } Format;
 
-#define UP_TO_5_1 "stereo 2.1 3.0 quad 5.0 5.1"
-#define XIPH "stereo 3.0 quad 5.0 5.1 6.1 7.1"
+#define UP_TO_5_1 "mono stereo 2.1 3.0 quad 5.0 5.1"
+#define XIPH "mono stereo 3.0 quad 5.0 5.1 6.1 7.1"
 
-static const char *const layouts[] = { "stereo", "2.1", "3.0", "quad", "4.1", "5.0", "5.1", "6.1",
-  "7.1", "5.1.2", "5.1.4", "7.1.4" };
+static const char *const layouts[] = { "mono", "stereo", "2.1", "3.0", "quad", "4.1", "5.0", "5.1",
+  "6.1", "7.1", "5.1.2", "5.1.4", "7.1.4" };
 
 static const Format formats[] = {
   { "wav", "pcm_s16le", UP_TO_5_1 " 4.1 6.1 7.1 5.1.2 5.1.4 7.1.4", "" },
   { "flac", "flac", UP_TO_5_1 " 4.1 6.1 7.1 5.1.2", "5.1.4" },
   { "ogg", "vorbis", XIPH, "2.1" },
   { "opus", "opus", XIPH, "4.1 5.1.2" },
-  { "mp3", "mp3", "stereo", "5.1" },
+  { "mp3", "mp3", "mono stereo", "5.1" },
   { "m4a", "aac", UP_TO_5_1 " 6.1 7.1", "5.1.2" },
   { "ac3", "ac3", UP_TO_5_1, "4.1" },
   { "eac3", "eac3", "2.1 quad 5.1", "7.1" },
@@ -64,8 +64,8 @@ test_every_format_is_listed (void)
   for (size_t i = 0; i < G_N_ELEMENTS (formats); i++)
     g_string_append_printf (list, "%s .%s", i ? "," : "", formats[i].extension);
   assert_contains (help, g_string_append_c (list, '\n')->str);
-  assert_contains (
-      help, "  stereo, 3.0, 2.1, quad, 5.0, 4.1, 5.1, 6.1, 7.1, 5.1.2, 5.1.4, 7.1.4, headphones\n");
+  assert_contains (help,
+      "  mono, stereo, 3.0, 2.1, quad, 5.0, 4.1, 5.1, 6.1, 7.1, 5.1.2, 5.1.4, 7.1.4, headphones\n");
 }
 
 static void

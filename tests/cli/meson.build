@@ -10,6 +10,7 @@ foreach stem : [
   'convert-chain',
   'convert-failures',
   'convert-formats',
+  'convert-loudness',
   'convert-matrix',
   'convert-time',
   'convert-video',

@@ -7,6 +7,7 @@
 #include "dsp/binaural/binaural.h"
 #include "dsp/enhance/enhance.h"
 #include "dsp/layouts.h"
+#include "dsp/level/leveller.h"
 #include "dsp/m2s/m2s.h"
 #include "dsp/ps/decoder.h"
 #include "dsp/stream/stream.h"
@@ -154,12 +155,20 @@ test_auto (gconstpointer input_mask)
   settings.assume = STAGE_CONTENT_PADDED;
   StageAutoSettings changed = settings;
   changed.source = STAGE_SOURCE_DIFFERENCE;
+  changed.level = true;
   changed.m2s.spread.width = 1;
   changed.upmix.center = 1;
   changed.upmix.voice_gain_db = 6;
   changed.upmix.matrix = STAGE_UPMIX_MATRIX_ON;
-  assert_no_allocation (&stage_auto_algorithm, mask ? stage_layout_of_mask (mask) : STAGE_MONO,
+  assert_no_allocation (&stage_auto_algorithm, stage_layout_of_mask (mask),
       stage_layout_of_mask (stage_layout_named ("7.1.4")->mask), &settings, &changed);
+}
+
+static void
+test_leveller (void)
+{
+  assert_no_allocation (&stage_leveller_algorithm, LAYOUT_7_1, LAYOUT_7_1, &stage_leveller_defaults,
+      &(StageLevelSettings){ .loudness_lufs = -40 });
 }
 
 static void
@@ -187,6 +196,7 @@ main (int argc, char **argv)
   g_test_add_func ("/allocation/enhance", test_enhance);
   g_test_add_data_func ("/allocation/auto/mono", GUINT_TO_POINTER (0), test_auto);
   g_test_add_data_func ("/allocation/auto/5.1", GUINT_TO_POINTER (0x3f), test_auto);
+  g_test_add_func ("/allocation/leveller", test_leveller);
   if (stage_binaural_available ())
     g_test_add_func ("/allocation/binaural", test_binaural);
   return g_test_run ();

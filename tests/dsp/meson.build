@@ -5,6 +5,7 @@ foreach stem : [
   'enhance-kernels',
   'gguf',
   'kernels',
+  'level',
   'limiter',
   'lpc',
   'm2s-kernels',

@@ -123,7 +123,7 @@ test_every_plan_is_whole (void)
 {
   static const char *const options[] = { "detect-mono=off", "fill=on", "engine=spectral",
     "mono-method=psdecode", "voice-anchor=off", "voice-gain=3", "solo=rest", "downmix=exact",
-    "source=left", "assume=dual-mono", "layout=headphones" };
+    "source=left", "assume=dual-mono", "layout=headphones", "level=on", "clarity=0" };
   g_autoptr (GRand) random = g_rand_new_with_seed (1);
 
   for (int round = 0; round < 3000; round++) {
@@ -175,7 +175,9 @@ test_network_runs_once (void)
 {
   static const char *const cases[][2] = { { "stereo", "voice-gain=0" }, { "mono", "voice-gain=3" },
     { "stereo", "voice-gain=3 mono-method=psdecode" }, { "5.1", "voice-gain=3 fill=on" },
-    { "3.0", "voice-gain=3 fill=on" } };
+    { "3.0", "voice-gain=3 fill=on" }, { "stereo", "level=on voice-anchor=off" },
+    { "stereo", "level=on clarity=0 engine=filterbank" }, { "5.1", "level=on clarity=0" },
+    { "quad", "level=on fill=on downmix=exact" } };
   const size_t frames = (size_t) 3 * RATE, hop = WINDOW / 4;
   g_autoptr (Audio) noise = audio_pink (RATE, 2, frames, 0.05, 1);
 

@@ -77,7 +77,7 @@ test_refusals (void)
     { &stage_auto_table, "centre=1", "the nearest is center" },
     { &stage_auto_table, "surround=3", "the nearest is surround-gain" },
     { &stage_auto_table, "voicegain=3", "the nearest is voice-gain" },
-    { &stage_auto_table, "qqq=3", "room, yaw" },
+    { &stage_auto_table, "qqq=3", "clarity, speed" },
     { &stage_auto_table, "lfe=redirct", "one of off, add, redirect; the nearest is redirect" },
     { &stage_auto_table, "lfe=3", "one of off, add, redirect" },
     { &stage_auto_table, "engine=filter", "the nearest is filterbank" },

@@ -99,6 +99,8 @@ channels_of_layout (const char *name)
 {
   unsigned channels = 0;
 
+  if (g_str_has_prefix (name, "mono"))
+    return 1;
   if (g_str_has_prefix (name, "quad"))
     return 4;
   if (g_str_has_prefix (name, "stereo") || g_str_has_prefix (name, "headphones"))

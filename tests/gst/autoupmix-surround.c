@@ -4,6 +4,7 @@
 #include "tests/support/measure.h"
 #include "tests/support/recordings.h"
 #include "tests/support/rig.h"
+#include "tests/support/speaker-figures.h"
 #include "tests/support/upmix-figures.h"
 
 enum {
@@ -11,19 +12,6 @@ enum {
   MASK_5_1 = 0x3f,
   MASK_5_1_SIDE = 0xc0f,
 };
-
-static Audio *
-render_layout (const char *description, const Audio *in, guint64 mask, size_t buffer_frames)
-{
-  g_autoptr (Rig) rig = rig_new (description, NULL);
-  GstAudioChannelPosition positions[64];
-
-  g_assert_true (gst_audio_channel_positions_from_mask ((gint) in->channels, mask, positions));
-  gst_audio_info_set_format (&rig->in, GST_AUDIO_FORMAT_F32, RATE, (gint) in->channels, positions);
-  gst_harness_set_src_caps (rig->harness, gst_audio_info_to_caps (&rig->in));
-  rig_push (rig, in, buffer_frames);
-  return rig_finish (rig);
-}
 
 /* A mastered song: a voice in the middle of music, driven into a soft clipper. */
 static Audio *
@@ -108,8 +96,9 @@ test_fill_leaves_the_front_alone (void)
   for (size_t i = 0; i < G_N_ELEMENTS (layouts); i++) {
     g_autofree char *filled = g_strconcat ("autoupmix fill=true layout=", layouts[i], NULL);
     g_autofree char *plain = g_strconcat ("autoupmix layout=", layouts[i], NULL);
-    g_autoptr (Audio) out = render_layout (filled, film, i % 2 ? MASK_5_1_SIDE : MASK_5_1, 4096);
-    g_autoptr (Audio) passed = render_layout (plain, film, MASK_5_1, 4096);
+    g_autoptr (Audio) out =
+        render_from_layout (filled, film, i % 2 ? MASK_5_1_SIDE : MASK_5_1, 4096);
+    g_autoptr (Audio) passed = render_from_layout (plain, film, MASK_5_1, 4096);
 
     assert_same_audio (&(Audio){ RATE, 4, film->frames, out->planes },
         &(Audio){ RATE, 4, film->frames, film->planes });
@@ -134,7 +123,7 @@ test_fill_leaves_no_speaker_silent (void)
       g_autofree char *description = g_strconcat ("autoupmix fill=true layout=", layouts[i], NULL);
       g_autoptr (Audio) in =
           audio_pink (RATE, stage_layout_of_mask (masks[m]).channels, RATE / 4, 0.05, m);
-      g_autoptr (Audio) out = render_layout (description, in, masks[m], 4096);
+      g_autoptr (Audio) out = render_from_layout (description, in, masks[m], 4096);
 
       g_test_message ("0x%x into %s", (unsigned) masks[m], layouts[i]);
       for (unsigned c = 0; c < out->channels; c++)
@@ -176,7 +165,7 @@ test_fill_upmixes_small_layouts (void)
         else
           expected->planes[place][n] += in->planes[c][n];
     }
-    g_autoptr (Audio) out = render_layout (
+    g_autoptr (Audio) out = render_from_layout (
         "autoupmix layout=5.1 fill=true source=left assume=right-only", in, masks[i], 4096);
     g_assert_cmpfloat (measure_error_db (out, expected), <, -100);
   }
@@ -193,8 +182,8 @@ test_padded_stereo (gconstpointer description)
   for (unsigned c = 0; c < 6; c++)
     for (size_t n = 0; n < change; n++)
       in->planes[c][n] = c < 2 ? in->planes[c][n] + common->planes[0][n] : dither->planes[c][n];
-  g_autoptr (Audio) out = render_layout (description, in, MASK_5_1, 4096);
-  g_autoptr (Audio) finely_cut = render_layout (description, in, MASK_5_1, 37);
+  g_autoptr (Audio) out = render_from_layout (description, in, MASK_5_1, 4096);
+  g_autoptr (Audio) finely_cut = render_from_layout (description, in, MASK_5_1, 37);
   g_autoptr (Audio) stereo = render (description, NULL, &(Audio){ RATE, 2, change, in->planes });
   g_autoptr (Audio) upmixed = audio_slice (out, 3 * RATE, 9 * RATE / 10);
   g_autoptr (Audio) expected = audio_slice (stereo, 3 * RATE, 9 * RATE / 10);
@@ -230,11 +219,55 @@ test_padding_fades_and_is_reported (void)
   g_assert_cmpfloat (measure_power (assumed->planes[2], RATE / 10), >, 1e-3);
 }
 
+/* At the gain of a centre, and lfe-gain then counts. */
+static void
+test_fold_lfe (void)
+{
+  static const struct {
+    const char *description;
+    double gain; /* in the first channel */
+  } cases[] = {
+    { "autoupmix layout=stereo", 0 },
+    { "autoupmix layout=stereo fold-lfe=true", G_SQRT2 / 2 },
+    { "autoupmix layout=5.0 fold-lfe=true lfe-gain=-20", G_SQRT2 / 20 },
+    { "autoupmix layout=mono fold-lfe=true", G_SQRT2 / 2 },
+    { "autoupmix layout=2.1 fold-lfe=true", 0 },
+  };
+  g_autoptr (Audio) bass = audio_tone (RATE, 1, RATE / 4, 50, 0.5),
+                    in = audio_new (RATE, 6, RATE / 4);
+
+  memcpy (in->planes[3], bass->planes[0], in->frames * sizeof (float));
+  for (size_t i = 0; i < G_N_ELEMENTS (cases); i++) {
+    g_autoptr (Audio) out = render_from_layout (cases[i].description, in, MASK_5_1, RATE);
+
+    for (unsigned c = 0; c < MIN (out->channels, 2); c++)
+      for (size_t n = 0; n < in->frames; n++)
+        g_assert_cmpfloat_with_epsilon (
+            out->planes[c][n], cases[i].gain * bass->planes[0][n], 1e-6);
+  }
+}
+
+/* The mean of the fold-down of ITU-R BS.775. */
+static void
+test_into_mono (void)
+{
+  g_autoptr (Audio) in = audio_pink (RATE, 6, RATE / 4, 0.05, 1);
+  g_autoptr (Audio) expected =
+      ffmpeg_filter (in, "pan=mono|c0=0.5*c0+0.5*c1+0.7071068*c2+0.3535534*c4+0.3535534*c5");
+  g_autoptr (Audio) out = render_from_layout ("autoupmix layout=mono", in, MASK_5_1, RATE);
+  g_autoptr (Audio) again = render ("autoupmix layout=mono", NULL, out);
+
+  g_assert_cmpfloat (measure_error_db (out, expected), <, -120);
+  assert_same_audio (again, out);
+}
+
 int
 main (int argc, char **argv)
 {
   rig_init_tests (&argc, &argv);
   g_test_add_func ("/autoupmix/loud-masters", test_loud_masters);
+  g_test_add_func ("/autoupmix/fold-lfe", test_fold_lfe);
+  g_test_add_func ("/autoupmix/into-mono", test_into_mono);
   g_test_add_func ("/autoupmix/matrix", test_matrix_surround_comes_from_behind);
   g_test_add_func ("/autoupmix/every-subwoofer-is-fed", test_every_subwoofer_is_fed);
   g_test_add_func ("/autoupmix/fill/leaves-the-front-alone", test_fill_leaves_the_front_alone);

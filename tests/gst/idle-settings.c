@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "dsp/auto/plan.h"
+#include "dsp/level/leveller.h"
 #include "dsp/ps/decoder.h"
 #include "dsp/stream/stream.h"
 #include "tests/support/measure.h"
@@ -26,6 +27,7 @@ typedef enum {
 
 /* Each differs from the default. A file that counts is missed. */
 #define STREAM "bypass=on limit=off ceiling=-24 true-peak=on "
+#define LEVELLER "loudness=-12 range=0 clarity=0 speed=0"
 #define UPMIX \
   "center=0.3 center-gain=3 surround-gain=3 rear-delay=30 lfe=off lfe=redirect lfe-cutoff=60 " \
   "lfe-gain=3 matrix=on downmix=exact voice-gain=5 "
@@ -38,7 +40,9 @@ static const struct {
       STREAM UPMIX
       "solo=voice solo=rest voice-anchor=off mono-method=psdecode enhance=1 detect-mono=off "
       "source=right "
-      "assume=right-only fill=on engine=filterbank width=0.5 hrtf=missing room=1 yaw=40" },
+      "assume=right-only fill=on engine=filterbank width=0.5 hrtf=missing room=1 yaw=40 "
+      "fold-lfe=on level=on " LEVELLER },
+  { &stage_leveller_algorithm, STREAM LEVELLER },
   { &stage_upmix_algorithm,
       STREAM UPMIX "voice-anchor=on engine=spectral filterbank=fb1 full-band=off separation=level "
                    "window=30 decorrelate=off model=missing" },
@@ -78,6 +82,7 @@ static const Scene scenes[] = {
   { AUTO, "5.1", "stereo", "" },
   { AUTO, "5.1", "stereo", "layout=headphones" },
   { AUTO, "5.0", "7.1", "fill=on assume=multichannel" },
+  { AUTO, "5.1", "mono", "fold-lfe=on" },
   { AUTO, "quad", "quad", "" },
   { AUTO, "3.0", "5.1", "fill=on" },
   { AUTO, "3.0", "5.1", "fill=on downmix=exact" },
@@ -97,6 +102,7 @@ static const Scene scenes[] = {
   { &stage_ps_algorithm, "mono", "stereo", "generator=masked" },
   { &stage_enhance_algorithm, "stereo", "stereo", "" },
   { &stage_enhance_algorithm, "stereo", "stereo", "amount=0" },
+  { &stage_leveller_algorithm, "stereo", "stereo", "loudness=-10" },
   { &stage_binaural_algorithm, "5.0", "stereo", "" },
   { &stage_binaural_algorithm, "5.1", "stereo", "" },
 };

@@ -9,6 +9,8 @@ foreach stem : [
   'ceiling',
   'handover',
   'idle-settings',
+  'leveller',
+  'leveller-live',
   'live',
   'm2sfilter',
   'm2sfilter-dnn',

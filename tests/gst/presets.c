@@ -21,6 +21,7 @@ static const Subject subjects[] = {
 };
 
 static const Subject binaural = { "binaural", 2 }; /* not in 0.1.0 */
+static const Subject leveller = { "leveller", 2 }; /* nor in 0.2.0 */
 
 /* GLib and GStreamer are the independent readers. */
 static void
@@ -84,13 +85,18 @@ test_shipped (gconstpointer subject)
   static const char *const everywhere[] = { "film", "music", "speech", "low-latency" };
   g_autoptr (GKeyFile) file = check_presets (subject, g_getenv ("GST_PRESET_PATH"));
   g_auto (GStrv) groups = g_key_file_get_groups (file, NULL);
-  g_auto (GStrv) keys = g_key_file_get_keys (file, "film", NULL, NULL);
 
-  for (size_t i = 0; i < G_N_ELEMENTS (everywhere); i++)
+  for (size_t i = 0; subject != &leveller && i < G_N_ELEMENTS (everywhere); i++)
     g_assert_true (g_key_file_has_group (file, everywhere[i]));
   for (char **preset = groups + 1; *preset; preset++) {
     g_auto (GStrv) own_keys = g_key_file_get_keys (file, *preset, NULL, NULL);
+    gboolean levels = g_key_file_has_key (file, *preset, "loudness", NULL);
+    g_auto (GStrv) keys = g_key_file_get_keys (file, levels ? "night" : "film", NULL, NULL);
+
     g_assert_cmpstrv (own_keys, keys);
+    for (char **key = keys; levels && *key; key++)
+      g_assert_true (
+          g_str_has_prefix (*key, "_meta/") || !g_key_file_has_key (file, "film", *key, NULL));
   }
 }
 
@@ -241,8 +247,9 @@ test_own_and_shipped_go_together (void)
   g_assert_false (gst_preset_load_preset (presets, "mine"));
 
   g_auto (GStrv) names = gst_preset_get_preset_names (presets);
-  g_assert_cmpstrv (
-      names, ((const char *[]){ "film", "low-latency", "music", "ours", "speech", NULL }));
+  g_assert_cmpstrv (names,
+      ((const char *[]){
+          "broadcast", "film", "low-latency", "music", "night", "ours", "speech", NULL }));
   g_assert_cmpfloat (center_after (rig, "film"), ==, 0.7);
   g_assert_cmpfloat (center_after (rig, "ours"), ==, 0.2);
   g_assert_cmpfloat (center_after (rig, "speech"), ==, 1);
@@ -308,6 +315,7 @@ main (int argc, char **argv)
     g_test_add_data_func (shipped, &subjects[i], test_shipped);
     g_test_add_data_func (saved, &subjects[i], test_saved_by_releases);
   }
+  g_test_add_data_func ("/presets/shipped/leveller", &leveller, test_shipped);
   if (stage_binaural_available ()) {
     g_test_add_data_func ("/presets/shipped/binaural", &binaural, test_shipped);
     g_test_add_data_func ("/presets/saved-by-releases/binaural", &binaural, test_saved_by_releases);

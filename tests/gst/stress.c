@@ -21,6 +21,7 @@ static const Subject subjects[] = {
   { "spatialenhance", 1, 2 },
   { "upmix5", 2, 2 },
   { "autoupmix", 1, 8 },
+  { "leveller", 1, 8 },
   { "binaural", 1, 8 },
 };
 

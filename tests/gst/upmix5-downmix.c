@@ -23,8 +23,8 @@ render_exact (const char *description, const char *properties, uint64_t mask, co
 static double
 fold_error_db (const Audio *out, uint64_t mask, const Audio *in)
 {
-  g_autoptr (Audio) folded = render_processor (
-      &stage_fold_algorithm, NULL, mask, STAGE_FRONT_PAIR, out, STAGE_BLOCK_FRAMES);
+  g_autoptr (Audio) folded = render_processor (&stage_fold_algorithm, &(StageFoldSettings){ 0 },
+      mask, STAGE_FRONT_PAIR, out, STAGE_BLOCK_FRAMES);
   return measure_error_db (folded, in);
 }
 
@@ -38,7 +38,7 @@ test_fold_down_is_the_input (gconstpointer description)
   double worst_db = -INFINITY;
 
   for (const StageNamedLayout *row = stage_layouts; row->name; row++)
-    for (size_t n = 0; row->mask != STAGE_FRONT_PAIR && n < G_N_ELEMENTS (settings); n++) {
+    for (size_t n = 0; __builtin_popcountll (row->mask) > 2 && n < G_N_ELEMENTS (settings); n++) {
       g_autoptr (Audio) out = render_exact (description, settings[n], row->mask, in);
       double error_db = fold_error_db (out, row->mask, in);
 

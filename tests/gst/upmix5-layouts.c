@@ -183,7 +183,7 @@ test_sound_from_behind (void)
   g_autoptr (Audio) in = audio_pan (source, 0.8718, -0.4899);
 
   for (const StageNamedLayout *row = stage_layouts; row->name; row++) {
-    if (!stage_layout_is_usual (row) || row->mask == STAGE_FRONT_PAIR)
+    if (!stage_layout_is_usual (row) || __builtin_popcountll (row->mask) <= 2)
       continue;
     g_autoptr (Audio) out =
         render_to_layout ("upmix5 engine=spectral matrix=on lfe=off", row->mask, in);

@@ -91,7 +91,9 @@ check_bad_samples (const ContractMode *mode)
   g_assert_cmpfloat (measure_peak (huge), <=, mode->untouched ? STAGE_MAX_SAMPLE : 1);
   double change =
       contract_power (huge, recovered, window) / contract_power (clean, recovered, window);
-  g_assert_cmpfloat (fabs (decibels (change)), <, 0.5);
+  g_assert_cmpfloat (decibels (change), <, 0.5);
+  /* A leveller takes the burst for part of the programme, which may only make it softer. */
+  g_assert_cmpfloat (decibels (change), >, mode->levels ? -20 : -0.5);
 }
 
 static void

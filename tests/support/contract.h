@@ -19,6 +19,8 @@ typedef struct {
   gboolean follows_time;
   /* The input passes bit for bit, so not even the limiter acts. */
   gboolean untouched;
+  /* Its gain follows the input, and remembers a burst for seconds. */
+  gboolean levels;
   /* Optional: sets what a description cannot hold, such as a file name. */
   void (*prepare) (GstElement *element);
 } ContractMode;

@@ -23,6 +23,7 @@ static const char *
 speakers_of (const char *layout)
 {
   static const char *const known[][2] = {
+    { "mono", "FC" },
     { "stereo", "FL+FR" },
     { "2.1", "FL+FR+LFE" },
     { "3.0", "FL+FR+FC" },

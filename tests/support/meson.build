@@ -28,6 +28,7 @@ element_support_sources = files(
   'contract-time.c',
   'contract.c',
   'enhance-figures.c',
+  'evening.c',
   'leak-sanitizer.c',
   'loudness.c',
   'm2s-figures.c',

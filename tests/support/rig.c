@@ -133,6 +133,17 @@ audio_from_buffer (GstBuffer *buffer, const GstAudioInfo *info)
   return audio;
 }
 
+void
+rig_set_layout (Rig *rig, unsigned rate_hz, guint64 mask)
+{
+  GstAudioChannelPosition positions[64];
+  gint channels = MAX (__builtin_popcountll (mask), 1);
+
+  g_assert_true (gst_audio_channel_positions_from_mask (channels, mask, positions));
+  gst_audio_info_set_format (&rig->in, GST_AUDIO_FORMAT_F32, (gint) rate_hz, channels, positions);
+  gst_harness_set_src_caps (rig->harness, gst_audio_info_to_caps (&rig->in));
+}
+
 GstBuffer *
 rig_next_buffer (Rig *rig, const Audio *audio)
 {

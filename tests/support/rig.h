@@ -29,6 +29,9 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (Rig, rig_free)
 /* Sends caps, with the usual layout for the channel count; the first call starts a segment too. */
 void rig_set_input (Rig *rig, GstAudioFormat format, unsigned rate_hz, unsigned channels);
 
+/* The same as F32, for any speakers, or with none for mono. */
+void rig_set_layout (Rig *rig, unsigned rate_hz, guint64 mask);
+
 /* The audio in the input's format, stamped as the next in line. */
 GstBuffer *rig_next_buffer (Rig *rig, const Audio *audio);
 void rig_push (Rig *rig, const Audio *audio, size_t buffer_frames);

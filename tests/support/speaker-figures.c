@@ -19,6 +19,16 @@ render_to_layout (const char *description, uint64_t mask, const Audio *in)
 }
 
 Audio *
+render_from_layout (const char *description, const Audio *in, guint64 mask, size_t buffer_frames)
+{
+  g_autoptr (Rig) rig = rig_new (description, NULL);
+
+  rig_set_layout (rig, in->rate_hz, mask);
+  rig_push (rig, in, buffer_frames);
+  return rig_finish (rig);
+}
+
+Audio *
 render_processor (const StageAlgorithm *algorithm, const void *settings, uint64_t in_mask,
     uint64_t out_mask, const Audio *in, size_t run_frames)
 {
@@ -49,7 +59,8 @@ render_processor (const StageAlgorithm *algorithm, const void *settings, uint64_
 Audio *
 audio_pick (const Audio *audio, uint64_t mask, uint64_t speakers)
 {
-  StageLayout layout = stage_layout_of_mask (mask), picked = stage_layout_of_mask (mask & speakers);
+  StageLayout layout = stage_layout_of_mask (mask);
+  StageLayout picked = { (unsigned) __builtin_popcountll (mask & speakers), mask & speakers };
   Audio *out = audio_new (audio->rate_hz, picked.channels, audio->frames);
 
   g_assert_cmpuint (audio->channels, ==, layout.channels);

@@ -7,6 +7,10 @@
 /* Through an element, with downstream caps that ask for the layout. */
 Audio *render_to_layout (const char *description, uint64_t mask, const Audio *in);
 
+/* Through an element, from any layout. */
+Audio *render_from_layout (
+    const char *description, const Audio *in, guint64 mask, size_t buffer_frames);
+
 /* Through a bare processor with no latency, `run_frames` at a time: whole blocks that divide a
  * chunk. The length must be a multiple of that. */
 Audio *render_processor (const StageAlgorithm *algorithm, const void *settings, uint64_t in_mask,
