@@ -4,18 +4,16 @@
 
 #define SYLLABLE_S 0.15
 /* Of speech, and in a pause, after which anyone may speak. */
-#define MEMORY_S 2.5
+#define MEMORY_S 3.5
 #define PAUSE_MEMORY_S 0.7
-/* The loudest syllable of a few words stands at least and at most so far over the mean, in power.
+/* The loudest syllable of a few words has between these two multiples of the mean power.
  * A mean that does not fit is another talker's. */
 #define WORDS_S 0.6
-#define LEAST_CREST 1.1
+#define LEAST_CREST 0.7
 #define MOST_CREST 4
-/* The gaps between words are not in the mean, but they are in a loudness. */
-#define GAPS_LU 0.4
 /* A line opens with its loudest syllables, so a young mean is too high by up to this. */
-#define OPENING_LU 5
-#define OPENING_S 1.6
+#define OPENING_LU 5.5
+#define OPENING_S 2.0
 
 /* Over the last few words, without their pauses. */
 static double
@@ -50,10 +48,12 @@ stage_line_hear (StageLine *self, const StageHearing *hearing, double elapsed_s)
   double mean = self->speech_power + weight * (hearing->speech - self->speech_power);
 
   self->mask_share = (self->voice_power + weight * (hearing->voice - self->voice_power)) / mean;
-  if (self->weight_s > 2 * SYLLABLE_S)
-    mean = fmin (mean, peak / LEAST_CREST);
+  if (self->weight_s > 2 * SYLLABLE_S && peak < LEAST_CREST * mean) {
+    mean = peak;
+    self->weight_s = fmin (self->weight_s, OPENING_S / 2);
+  }
   self->speech_power = fmax (mean, self->syllable_power / MOST_CREST);
   self->voice_power = self->mask_share * self->speech_power;
-  self->lufs = stage_lufs_of_power (self->speech_power) - GAPS_LU -
+  self->lufs = stage_lufs_of_power (self->speech_power) -
       OPENING_LU * fmax (1 - self->weight_s / OPENING_S, 0);
 }

@@ -14,8 +14,10 @@
 /* Someone speaks where the voice has the first share of a syllable's power, and surely with the
  * second on top. In a song it needs more, since the mask takes some of any singer for speech. */
 #define SYLLABLE_S 0.08
-#define SPOKEN_SHARE .15
+#define SPOKEN_SHARE 0.15
 #define SURE_SHARE 0.6
+/* In power, against the present: a blast that has ended must not hide the word after it. */
+#define LOUDEST_PAST 6
 #define FAINTEST_SPEECH 1e-8
 #define SONG_MEMORY_S 4
 #define SONG_WEIGHT 3
@@ -114,8 +116,9 @@ hear (StageListener *self)
   double sung_share = singing > 0 ? singing / hearing->all : 0;
 
   self->doubt = fmax (self->doubt - self->tick_s / OPENING_S, 0);
-  self->recent_all += weight * (hearing->all - self->recent_all);
-  self->recent_voice += weight * (hearing->voice - self->recent_voice);
+  double kept = (1 - weight) * fmin (LOUDEST_PAST * hearing->all / self->recent_all, 1);
+  self->recent_all = kept * self->recent_all + weight * hearing->all;
+  self->recent_voice = kept * self->recent_voice + weight * hearing->voice;
   self->sung_share += self->tick_s / SONG_MEMORY_S * (sung_share - self->sung_share);
   double share = hearing->voice > FAINTEST_SPEECH ? self->recent_voice / self->recent_all : 0;
   hearing->sureness = CLAMP (

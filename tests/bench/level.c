@@ -140,7 +140,7 @@ bench_broadcast (const EveningSounds *sounds)
     { "leveller @preset=broadcast", FALSE, 0 },
     { "loudnorm=I=-23:LRA=20", TRUE, 0 },
   };
-  const size_t count = 60, frames = (size_t) (PROGRAMME_S - SETTLING_S) * RATE;
+  const size_t count = 40, frames = (size_t) (PROGRAMME_S - SETTLING_S) * RATE;
   g_autoptr (Audio) in = run_of_programmes (sounds, count);
 
   table_begin (

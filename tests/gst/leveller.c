@@ -11,6 +11,7 @@
 
 #define TARGET_LUFS (-24)
 #define RANGE_LU 5
+#define CLARITY_LU 9
 /* The guard sees the future only roughly. */
 #define GUARD_ERROR_LU 0.6
 
@@ -150,7 +151,8 @@ test_route (gconstpointer data)
   if (strstr (route->description, "exact")) {
     g_assert_cmpfloat_with_epsilon (spoken_lufs, TARGET_LUFS + 2, 1.5);
   } else {
-    g_assert_cmpfloat_with_epsilon (spoken_lufs, TARGET_LUFS, 1.5);
+    g_assert_cmpfloat_with_epsilon (
+        spoken_lufs, TARGET_LUFS + decibels (1 + gain_of_db (-2 * CLARITY_LU)), 1.5);
     g_assert_cmpfloat (gap_lufs (out, mask) - one_speaker_lu, <, TARGET_LUFS - 7);
   }
   g_assert_cmpfloat (measure_loudness (out, mask).loudest_lufs - one_speaker_lu, <,
