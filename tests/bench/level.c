@@ -25,7 +25,8 @@ static Audio *
 run_candidate (const Candidate *candidate, const Audio *audio)
 {
   g_autoptr (Audio) in = audio_slice (audio, 0, audio->frames);
-  g_autofree char *graph = g_strconcat (candidate->filter, AT_48_KHZ ",apad=pad_dur=1", NULL);
+  g_autofree char *graph =
+      g_strconcat (candidate->filter, AT_48_KHZ ",aformat=cl=stereo,apad=pad_dur=1", NULL);
 
   audio_scale (in, gain_of_db (candidate->gain_db));
   if (!candidate->filter)
@@ -138,7 +139,8 @@ bench_broadcast (const EveningSounds *sounds)
 {
   static const Candidate candidates[] = {
     { "leveller @preset=broadcast", FALSE, 0 },
-    { "loudnorm=I=-23:LRA=20", TRUE, 0 },
+    { "loudnorm=I=-23", TRUE, 0 },
+    { "loudnorm=I=-23:LRA=1", TRUE, 0 },
   };
   const size_t count = 40, frames = (size_t) (PROGRAMME_S - SETTLING_S) * RATE;
   g_autoptr (Audio) in = run_of_programmes (sounds, count);

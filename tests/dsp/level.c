@@ -9,6 +9,10 @@
 #define TOLERANCE_LU 0.1
 #define TICK_S 0.01
 
+enum {
+  STRETCHES = 5
+};
+
 static const unsigned rates_hz[] = { 48000, 44100 };
 
 /* Of a 1 kHz sine. */
@@ -53,18 +57,18 @@ read_meter (const Audio *audio, StageLayout layout)
   return readings;
 }
 
-/* The stretches end with a zeroed one. */
+/* Unused stretches last no time. */
 static Readings
-read_stereo (unsigned rate_hz, const Stretch *stretches, int repeats)
+read_stereo (unsigned rate_hz, const Stretch stretches[STRETCHES], int repeats)
 {
   double seconds = 0, from_s = 0;
 
-  for (const Stretch *s = stretches; s->seconds > 0; s++)
+  for (const Stretch *s = stretches; s < stretches + STRETCHES; s++)
     seconds += repeats * s->seconds;
 
   g_autoptr (Audio) tone = audio_tone (rate_hz, 2, (size_t) lround (seconds * rate_hz), 1000, 1);
   for (int round = 0; round < repeats; round++)
-    for (const Stretch *s = stretches; s->seconds > 0; from_s += s++->seconds) {
+    for (const Stretch *s = stretches; s < stretches + STRETCHES; from_s += s++->seconds) {
       size_t end = MIN ((size_t) lround ((from_s + s->seconds) * rate_hz), tone->frames);
       float gain = (float) gain_of_db (s->dbfs);
 
@@ -89,7 +93,7 @@ test_steady_tones (void)
 
   for (size_t r = 0; r < G_N_ELEMENTS (all_rates_hz); r++)
     for (int dbfs = -23; dbfs >= -33; dbfs -= 10) {
-      Readings readings = read_stereo (all_rates_hz[r], (Stretch[]){ { dbfs, 4 }, { 0, 0 } }, 1);
+      Readings readings = read_stereo (all_rates_hz[r], (Stretch[STRETCHES]){ { dbfs, 4 } }, 1);
 
       assert_constant (readings.momentary, dbfs);
       assert_constant (readings.short_term, dbfs);
@@ -101,7 +105,7 @@ test_steady_tones (void)
 static void
 test_gates (void)
 {
-  static const Stretch cases[][6] = {
+  static const Stretch cases[][STRETCHES] = {
     { { -36, 10 }, { -23, 60 }, { -36, 10 } },
     { { -72, 10 }, { -36, 10 }, { -23, 60 }, { -36, 10 }, { -72, 10 } },
     { { -26, 20 }, { -20, 20.1 }, { -26, 20 } },
@@ -110,7 +114,7 @@ test_gates (void)
   for (size_t i = 0; i < G_N_ELEMENTS (cases); i++)
     g_assert_cmpfloat_with_epsilon (
         read_stereo (rates_hz[i % 2], cases[i], 1).integrated, -23, TOLERANCE_LU);
-  g_assert_true (isinf (read_stereo (48000, (Stretch[]){ { -72, 2 }, { 0, 0 } }, 1).integrated));
+  g_assert_true (isinf (read_stereo (48000, (Stretch[STRETCHES]){ { -72, 2 } }, 1).integrated));
 }
 
 /* Case 6, with an LFE that must not count. */
@@ -134,9 +138,9 @@ test_window_lengths (void)
 {
   for (size_t r = 0; r < G_N_ELEMENTS (rates_hz); r++) {
     Readings slow =
-        read_stereo (rates_hz[r], (Stretch[]){ { -20, 1.34 }, { -30, 1.66 }, { 0, 0 } }, 5);
+        read_stereo (rates_hz[r], (Stretch[STRETCHES]){ { -20, 1.34 }, { -30, 1.66 } }, 5);
     Readings fast =
-        read_stereo (rates_hz[r], (Stretch[]){ { -20, 0.18 }, { -30, 0.22 }, { 0, 0 } }, 25);
+        read_stereo (rates_hz[r], (Stretch[STRETCHES]){ { -20, 0.18 }, { -30, 0.22 } }, 25);
 
     assert_constant (slow.short_term, -23);
     assert_constant (fast.momentary, -23);

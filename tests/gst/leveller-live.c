@@ -218,7 +218,7 @@ test_messages (gconstpointer description)
   g_autoptr (Audio) words = words_at (-36, 5.5);
 
   rig_push (rig, words, RATE * 3);
-  g_autoptr (Audio) out = rig_finish (rig);
+  audio_free (rig_finish (rig));
   g_autoptr (GPtrArray) messages = pop_levels (rig);
 
   g_assert_cmpuint (messages->len, ==, 5);

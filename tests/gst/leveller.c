@@ -260,7 +260,7 @@ test_held_chords_are_no_room_tone (void)
 
   for (int note = 0; note < 6; note++) {
     g_autoptr (Audio) tone =
-        audio_tone (RATE, 2, chord->frames, 110 * (3 + note / 2) + note % 2 * 0.7, 0.1);
+        audio_tone (RATE, 2, chord->frames, 330 + note % 3 * 110 + note % 2 * 0.7, 0.1);
     audio_add (chord, tone, 1);
   }
   g_autoptr (Audio) raised =
@@ -310,6 +310,7 @@ test_broadcast (gconstpointer description)
   static const double levels[] = { -35, -11, -41, -20, -26, -14 };
   g_autoptr (Rig) rig = rig_new (description, NULL);
   Audio *programmes[G_N_ELEMENTS (levels)];
+  const int count = G_N_ELEMENTS (levels);
   double range_change_lu = 0;
 
   rig_set_input (rig, GST_AUDIO_FORMAT_F32, RATE, 2);
@@ -330,13 +331,11 @@ test_broadcast (gconstpointer description)
     g_assert_cmpfloat_with_epsilon (measure_loudness_lufs (played, 0), -23, 1);
     if (i % 3 != SWELLING_PIECE)
       g_assert_cmpfloat (measure_pumping_lu (own, played), <, 0.5);
-    range_change_lu +=
-        (measure_loudness (played, 0).range_lu - measure_loudness (own, 0).range_lu) /
-        (double) G_N_ELEMENTS (levels);
+    range_change_lu += measure_loudness (played, 0).range_lu - measure_loudness (own, 0).range_lu;
     at += programmes[i]->frames;
     audio_free (programmes[i]);
   }
-  g_assert_cmpfloat_with_epsilon (range_change_lu, 0, 1);
+  g_assert_cmpfloat_with_epsilon (range_change_lu / count, 0, 1);
 }
 
 int
