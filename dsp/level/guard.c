@@ -38,3 +38,9 @@ stage_guard_cut_db (
   self->cut_db = fmax (needed_db, self->cut_db - released_db);
   return self->cut_db;
 }
+
+void
+stage_guard_relieve (StageGuard *self, double fallen_db)
+{
+  self->cut_db -= CLAMP (fallen_db, 0, self->cut_db);
+}

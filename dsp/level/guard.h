@@ -18,3 +18,6 @@ typedef struct {
  * Returns the cut for the next tick. */
 double stage_guard_cut_db (StageGuard *self, double played, double coming, double ceiling_lufs,
     bool speaks, double tick_s);
+
+/* The gain before the guard has fallen by this much, which does as much of its work. */
+void stage_guard_relieve (StageGuard *self, double fallen_db);

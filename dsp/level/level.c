@@ -194,6 +194,9 @@ set_gain (StageLevel *self)
   for (const Tick *tick = self->ticks; tick <= next; tick++)
     coming = fmax (coming, tick->power * power_of_db (tick->gain_db));
 
+  /* Under speech, the gain also falls to make up for the lift. */
+  if (!self->speaks)
+    stage_guard_relieve (&self->guard, last->gain_db - next->gain_db);
   double cut_db = stage_guard_cut_db (&self->guard, made * gain, coming,
       self->aim.loudness_lufs + self->aim.range_lu, self->speaks, self->tick_s);
   self->earlier_gain_db = self->gain_db;

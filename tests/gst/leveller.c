@@ -271,6 +271,21 @@ test_held_chords_are_no_room_tone (void)
   assert_same_audio (kept, hum);
 }
 
+/* The guard acts first, and must let go as the slower gains take over. */
+static void
+test_blast_is_not_turned_down_twice (void)
+{
+  g_autoptr (Audio) soft =
+      audio_set_loudness (audio_pink (RATE, 2, (size_t) 8 * RATE, 0.1, 1), 0, -40);
+  g_autoptr (Audio) loud =
+      audio_set_loudness (audio_pink (RATE, 2, (size_t) 4 * RATE, 0.1, 2), 0, -8);
+  g_autoptr (Audio) night = render_in_turn ("leveller", soft, loud);
+  g_autoptr (Audio) broadcast = render_in_turn ("leveller @preset=broadcast", soft, loud);
+
+  g_assert_cmpfloat (measure_loudness_between (night, 0, 1, 4), >, TARGET_LUFS);
+  g_assert_cmpfloat_with_epsilon (measure_loudness_between (broadcast, 0, 2, 4), -23, 0.5);
+}
+
 static void
 test_clarity (void)
 {
@@ -357,6 +372,7 @@ main (int argc, char **argv)
   g_test_add_func ("/leveller/room-tone-is-not-raised", test_room_tone_is_not_raised);
   g_test_add_func ("/leveller/music-is-levelled-slowly", test_music_is_levelled_slowly);
   g_test_add_func ("/leveller/held-chords-are-no-room-tone", test_held_chords_are_no_room_tone);
+  g_test_add_func ("/leveller/blast-is-not-turned-down-twice", test_blast_is_not_turned_down_twice);
   g_test_add_func ("/leveller/clarity", test_clarity);
   g_test_add_func ("/leveller/speed", test_speed);
   g_test_add_data_func ("/leveller/broadcast", "leveller @preset=broadcast", test_broadcast);
