@@ -2,6 +2,7 @@
 #include "tests/bench/bench.h"
 #include "tests/bench/cost.h"
 #include "tests/bench/modes.h"
+#include "tests/support/measure.h"
 #include "tests/support/recordings.h"
 
 #define AUDIO_S 120
@@ -43,19 +44,6 @@ typedef struct {
   double ms[ROUNDS];
 } Row;
 
-static int
-compare_doubles (const void *a, const void *b)
-{
-  return (*(const double *) a > *(const double *) b) - (*(const double *) a < *(const double *) b);
-}
-
-static double
-median (double *values)
-{
-  qsort (values, ROUNDS, sizeof *values, compare_doubles);
-  return values[ROUNDS / 2];
-}
-
 void
 bench_speed (void)
 {
@@ -83,7 +71,8 @@ bench_speed (void)
   table_begin ("Speed", "Mode | CPU (ms per s) | Peer | Peer's CPU | Times as fast");
   for (guint i = 0; i < table->len; i++) {
     Row *row = &g_array_index (table, Row, i);
-    double ms = median (row->ms), theirs = median (peer_ms[row->mode->peer]);
+    double ms = sort_for_median (row->ms, ROUNDS),
+           theirs = sort_for_median (peer_ms[row->mode->peer], ROUNDS);
 
     table_row ("%s | %.2f | %s | %.2f | %.2f", row->mode->name, ms, peers[row->mode->peer].name,
         theirs, theirs / ms);

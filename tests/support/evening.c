@@ -1,7 +1,6 @@
 #include "tests/support/evening.h"
 
-#include <stdlib.h>
-
+#include "tests/support/measure.h"
 #include "tests/support/recordings.h"
 
 #define ROOM_TONE_LUFS (-58)
@@ -274,12 +273,6 @@ dialogue_over (const Parts *parts, const double *other, size_t scene, size_t fro
   return level_of (parts->dialogue, scene, from_s, to_s) - level_of (other, scene, from_s, to_s);
 }
 
-static int
-compare_levels (const void *a, const void *b)
-{
-  return (*(const double *) a > *(const double *) b) - (*(const double *) a < *(const double *) b);
-}
-
 void
 evening_add_score (
     double scores[NIGHT_MEASURES], const Evening *evening, const Audio *out, double weight)
@@ -295,11 +288,10 @@ evening_add_score (
   for (size_t s = 0; s < SCENES; s++)
     if (scenes[s].dialogue != 0)
       levels[count++] = level_of (parts->dialogue, s, 0, end);
-  qsort (levels, count, sizeof *levels, compare_levels);
   for (const double *p = parts->whole; p + 4 <= parts->whole + G_N_ELEMENTS (parts->whole); p++)
     loudest = fmax (loudest, (p[0] + p[1] + p[2] + p[3]) / 4);
 
-  double median = levels[count / 2];
+  double median = sort_for_median (levels, count);
   scores[NIGHT_DIALOGUE] += weight * median;
   scores[NIGHT_SPREAD] += weight * (levels[count - 1] - levels[0]);
   scores[NIGHT_LOUDEST] += weight * (lufs_of (loudest) - median);

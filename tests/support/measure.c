@@ -264,3 +264,16 @@ measure_heap_bytes (void)
   struct mallinfo2 heap = mallinfo2 ();
   return heap.uordblks + heap.hblkhd;
 }
+
+static int
+compare_doubles (const void *a, const void *b)
+{
+  return (*(const double *) a > *(const double *) b) - (*(const double *) a < *(const double *) b);
+}
+
+double
+sort_for_median (double *values, size_t count)
+{
+  qsort (values, count, sizeof *values, compare_doubles);
+  return values[count / 2];
+}

@@ -53,3 +53,6 @@ double measure_colour_db (const Audio *in, const Audio *out);
 
 /* What the process has allocated now, by glibc's count. */
 size_t measure_heap_bytes (void);
+
+/* Sorts the values, and returns the middle one. */
+double sort_for_median (double *values, size_t count);

@@ -25,15 +25,14 @@ overall_figures (const CliAnalysis *analysis)
 {
   const StageImage *image = &analysis->image;
   const StageDialogue *dialogue = &analysis->dialogue;
-  double mono_lu = cli_analysis_mono_lu (analysis);
   bool is_dual_mono = analysis->survey.content == STAGE_CONTENT_DUAL_MONO;
 
   return (Figures){ {
       { "duration_s", "Duration", " s", 3, (double) analysis->frames / analysis->rate_hz },
       { "loudness_lufs", "Loudness", " LUFS", 1, analysis->loudness_lufs },
       { "loudness_range_lu", "Loudness range", " LU", 1, analysis->loudness_range_lu },
-      { "dialogue_loudness_lufs", "Dialogue", " LUFS", 1, dialogue->speech_lufs + mono_lu },
-      { "dialogue_gated_lufs", "With its bed", " LUFS", 1, dialogue->gated_lufs + mono_lu },
+      { "dialogue_loudness_lufs", "Dialogue", " LUFS", 1, dialogue->speech_lufs },
+      { "dialogue_gated_lufs", "With its bed", " LUFS", 1, dialogue->gated_lufs },
       { "dialogue_to_rest_lu", "Over the rest", " LU", 1, dialogue->over_rest_lu },
       { "dialogue_share", "Dialogue share", " of the time", 2, dialogue->share },
       { "peak_db", "Peak", " dBFS", 2, analysis->peak_db },
@@ -191,9 +190,8 @@ cli_analyze (int argc, char **argv, GError **error)
   g_autoptr (CliOutput) plot = NULL;
 
   if (!cli_parse (argc, argv, "IN",
-          "Measures loudness, peaks, balance and correlation, as a whole and by band. It finds "
-          "the\n"
-          "dialogue, and tells whether a stereo file is really mono.",
+          "Measures loudness, peaks, balance and correlation, as a whole and by band. It finds\n"
+          "the dialogue, and tells whether a stereo file is really mono.",
           options, error))
     return false;
 #ifndef HAVE_PLOTS

@@ -1,8 +1,6 @@
 /* The figures of a file, and the ways to show them. */
 #pragma once
 
-#include <math.h>
-
 #include "dsp/level/dialogue.h"
 #include "dsp/meters/image.h"
 #include "dsp/meters/scope.h"
@@ -22,7 +20,7 @@ typedef struct {
   double loudness_lufs, loudness_range_lu, peak_db, true_peak_db;
   CliSpeakerLevel speakers[STAGE_MAX_CHANNELS];
   StageSurveyResult survey;
-  StageDialogue dialogue; /* which counts mono as one channel */
+  StageDialogue dialogue;
 
   /* Of surround as folded down to stereo, and of mono as played on both sides. */
   StageImage image;
@@ -35,13 +33,6 @@ CliAnalysis *cli_analysis_new (
     const char *path, const char *track, bool with_scope, GError **error);
 void cli_analysis_free (CliAnalysis *analysis);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (CliAnalysis, cli_analysis_free)
-
-/* What those loudnesses lack, since here mono counts as played on two speakers. */
-static inline double
-cli_analysis_mono_lu (const CliAnalysis *analysis)
-{
-  return 10 * log10 (analysis->channels == 1 ? 2 : 1);
-}
 
 /* Writes a PNG image and commits it. It exists where HAVE_PLOTS is defined. */
 bool cli_analysis_plot (const CliAnalysis *analysis, CliOutput *output, GError **error);

@@ -19,10 +19,17 @@ typedef struct {
   double energies[STAGE_MAX_CHANNELS];
 } Meters;
 
+/* Here mono counts as played on two speakers. */
+static double
+speakers_per_channel (unsigned channels)
+{
+  return channels == 1 ? 2 : 1;
+}
+
 static double
 weigh (StageLayout layout, uint64_t speaker)
 {
-  return layout.channels == 1 ? 2 : stage_speaker_loudness_weight (layout, speaker);
+  return speakers_per_channel (layout.channels) * stage_speaker_loudness_weight (layout, speaker);
 }
 
 static void
@@ -62,6 +69,19 @@ measure_slice (Meters *meters, const float *samples, size_t frames)
 }
 
 static void
+read_dialogue (const Meters *meters)
+{
+  StageDialogue *dialogue = &meters->analysis->dialogue;
+  double speakers = speakers_per_channel (meters->analysis->channels);
+
+  *dialogue = *stage_dialogue_meter_read (meters->dialogue);
+  dialogue->speech_lufs += 10 * log10 (speakers);
+  dialogue->gated_lufs += 10 * log10 (speakers);
+  for (size_t i = 0; i < dialogue->span_count; i++)
+    dialogue->spans[i].power *= speakers;
+}
+
+static void
 read_meters (Meters *meters, unsigned rate_hz)
 {
   CliAnalysis *analysis = meters->analysis;
@@ -80,7 +100,7 @@ read_meters (Meters *meters, unsigned rate_hz)
     analysis->peak_db = fmax (analysis->peak_db, level->peak_db);
   }
   analysis->survey = stage_survey_result (meters->survey);
-  analysis->dialogue = *stage_dialogue_meter_read (meters->dialogue);
+  read_dialogue (meters);
   analysis->image = stage_image_meter_finish (analysis->image_meter);
   /* The meters may have run at another rate than the file's. */
   analysis->frames = (size_t) av_rescale ((gint64) analysis->frames, analysis->rate_hz, rate_hz);

@@ -43,8 +43,7 @@ panel_loudness (cairo_t *cairo, Box box, const CliAnalysis *analysis)
   for (int x = 0; x < box.width && dialogue->span_count > 0; x++) {
     size_t at = (size_t) ((x + 0.5) / box.width * duration_s / dialogue->span_s);
     StageLoudnessSpan span = dialogue->spans[MIN (at, dialogue->span_count - 1)];
-    double height =
-        height_of (box, stage_lufs_of_power (span.power) + cli_analysis_mono_lu (analysis));
+    double height = height_of (box, stage_lufs_of_power (span.power));
 
     canvas_fill (cairo, (Box){ box.x + x, box.y + box.height - height, 1, height },
         colour_between (colour_of (SIGNAL_RGB), colour_of (SPEECH_RGB), span.spoken_share));

@@ -25,8 +25,7 @@ draw_title (cairo_t *cairo, const CliAnalysis *analysis)
   g_string_printf (line, "%u channel%s at %g kHz", analysis->channels,
       analysis->channels > 1 ? "s" : "", analysis->rate_hz / 1000.0);
   append_figure (line, "", analysis->loudness_lufs, 1, " LUFS");
-  append_figure (line, "dialogue ",
-      analysis->dialogue.speech_lufs + cli_analysis_mono_lu (analysis), 1, " LUFS");
+  append_figure (line, "dialogue ", analysis->dialogue.speech_lufs, 1, " LUFS");
   append_figure (line, "true peak ", analysis->true_peak_db, 1, " dBTP");
   append_figure (line, "balance ", stage_powers_iid_db (analysis->image.whole), 1, " dB");
   append_figure (line, "correlation ", stage_powers_correlation (analysis->image.whole), 2, "");
