@@ -7,7 +7,11 @@ project('soundstage', 'c',
 cc = meson.get_compiler('c')
 fs = import('fs')
 
+# The source is under the LGPL, but FFTW puts what links it under the GPL.
+binary_licence = get_option('fft') == 'fftw' ? 'GPL' : 'LGPL'
+
 add_project_arguments(
+  '-DSTAGE_LICENCE="@0@"'.format(binary_licence),
   '-D_GNU_SOURCE',
   '-DSTAGE_VERSION="@0@"'.format(meson.project_version()),
   cc.get_supported_arguments('-Wshadow', '-Wmissing-prototypes', '-Wvla', '-Wno-unused-parameter',
@@ -17,8 +21,15 @@ add_project_arguments(
 root_include = include_directories('.')
 
 subdir('dsp')
-if get_option('gst')
-  subdir('gst')
-  subdir('examples')
-endif
+subdir('gst')
+subdir('examples')
 subdir('tests')
+
+summary({
+  'GStreamer plugin': builds_gst,
+  'LADSPA plugin': 'LADSPA_PATH' in host_plugin_variables,
+  'LV2 plugin': 'LV2_PATH' in host_plugin_variables,
+  'Headphones': mysofa_dep.found(),
+  'FFT': get_option('fft'),
+  'Licence of the binaries': binary_licence,
+}, bool_yn: true)

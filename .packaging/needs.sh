@@ -3,7 +3,7 @@
 
 BUILD_PACKAGES=(gcc libc6-dev meson ninja-build pkgconf libglib2.0-dev libfftw3-dev libebur128-dev
   libcairo2-dev libmysofa-dev libavformat-dev libavcodec-dev libswresample-dev libavutil-dev
-  libgstreamer1.0-dev libgstreamer-plugins-base1.0-dev)
+  libgstreamer1.0-dev libgstreamer-plugins-base1.0-dev ladspa-sdk lv2-dev)
 RUN_PACKAGES=(gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good)
 CODEC_PACKAGES=(gstreamer1.0-plugins-bad gstreamer1.0-libav)
 TEST_PACKAGES=(ffmpeg alsa-utils singularity-music libgstrtspserver-1.0-dev parallel jq time

@@ -1,8 +1,5 @@
-# FFTW keeps its planner lock in a library that has no pkg-config file.
 core_deps = [
   dependency('glib-2.0', version: '>= 2.74'),
-  dependency('fftw3f', version: '>= 3.3.5'),
-  cc.find_library('fftw3f_threads'),
   cc.find_library('m'),
   dependency('threads'),
 ]
@@ -61,5 +58,7 @@ core_dep = declare_dependency(
   include_directories: root_include,
   dependencies: core_deps)
 
+subdir('api')
+subdir('hosts')
 subdir('train/voice')
 subdir('train/steering')

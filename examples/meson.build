@@ -1,5 +1,5 @@
 example_programs = []
-if get_option('examples').disabled()
+if get_option('examples').disabled() or not builds_gst
   subdir_done()
 endif
 

@@ -13,7 +13,6 @@ plugin_init (GstPlugin *plugin)
       (!stage_binaural_available () || GST_ELEMENT_REGISTER (binaural, plugin));
 }
 
-/* The source is LGPL, but the binary links FFTW, which is GPL. */
 GST_PLUGIN_DEFINE (GST_VERSION_MAJOR, GST_VERSION_MINOR, soundstage,
     "Mono to stereo, wider stereo, stereo to surround, surround on headphones, and a night mode",
-    plugin_init, STAGE_VERSION, "GPL", "Soundstage", "Unknown package origin")
+    plugin_init, STAGE_VERSION, STAGE_LICENCE, "Soundstage", "Unknown package origin")

@@ -1,6 +1,13 @@
 gst_version = '>= 1.22'
+gst_wanted = get_option('gst') != 'false'
+gst_required = get_option('gst') == 'true' or get_option('auto_features').enabled()
+gst_audio_dep = dependency(gst_wanted ? 'gstreamer-audio-1.0' : '',
+  version: gst_version, required: gst_wanted and gst_required)
+builds_gst = gst_audio_dep.found()
+if not builds_gst
+  subdir_done()
+endif
 gst_dep = dependency('gstreamer-1.0', version: gst_version)
-gst_audio_dep = dependency('gstreamer-audio-1.0', version: gst_version)
 
 plugin_dir = get_option('plugindir')
 if plugin_dir == ''

@@ -3,7 +3,7 @@ if not gio_dep.found()
   subdir_done()
 endif
 
-builds_element_tests = get_option('gst')
+builds_element_tests = builds_gst
 element_test_deps = []
 foreach name : ['gstreamer-check-1.0', 'gstreamer-controller-1.0', 'gstreamer-app-1.0', 'libebur128']
   if builds_element_tests

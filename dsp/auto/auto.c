@@ -169,11 +169,10 @@ static void
 configure (StageProcessor *processor, const void *settings)
 {
   Auto *self = (Auto *) processor;
-  StageNeeds needs = stage_plan_needs (&self->format, settings);
 
   self->settings = *(const StageAutoSettings *) settings;
-  processor->outgrown = needs.voice > self->needs.voice ||
-      needs.readings[STAGE_READ_MONO] > self->needs.readings[STAGE_READ_MONO];
+  processor->outgrown =
+      stage_needs_exceed (stage_plan_needs (&self->format, settings), self->needs);
   if (self->level)
     configure_level (self);
   configure_players (self, false);

@@ -56,6 +56,9 @@ typedef struct {
 StageAutoSettings stage_auto_defaults (void);
 extern const StageSettingTable stage_auto_table;
 
+/* The usual channels for a choice of `layout` other than "auto". */
+StageLayout stage_auto_layout (const char *name);
+
 /* The name of each StageContent, in order. */
 extern const StageChoice stage_content_choices[];
 

@@ -111,6 +111,13 @@ stage_plan_needs (const StageFormat *format, const StageAutoSettings *settings)
   };
 }
 
+bool
+stage_needs_exceed (StageNeeds needs, StageNeeds built)
+{
+  return needs.voice > built.voice ||
+      needs.readings[STAGE_READ_MONO] > built.readings[STAGE_READ_MONO];
+}
+
 static StageLayout
 end_of (const StagePath *path)
 {

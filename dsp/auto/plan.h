@@ -36,6 +36,8 @@ typedef struct {
 } StageNeeds;
 
 StageNeeds stage_plan_needs (const StageFormat *format, const StageAutoSettings *settings);
+/* Whether a processor that was built for the second cannot follow the first. */
+bool stage_needs_exceed (StageNeeds needs, StageNeeds built);
 
 /* What the detectors report. All zeros is nothing yet. */
 typedef struct {

@@ -146,6 +146,14 @@ stage_auto_defaults (void)
   return settings;
 }
 
+StageLayout
+stage_auto_layout (const char *name)
+{
+  const StageNamedLayout *speakers = stage_layout_named (name);
+
+  return speakers ? stage_layout_of_mask (speakers->mask) : STAGE_STEREO;
+}
+
 static void
 borrow (StageSetting *row)
 {

@@ -91,10 +91,18 @@ open_file (const char *path, StageHeadShape shape, GError **error)
   return share_or_load (path, identity, shape, error);
 }
 
+static const char *
+default_path (void)
+{
+  const char *named = g_getenv ("SOUNDSTAGE_HRTF");
+
+  return named && named[0] ? named : STAGE_DEFAULT_SOFA;
+}
+
 StageHead *
 stage_head_open (const char *path, StageHeadShape shape, GError **error)
 {
-  const char *chosen = path && path[0] ? path : STAGE_DEFAULT_SOFA;
+  const char *chosen = path && path[0] ? path : default_path ();
   g_autofree char *name = g_filename_display_name (chosen);
   StageHead *head = open_file (chosen, shape, error);
 

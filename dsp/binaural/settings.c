@@ -5,7 +5,8 @@ const StageBinauralSettings stage_binaural_defaults = { .room = 0.4 };
 #define SETTING(field) .offset = offsetof (StageBinauralSettings, field)
 
 static const StageSetting rows[] = {
-  { "hrtf", "HRTF", "The SOFA file of the head to listen with (unset = libmysofa's default)",
+  { "hrtf", "HRTF",
+      "The SOFA file of the head to listen with (unset = $SOUNDSTAGE_HRTF, or libmysofa's)",
       STAGE_SETTING_PATH, SETTING (hrtf_path), .fixed = true },
   { "room", "Room", "Strength of a small room's early reflections on headphones (0 = none)",
       STAGE_SETTING_NUMBER, SETTING (room), .maximum = 1 },

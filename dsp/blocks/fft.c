@@ -1,10 +1,10 @@
 #include "dsp/blocks/fft.h"
 
-#include <fftw3.h>
 #include <glib.h>
 #include <math.h>
 #include <string.h>
 
+#include "dsp/blocks/dft.h"
 #include "dsp/blocks/memory.h"
 #include "dsp/kernels/spectrum.h"
 
@@ -12,55 +12,26 @@
  * as one complex value and a kernel sorts out the result. */
 struct StageFft {
   size_t half;
-  fftwf_plan forward, inverse;
+  StageDft *dft;
   float *packed, *sine;
   const float *cosine; /* the same table, a quarter turn on */
   const StageSpectrumKernels *kernels;
 };
-
-static GMutex planner_mutex;
-
-/* The host may plan with FFTW too, and only FFTW's own lock keeps us apart from it. But where the
- * host links FFTW's OpenMP library, asking for that lock does nothing, so ours is held as well. */
-static void
-lock_planner (void)
-{
-  static gboolean asked;
-
-  g_mutex_lock (&planner_mutex);
-  if (!asked)
-    fftwf_make_planner_thread_safe ();
-  asked = TRUE;
-}
-
-static void
-unlock_planner (void)
-{
-  g_mutex_unlock (&planner_mutex);
-}
 
 StageFft *
 stage_fft_new (size_t size)
 {
   g_assert (size > 0 && size % 32 == 0);
   StageFft *fft = STAGE_NEW (StageFft, 1);
-  fftwf_complex *signal = STAGE_NEW (fftwf_complex, size / 2);
 
   fft->half = size / 2;
+  fft->dft = stage_dft_new (fft->half);
   fft->kernels = STAGE_KERNELS (stage_spectrum_kernels);
   fft->packed = STAGE_NEW (float, size + 2);
   fft->sine = STAGE_NEW (float, fft->half + size / 4);
   fft->cosine = fft->sine + size / 4;
   for (size_t k = 0; k < fft->half + size / 4; k++)
     fft->sine[k] = (float) sin (G_PI * k / fft->half);
-
-  /* A measured plan would round differently from run to run. */
-  lock_planner ();
-  fftwf_complex *packed = (fftwf_complex *) fft->packed;
-  fft->forward = fftwf_plan_dft_1d ((int) fft->half, signal, packed, FFTW_FORWARD, FFTW_ESTIMATE);
-  fft->inverse = fftwf_plan_dft_1d ((int) fft->half, packed, signal, FFTW_BACKWARD, FFTW_ESTIMATE);
-  unlock_planner ();
-  stage_free (signal);
   return fft;
 }
 
@@ -69,10 +40,7 @@ stage_fft_free (StageFft *fft)
 {
   if (!fft)
     return;
-  lock_planner ();
-  fftwf_destroy_plan (fft->forward);
-  fftwf_destroy_plan (fft->inverse);
-  unlock_planner ();
+  stage_dft_free (fft->dft);
   stage_free (fft->packed);
   stage_free (fft->sine);
   stage_free (fft);
@@ -145,9 +113,8 @@ stage_fft_forward (StageFft *fft, const float *signal, StageSpectrum spectrum)
 {
   size_t half = fft->half, padding = stage_fft_padded_bins (2 * half) - half;
 
-  /* An out-of-place complex transform leaves its input alone. */
-  fftwf_execute_dft (fft->forward, (fftwf_complex *) signal, (fftwf_complex *) fft->packed);
-  memcpy (fft->packed + 2 * half, fft->packed, sizeof (fftwf_complex));
+  stage_dft_forward (fft->dft, signal, fft->packed);
+  memcpy (fft->packed + 2 * half, fft->packed, 2 * sizeof (float));
   memset (spectrum.re + half, 0, padding * sizeof (float));
   memset (spectrum.im + half, 0, padding * sizeof (float));
   fft->kernels->untangle (spectrum.re, spectrum.im, fft->packed, fft->cosine, fft->sine, half);
@@ -159,5 +126,5 @@ stage_fft_inverse (StageFft *fft, StageSpectrum spectrum, float *signal)
   spectrum.im[0] = spectrum.im[fft->half] = 0;
   fft->kernels->tangle (
       fft->packed, spectrum.re, spectrum.im, fft->cosine, fft->sine, 0.5f / fft->half, fft->half);
-  fftwf_execute_dft (fft->inverse, (fftwf_complex *) fft->packed, (fftwf_complex *) signal);
+  stage_dft_inverse (fft->dft, fft->packed, signal);
 }

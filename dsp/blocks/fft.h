@@ -1,4 +1,4 @@
-/* Real transforms: the only door to FFTW. */
+/* Real transforms. */
 #pragma once
 
 #include <stddef.h>
@@ -10,7 +10,7 @@ typedef struct {
 
 typedef struct StageFft StageFft;
 
-/* The size is a multiple of 32. */
+/* The size is a multiple of 32, with only the factors that dft.h allows. */
 StageFft *stage_fft_new (size_t size);
 void stage_fft_free (StageFft *fft);
 

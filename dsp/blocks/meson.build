@@ -16,3 +16,11 @@ core_sources += files(
   'stft.c',
   'true-peak.c',
 )
+
+core_sources += files('dft-@0@.c'.format(get_option('fft')))
+if get_option('fft') == 'fftw'
+  # FFTW keeps its planner lock in a library that has no pkg-config file.
+  core_deps += [dependency('fftw3f', version: '>= 3.3.5'), cc.find_library('fftw3f_threads')]
+else
+  core_deps += dependency('kissfft-float')
+endif

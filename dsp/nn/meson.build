@@ -9,6 +9,7 @@ core_sources += files(
   'gguf-writer.c',
   'gguf.c',
   'models.c',
+  'none-built-in.c',
   'tensor.c',
   'transformer.c',
 )

@@ -36,18 +36,24 @@ add_build_tree (GStrvBuilder *folders)
   }
 }
 
-static GStrv
-model_folders (void)
+/* For g_free(): the file in the first folder that has it, or NULL. */
+static char *
+find_in (char *const *folders, const char *name)
 {
-  g_autoptr (GStrvBuilder) folders = g_strv_builder_new ();
-  const char *chosen = g_getenv ("SOUNDSTAGE_MODEL_PATH");
-  if (chosen) {
-    g_auto (GStrv) parts = g_strsplit (chosen, G_SEARCHPATH_SEPARATOR_S, -1);
-    g_strv_builder_addv (folders, (const char **) parts);
+  for (; *folders; folders++) {
+    g_autofree char *candidate = g_build_filename (*folders, name, NULL);
+    if (**folders && g_file_test (candidate, G_FILE_TEST_EXISTS))
+      return g_steal_pointer (&candidate);
   }
-  add_build_tree (folders);
-  g_strv_builder_add (folders, STAGE_MODEL_DIR);
-  return g_strv_builder_end (folders);
+  return NULL;
+}
+
+static StageGguf *
+open_built_in (const StageBuiltInModel *model, const char *name, GError **error)
+{
+  g_autoptr (GBytes) bytes =
+      g_bytes_new_static (model->start, (uintptr_t) model->end - (uintptr_t) model->start);
+  return stage_gguf_parse (bytes, name, error);
 }
 
 StageGguf *
@@ -56,13 +62,25 @@ stage_model_open (const char *path, const char *kind, uint32_t newest_version, G
   if (path && path[0])
     return stage_gguf_open (path, kind, newest_version, error);
 
+  const char *variable = g_getenv ("SOUNDSTAGE_MODEL_PATH");
+  g_auto (GStrv) chosen = g_strsplit (variable ? variable : "", G_SEARCHPATH_SEPARATOR_S, -1);
   g_autofree char *name = g_strconcat (kind, ".gguf", NULL);
-  g_auto (GStrv) folders = model_folders ();
-  for (char **folder = folders; *folder; folder++) {
-    g_autofree char *candidate = g_build_filename (*folder, name, NULL);
-    if (**folder && g_file_test (candidate, G_FILE_TEST_EXISTS))
-      return stage_gguf_open (candidate, kind, newest_version, error);
-  }
+  g_autofree char *found = find_in (chosen, name);
+  if (found)
+    return stage_gguf_open (found, kind, newest_version, error);
+  for (const StageBuiltInModel *model = stage_built_in_models; model->kind; model++)
+    if (g_str_equal (model->kind, kind))
+      return open_built_in (model, name, error);
+
+  g_autoptr (GStrvBuilder) builder = g_strv_builder_new ();
+  g_strv_builder_addv (builder, (const char **) chosen);
+  add_build_tree (builder);
+  g_strv_builder_add (builder, STAGE_MODEL_DIR);
+  g_auto (GStrv) folders = g_strv_builder_end (builder);
+  found = find_in (folders, name);
+  if (found)
+    return stage_gguf_open (found, kind, newest_version, error);
+
   g_autofree char *searched = g_strjoinv (", ", folders);
   g_set_error (error, G_FILE_ERROR, G_FILE_ERROR_NOENT,
       "%s: the model is not in %s; set SOUNDSTAGE_MODEL_PATH to its folder", name, searched);

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "dsp/blocks/dft.h"
 #include "dsp/blocks/hann-fft.h"
 #include "dsp/processor.h"
 #include "dsp/ps/kernels.h"
@@ -13,7 +14,7 @@
 static bool
 transforms_fast (size_t size)
 {
-  for (size_t factor = 2; factor <= 13; factor++)
+  for (size_t factor = 2; factor <= STAGE_DFT_LARGEST_FACTOR; factor++)
     while (size % factor == 0)
       size /= factor;
   return size == 1;

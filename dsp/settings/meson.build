@@ -1,1 +1,1 @@
-core_sources += files('names.c', 'preset-file.c', 'settings.c', 'text.c')
+core_sources += files('mailbox.c', 'names.c', 'preset-file.c', 'settings.c', 'text.c', 'words.c')

@@ -1,6 +1,9 @@
 #include "dsp/settings/settings.h"
 
+#include <math.h>
 #include <string.h>
+
+#include "dsp/settings/names.h"
 
 #define SWITCH(field) .offset = offsetof (StageSwitches, field), .of_stream = true
 
@@ -36,6 +39,17 @@ stage_setting_named (const StageSettingTable *table, const char *name)
   return setting;
 }
 
+const StageSetting *
+stage_setting_find (const StageSettingTable *table, const char *typed)
+{
+  const StageSetting *setting;
+  size_t i = 0;
+
+  while ((setting = stage_setting_at (table, i)) && !stage_name_matches (typed, setting->name))
+    i++;
+  return setting;
+}
+
 const StageChoice *
 stage_choice_of (const StageChoice *choices, int value)
 {
@@ -43,6 +57,24 @@ stage_choice_of (const StageChoice *choices, int value)
     if (choice->value == value)
       return choice;
   return NULL;
+}
+
+double
+stage_setting_maximum (const StageSetting *setting)
+{
+  double maximum = setting->kind == STAGE_SETTING_BOOLEAN ? 1 : setting->maximum;
+
+  for (const StageChoice *choice = setting->choices; choice && choice->name; choice++)
+    maximum = MAX (maximum, choice->value);
+  return maximum;
+}
+
+bool
+stage_setting_allows (const StageSetting *setting, double number)
+{
+  return number >= setting->minimum && number <= stage_setting_maximum (setting) &&
+      (setting->kind == STAGE_SETTING_NUMBER || number == floor (number)) &&
+      (!setting->choices || stage_choice_of (setting->choices, (int) number));
 }
 
 static void *

@@ -71,4 +71,10 @@ const StageSetting *stage_setting_at (const StageSettingTable *table, size_t ind
 
 /* By its exact name; NULL if there is none. */
 const StageSetting *stage_setting_named (const StageSettingTable *table, const char *name);
+/* The same, as people type it. */
+const StageSetting *stage_setting_find (const StageSettingTable *table, const char *typed);
 const StageChoice *stage_choice_of (const StageChoice *choices, int value);
+
+/* For booleans and choices too. */
+double stage_setting_maximum (const StageSetting *setting);
+bool stage_setting_allows (const StageSetting *setting, double number);

@@ -1,6 +1,5 @@
 #include "dsp/settings/text.h"
 
-#include <math.h>
 #include <string.h>
 
 #include "dsp/error.h"
@@ -110,8 +109,7 @@ read_value (const StageSetting *setting, const char *word, double *number)
   if (may_group_thousands (setting, word))
     return g_strdup ("can be read in two ways; write thousands with no comma, and a fraction with "
                      "a point");
-  if (read_number (word, setting->unit, number) && *number >= setting->minimum &&
-      *number <= setting->maximum && (!whole || *number == floor (*number)))
+  if (read_number (word, setting->unit, number) && stage_setting_allows (setting, *number))
     return NULL;
   return g_strdup_printf ("must be a %snumber from %.10g to %.10g%s%s", whole ? "whole " : "",
       setting->minimum, setting->maximum, setting->unit ? " " : "",
@@ -123,13 +121,12 @@ static const StageSetting *
 find_setting (const StageSettingTable *table, const char *typed, char **offer)
 {
   const char *names[STAGE_MAX_SETTINGS + 1] = { NULL };
-  const StageSetting *setting;
+  const StageSetting *setting = stage_setting_find (table, typed);
 
-  for (size_t i = 0; (setting = stage_setting_at (table, i)); i++) {
-    if (stage_name_matches (typed, setting->name))
-      return setting;
+  if (setting)
+    return setting;
+  for (size_t i = 0; (setting = stage_setting_at (table, i)); i++)
     names[i] = setting->name;
-  }
   *offer = stage_names_offer (names, typed);
   return NULL;
 }

@@ -1,1 +1,1 @@
-core_sources += files('dry.c', 'handover.c', 'pcm.c', 'stream.c')
+core_sources += files('dry.c', 'handover.c', 'pcm.c', 'planar.c', 'stream.c')
