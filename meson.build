@@ -27,8 +27,8 @@ subdir('tests')
 
 summary({
   'GStreamer plugin': builds_gst,
-  'LADSPA plugin': 'LADSPA_PATH' in host_plugin_variables,
-  'LV2 plugin': 'LV2_PATH' in host_plugin_variables,
+  'LADSPA plugin': builds_ladspa,
+  'LV2 plugin': builds_lv2,
   'Headphones': mysofa_dep.found(),
   'FFT': get_option('fft'),
   'Licence of the binaries': binary_licence,

@@ -7,11 +7,11 @@ BUILD_PACKAGES=(gcc libc6-dev meson ninja-build pkgconf libglib2.0-dev libfftw3-
 RUN_PACKAGES=(gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good)
 CODEC_PACKAGES=(gstreamer1.0-plugins-bad gstreamer1.0-libav)
 TEST_PACKAGES=(ffmpeg alsa-utils singularity-music libgstrtspserver-1.0-dev parallel jq time
-  groff-base mkvtoolnix netcdf-bin
+  groff-base mkvtoolnix netcdf-bin liblilv-dev sordi
   python3-torch python3-numpy python3-scipy libopenblas0-pthread)
 # For the suite `hosts`. On a desktop, these can change which sound server starts at the next login.
 HOST_PACKAGES=(pulseaudio pulseaudio-utils pipewire pipewire-pulse wireplumber
-  gstreamer1.0-plugins-base-apps mopidy quodlibet xvfb qemu-user)
+  gstreamer1.0-plugins-base-apps mopidy quodlibet mpv lilv-utils xvfb qemu-user)
 DEB_PACKAGES=(build-essential debhelper)
 
 # For the steps in .ci.

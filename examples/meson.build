@@ -1,5 +1,10 @@
 example_programs = []
-if get_option('examples').disabled() or not builds_gst
+if get_option('examples').disabled()
+  subdir_done()
+endif
+
+upmix_raw = executable('upmix-raw', 'upmix-raw.c', dependencies: soundstage_dep)
+if not builds_gst
   subdir_done()
 endif
 

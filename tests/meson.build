@@ -14,6 +14,7 @@ endforeach
 
 subdir('support')
 subdir('dsp')
+subdir('api')
 subdir('fuzz')
 if builds_element_tests
   subdir('gst')

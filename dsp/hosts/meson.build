@@ -16,8 +16,8 @@ host_plugin_variables = {}
 libdir_is_hidden = fs.parent(get_option('libdir')) == 'lib'
 from_lib_to_libdir = '..' / fs.name(get_option('libdir'))
 
-ladspa_plugin = disabler()
-if cc.has_header('ladspa.h', required: get_option('ladspa'))
+builds_ladspa = cc.has_header('ladspa.h', required: get_option('ladspa'))
+if builds_ladspa
   ladspa_dir = get_option('libdir') / 'ladspa'
   ladspa_plugin = shared_module('soundstage', 'ladspa.c', built_in_models,
     dependencies: adapter_dep, install_dir: ladspa_dir, kwargs: host_plugin_options)
@@ -29,11 +29,11 @@ if cc.has_header('ladspa.h', required: get_option('ladspa'))
   subdir('pipewire')
 endif
 
-lv2_plugin = disabler()
 lv2_dep = dependency('lv2', version: '>= 1.18',
   required: get_option('lv2').require(meson.can_run_host_binaries(),
     error_message: 'its description is written by a program that must run during the build'))
-if lv2_dep.found()
+builds_lv2 = lv2_dep.found()
+if builds_lv2
   lv2_sources = files('lv2.c')
   describe_lv2 = executable('lv2-describe', 'lv2-describe.c', dependencies: adapter_dep)
   subdir('lv2/soundstage.lv2')

@@ -1,5 +1,4 @@
 foreach stem : [
-  'allocation',
   'blocks',
   'convolver',
   'enhance-kernels',
@@ -29,6 +28,10 @@ foreach stem : [
   test(name, executable(name, stem + '.c', dependencies: core_test_dep),
     env: core_test_variables, protocol: 'tap', suite: 'dsp', timeout: 600)
 endforeach
+
+test('dsp-allocation',
+  executable('dsp-allocation', 'allocation.c', allocation_counter, dependencies: core_test_dep),
+  env: core_test_variables, protocol: 'tap', suite: 'dsp', timeout: 600)
 
 test('dsp-plan',
   executable('dsp-plan', 'plan.c',

@@ -40,3 +40,7 @@ foreach stem : [
     env: element_test_variables, depends: [plugin, preset_files],
     protocol: 'tap', suite: 'gst', timeout: 1800)
 endforeach
+
+test('gst-library',
+  executable('gst-library', 'library.c', dependencies: [element_test_dep, library_test_dep]),
+  env: element_test_variables, depends: plugin, protocol: 'tap', suite: 'gst', timeout: 1800)

@@ -6,10 +6,17 @@ core_support_sources = files(
   'recordings.c',
   'scratch.c',
   'settings.c',
+  'shell.c',
 )
 core_test_dep = declare_dependency(
   link_with: static_library('test-core', core_support_sources, dependencies: [core_dep, gio_dep]),
   dependencies: [core_dep, gio_dep])
+
+library_test_dep = declare_dependency(
+  link_with: static_library('test-library', 'library.c',
+    dependencies: [core_test_dep, soundstage_dep]),
+  dependencies: [core_test_dep, soundstage_dep])
+allocation_counter = files('allocations.c')
 
 if not builds_element_tests
   subdir_done()
@@ -36,7 +43,6 @@ element_support_sources = files(
   'ps-figures.c',
   'rig.c',
   'singer.c',
-  'shell.c',
   'sofa-file.c',
   'speaker-figures.c',
   'thread-sanitizer.c',

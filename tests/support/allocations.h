@@ -1,0 +1,6 @@
+/* Counts every allocation of a program that links it, in any library. */
+#pragma once
+
+#include <stddef.h>
+
+extern volatile size_t allocations;
