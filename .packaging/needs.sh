@@ -17,6 +17,7 @@ DEB_PACKAGES=(build-essential debhelper)
 # For the steps in .ci.
 LINT_PACKAGES=(git clang clang-format clang-tidy flake8 mypy shellcheck python3-matplotlib)
 SANITIZE_PACKAGES=(clang libclang-rt-dev llvm)
+KISS_PACKAGES=(libkissfft-dev)
 MUSL_PACKAGES=(git jq musl-tools)
 ARM64_PACKAGES=(meson ninja-build ffmpeg alsa-utils singularity-music qemu-user gcc-aarch64-linux-gnu
   libc6-dev-arm64-cross pkgconf:arm64 libglib2.0-dev:arm64 libfftw3-dev:arm64 libmysofa-dev:arm64)

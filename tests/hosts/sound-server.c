@@ -121,9 +121,15 @@ start_pipewire (SoundServer *server)
 SoundServer *
 sound_server_start (ServerKind kind)
 {
+  return sound_server_start_after (kind, "true");
+}
+
+SoundServer *
+sound_server_start_after (ServerKind kind, const char *preparation)
+{
   SoundServer *server = g_new0 (SoundServer, 1);
 
-  shell_run ("rm -rf home run && mkdir -m 700 home run");
+  shell_run ("rm -rf home run && mkdir -m 700 home run && %s", preparation);
   if (kind == PIPEWIRE)
     start_pipewire (server);
   else

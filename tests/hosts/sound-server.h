@@ -33,6 +33,8 @@ typedef enum {
 typedef struct SoundServer SoundServer;
 
 SoundServer *sound_server_start (ServerKind kind);
+/* With a shell command that first puts files into the new `home`. */
+SoundServer *sound_server_start_after (ServerKind kind, const char *preparation);
 void sound_server_stop (SoundServer *server);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (SoundServer, sound_server_stop)
 

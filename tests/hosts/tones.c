@@ -11,7 +11,6 @@
 enum {
   RATE_HZ = 48000,
   COMMON_HZ = 431,
-  STEREO_TONES = 3,
 };
 
 static const int own_hz[] = { 223, 613, 277, 61, 331, 523 };
@@ -81,23 +80,29 @@ tone_shares (const Audio *audio, int hz)
 }
 
 char *
-tones_find_misplaced (const Audio *heard, const char *filter, const char *out_caps)
+tones_compare (const Audio *heard, const Audio *expected, unsigned source_channels)
 {
-  const int tones_hz[STEREO_TONES] = { own_hz[0], own_hz[1], COMMON_HZ };
-  g_autoptr (Audio) stereo = tones_new (2, heard->frames);
-  g_autoptr (Audio) expected = render (filter, out_caps, stereo);
-
   g_assert_cmpuint (heard->channels, ==, expected->channels);
-  for (size_t t = 0; t < STEREO_TONES; t++) {
-    g_autofree double *got = tone_shares (heard, tones_hz[t]);
-    g_autofree double *wanted = tone_shares (expected, tones_hz[t]);
+  for (size_t t = 0; t <= source_channels; t++) {
+    int hz = t < source_channels ? own_hz[t] : COMMON_HZ;
+    g_autofree double *got = tone_shares (heard, hz);
+    g_autofree double *wanted = tone_shares (expected, hz);
 
     for (unsigned c = 0; c < heard->channels; c++)
       if (!(fabs (got[c] - wanted[c]) < SHARE_TOLERANCE))
         return g_strdup_printf ("channel %u has %.0f %% of the %d Hz tone, not %.0f %%", c,
-            100 * got[c], tones_hz[t], 100 * wanted[c]);
+            100 * got[c], hz, 100 * wanted[c]);
   }
   return NULL;
+}
+
+char *
+tones_find_misplaced (const Audio *heard, const char *filter, const char *out_caps)
+{
+  g_autoptr (Audio) stereo = tones_new (2, heard->frames);
+  g_autoptr (Audio) expected = render (filter, out_caps, stereo);
+
+  return tones_compare (heard, expected, 2);
 }
 
 void

@@ -16,3 +16,5 @@ gssize first_unexcused (const GArray *frames, const GArray *excuses, size_t reac
 void assert_tones_upmixed (const Audio *heard, const char *filter, const char *out_caps);
 /* The same, but returns what is wrong, for g_free(), or NULL. */
 char *tones_find_misplaced (const Audio *heard, const char *filter, const char *out_caps);
+/* The same against what `expected` has of the tones of so many channels. */
+char *tones_compare (const Audio *heard, const Audio *expected, unsigned source_channels);
