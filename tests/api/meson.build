@@ -2,7 +2,7 @@
 api_test_variables = core_test_variables + {'SOUNDSTAGE_LIBRARY': libsoundstage.full_path()}
 
 api_tests = {'files': [], 'real-time': allocation_counter, 'settings': [], 'stream': [],
-  'threads': []}
+  'threads': sanitizer_locks}
 foreach stem, sources : api_tests
   test('api-' + stem, executable('api-' + stem, stem + '.c', sources, dependencies: library_test_dep),
     env: api_test_variables, protocol: 'tap', suite: 'api', timeout: 600)

@@ -42,13 +42,12 @@ test_route (gconstpointer route)
   g_auto (GStrv) words = g_strsplit (route, " ", 3);
   g_autoptr (Audio) noise = audio_pink (RATE_HZ, 1, 3 * (size_t) RATE_HZ, 0.1, 1);
   g_autoptr (Audio) out = audio_new (RATE_HZ, 8, BLOCK_FRAMES);
-  size_t allocations_before = allocations, locks_before = locks;
-  g_autoptr (Soundstage) s = library_new (RATE_HZ, words[0], words[1], words[2]);
+  size_t allocations_before = allocations;
+  Soundstage *s = library_new (RATE_HZ, words[0], words[1], words[2]);
 
   g_assert_cmpuint (allocations, >, allocations_before);
-  g_assert_cmpuint (locks, >, locks_before);
   allocations_before = allocations;
-  locks_before = locks;
+  size_t locks_before = locks;
   for (size_t at = 0; at < noise->frames; at += BLOCK_FRAMES) {
     const float *in[8] = { noise->planes[0] + at, noise->planes[0] + at };
 
@@ -62,6 +61,8 @@ test_route (gconstpointer route)
   }
   g_assert_cmpuint (allocations, ==, allocations_before);
   g_assert_cmpuint (locks, ==, locks_before);
+  soundstage_free (s);
+  g_assert_cmpuint (locks, >, locks_before);
 }
 
 int

@@ -34,6 +34,36 @@ test_fft_of_a_sine (void)
   stage_fft_free (fft);
 }
 
+/* Against the definition, at sizes with each factor that a transform may have. */
+static void
+test_fft_of_noise (void)
+{
+  static const size_t sizes[] = { 32, 32 * 3 * 5, 32 * 7, 64 * 11, 32 * 13, 32 * 7 * 7 * 11 };
+
+  for (size_t s = 0; s < G_N_ELEMENTS (sizes); s++) {
+    size_t size = sizes[s];
+    g_autoptr (Audio) in = audio_white (RATE, 1, size, 1 / sqrt ((double) size), s);
+    g_autoptr (Audio) back = audio_new (RATE, 1, size);
+    StageFft *fft = stage_fft_new (size);
+    StageSpectrum spectrum = stage_spectrum_new (size);
+
+    stage_fft_forward (fft, in->planes[0], spectrum);
+    for (size_t k = 0; k <= size / 2; k += 1 + size / 100) {
+      double re = 0, im = 0;
+
+      for (size_t i = 0; i < size; i++) {
+        re += in->planes[0][i] * cos (2 * G_PI * k * i / size);
+        im -= in->planes[0][i] * sin (2 * G_PI * k * i / size);
+      }
+      g_assert_cmpfloat (hypot (spectrum.re[k] - re, spectrum.im[k] - im), <, 1e-5);
+    }
+    stage_fft_inverse (fft, spectrum, back->planes[0]);
+    g_assert_cmpfloat (measure_error_db (back, in), <, -120);
+    stage_spectrum_clear (&spectrum);
+    stage_fft_free (fft);
+  }
+}
+
 static void
 copy_spectrum (void *size, const StageSpectrum *in, const StageSpectrum *out)
 {
@@ -96,6 +126,7 @@ main (int argc, char **argv)
 {
   g_test_init (&argc, &argv, NULL);
   g_test_add_func ("/blocks/fft-of-a-sine", test_fft_of_a_sine);
+  g_test_add_func ("/blocks/fft-of-noise", test_fft_of_noise);
   g_test_add_func ("/blocks/stft-gives-the-signal-back", test_stft_gives_the_signal_back);
   g_test_add_func ("/blocks/biquad-at-its-cutoff", test_biquad_at_its_cutoff);
   g_test_add_func ("/blocks/random-sequence", test_random_sequence);

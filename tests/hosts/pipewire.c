@@ -174,8 +174,8 @@ first_sound (const Audio *audio, unsigned channel)
   return frame;
 }
 
-/* One recorder hears what goes into the sink and what reaches the speakers. A filter chain adds one
- * cycle of the graph. */
+/* One recorder hears what goes into the sink and what reaches the speakers. PipeWire 0.3.65 adds
+ * one cycle of the graph. */
 static void
 test_delay (gconstpointer data)
 {

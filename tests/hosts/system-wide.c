@@ -78,7 +78,7 @@ test_upmixes (gconstpointer data)
   assert_fails (1, "already", "system-wide.sh speakers");
 
   /* The upmix stalls for longer than any buffer, and must come back. On PipeWire it often does not
-   * (docs/recipes.md). */
+   * (docs/desktop.md). */
   if (test->kind == PULSEAUDIO)
     shell_run ("upmix=$(pactl list source-outputs | grep -oP 'process.id = \"\\K\\d+')"
                " && kill -STOP $upmix && sleep 2 && kill -CONT $upmix && sleep 1");

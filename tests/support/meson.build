@@ -16,6 +16,7 @@ library_test_dep = declare_dependency(
   link_with: static_library('test-library', 'library.c',
     dependencies: [core_test_dep, soundstage_dep]),
   dependencies: [core_test_dep, soundstage_dep])
+sanitizer_locks = files('thread-sanitizer.c')
 allocation_counter = files('allocations.c')
 
 if not builds_element_tests
@@ -28,7 +29,7 @@ element_test_variables = core_test_variables + uninstalled_variables + {
   'PULSE_SERVER': 'unix:' + meson.project_build_root() / 'no-server',
   'PIPEWIRE_REMOTE': meson.project_build_root() / 'no-server',
 }
-element_support_sources = files(
+element_support_sources = sanitizer_locks + files(
   'binaural-figures.c',
   'contract-control.c',
   'contract-signal.c',
@@ -45,7 +46,6 @@ element_support_sources = files(
   'singer.c',
   'sofa-file.c',
   'speaker-figures.c',
-  'thread-sanitizer.c',
   'upmix-figures.c',
   'upmix-placement.c',
   'upmix-scenes.c',
