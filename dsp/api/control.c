@@ -46,11 +46,16 @@ set_preset (Soundstage *s, const char *name)
   stage_settings_copy (&s->trial, &s->settings, false);
   if (!preset || !stage_settings_apply (&s->trial, preset->values, NULL, NULL))
     return SOUNDSTAGE_ERROR_VALUE;
-  for (size_t i = 0; (row = stage_setting_at (&stage_auto_table, i)); i++)
-    if (row->fixed &&
-        !stage_value_equal (
-            stage_settings_get (&s->trial, row), stage_settings_get (&s->settings, row)))
+  for (size_t i = 0; (row = stage_setting_at (&stage_auto_table, i)); i++) {
+    if (!row->fixed)
+      continue;
+
+    /* One that does nothing either way, as fill for stereo, can stay as it is. */
+    bool counts = !stage_settings_why_idle (&s->trial, &s->format, row) ||
+        !stage_settings_why_idle (&s->settings, &s->format, row);
+    if (stage_settings_set (&s->trial, row, stage_settings_get (&s->settings, row)) && counts)
       return SOUNDSTAGE_ERROR_FIXED;
+  }
   return post_trial (s);
 }
 

@@ -39,8 +39,9 @@ const char *soundstage_version (void);
  * Channels are in WAV order: FL FR FC LFE RL RR RC SL SR TFL TFR TRL TRR, of those that the layout
  * has. 6.1 has RC, SL and SR.
  *
- * `settings` is NULL, or words such as "preset=film voice-gain=3 hrtf='my head.sofa'". Presets are
- * applied first, wherever they stand.
+ * `settings` is NULL, or words such as "preset=film voice-gain=3 hrtf='my head.sofa'". Quotes,
+ * backslashes and # work as in a shell, and nothing is expanded. Presets are applied first,
+ * wherever they stand.
  *
  * The models are built in, but files in the folders of SOUNDSTAGE_MODEL_PATH come first. Without
  * `hrtf`, headphones use the SOFA file that SOUNDSTAGE_HRTF names, or else libmysofa's. */
@@ -65,7 +66,7 @@ unsigned soundstage_out_channels (const Soundstage *s);
 void soundstage_process (Soundstage *s, const float *const *in, float *const *out, size_t frames);
 
 /* Forgets all audio, as for a seek. What follows is what a new instance with the present settings
- * would give. [audio, real-time] */
+ * would give, but that the latency stays. [audio, real-time] */
 void soundstage_reset (Soundstage *s);
 
 /* What the newest input is: "unknown" before any, and then "mono", "dual-mono", "left-only",
@@ -85,9 +86,10 @@ enum {
 /* A sentence for any code. [any, real-time] */
 const char *soundstage_error_text (int code);
 
-/* Changes a live setting, and returns SOUNDSTAGE_OK or an error. The change starts within 256
- * frames and glides; before the first frame and after a reset, it is there at once. The name may
- * also be "preset", for one that changes only live settings. [control] */
+/* Changes a live setting, and returns SOUNDSTAGE_OK or an error. The change is taken up within 256
+ * frames, and glides in; before the first frame and after a reset, it is there at once. The name
+ * may also be "preset". One is refused if it needs another value of a setting that is not live;
+ * "night" and "broadcast" never do. [control] */
 int soundstage_set (Soundstage *s, const char *name, const char *value);
 
 /* The same for a number. False is 0 and true is 1, and a choice has its own. [control, real-time]

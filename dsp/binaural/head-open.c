@@ -91,23 +91,16 @@ open_file (const char *path, StageHeadShape shape, GError **error)
   return share_or_load (path, identity, shape, error);
 }
 
-static const char *
-default_path (void)
-{
-  const char *named = g_getenv ("SOUNDSTAGE_HRTF");
-
-  return named && named[0] ? named : STAGE_DEFAULT_SOFA;
-}
-
 StageHead *
 stage_head_open (const char *path, StageHeadShape shape, GError **error)
 {
-  const char *chosen = path && path[0] ? path : default_path ();
+  const char *usual = g_getenv ("SOUNDSTAGE_HRTF");
+  const char *chosen = path && path[0] ? path : usual && usual[0] ? usual : STAGE_DEFAULT_SOFA;
   g_autofree char *name = g_filename_display_name (chosen);
   StageHead *head = open_file (chosen, shape, error);
 
   if (!head)
-    g_prefix_error (error, "%s: ", name);
+    g_prefix_error (error, "%s%s: ", chosen == usual ? "SOUNDSTAGE_HRTF=" : "", name);
   return head;
 }
 

@@ -54,6 +54,9 @@ stage_adapter_free (void *adapter)
 {
   Adapter *self = adapter;
 
+  /* FFmpeg cleans up what it could not start. */
+  if (!self)
+    return;
   for (unsigned p = 0; p < self->plugin->port_count; p++)
     if (self->plugin->ports[p].kind == STAGE_PORT_CONTROL)
       warn_of_control (self, &self->plugin->ports[p], self->asked[p]);

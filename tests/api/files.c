@@ -29,7 +29,7 @@ static void
 test_head (void)
 {
   g_setenv ("SOUNDSTAGE_HRTF", "from the environment.sofa", TRUE);
-  assert_refused ("headphones", NULL, "from the environment.sofa: No such file");
+  assert_refused ("headphones", NULL, "SOUNDSTAGE_HRTF=from the environment.sofa: No such");
   assert_refused ("headphones", "hrtf='$from the settings.sofa'", "$from the settings.sofa");
   soundstage_free (library_new (48000, "stereo", "5.1", NULL));
   g_setenv ("SOUNDSTAGE_HRTF", "", TRUE);

@@ -154,6 +154,24 @@ test_set_at_once (void)
   assert_same_audio (out, expected);
 }
 
+/* `film` has fill on and `speech` off, which is nothing to stereo and something to 5.1. */
+static void
+test_presets_while_playing (void)
+{
+  g_autoptr (Soundstage) set = library_new (RATE_HZ, "stereo", "5.1", "preset=film");
+  g_autoptr (Soundstage) made = library_new (RATE_HZ, "stereo", "5.1", "preset=speech");
+  g_autoptr (Soundstage) surround = library_new (RATE_HZ, "5.1", "7.1", "preset=film");
+  g_autoptr (Audio) in = library_programme (2, 0.5);
+
+  g_assert_cmpint (soundstage_set (set, "preset", "speech"), ==, SOUNDSTAGE_OK);
+  g_assert_cmpint (soundstage_set (set, "preset", "music"), ==, SOUNDSTAGE_ERROR_FIXED);
+  g_assert_cmpint (soundstage_set (surround, "preset", "speech"), ==, SOUNDSTAGE_ERROR_FIXED);
+
+  g_autoptr (Audio) expected = library_process (made, in, 0);
+  g_autoptr (Audio) out = library_process (set, in, 0);
+  assert_same_audio (out, expected);
+}
+
 /* An instance that was made with the voice mask keeps it, and its latency. */
 static void
 test_keeps_what_it_was_made_with (void)
@@ -209,6 +227,7 @@ main (int argc, char **argv)
   g_test_add_func ("/settings/refusals-change-nothing", test_refusals_change_nothing);
   g_test_add_func ("/settings/set-at-once", test_set_at_once);
   g_test_add_func ("/settings/keeps-what-it-was-made-with", test_keeps_what_it_was_made_with);
+  g_test_add_func ("/settings/presets-while-playing", test_presets_while_playing);
   g_test_add_func ("/settings/lists", test_lists);
   return g_test_run ();
 }

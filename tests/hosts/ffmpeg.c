@@ -14,11 +14,14 @@
 #define MOST_ERROR_DB (-90)
 #define MPV_OPTIONS " --no-config --msg-level=all=warn"
 #define SOUND_START_S 0.2 /* after the pictures */
+#define MOST_SLIP_S 0.005
 #define SEEK_S 0.6
 
 enum {
   RATE_HZ = 48000
 };
+
+static const char *const click_codecs[] = { "flac", "libvorbis", "ac3" };
 
 static guint lines_found;
 
@@ -124,25 +127,39 @@ loudest_frame (const Audio *audio)
   return loudest;
 }
 
-/* What mpv encodes is timed as what it plays. After a seek, the click must come when it does with
- * no filter. */
-static void
-assert_mpv_seeks_in_step (const char *line)
+/* When the click comes in what a command writes, by the timestamps. What mpv encodes is timed as
+ * what it plays. */
+static double
+click_time_s (const char *command, const char *codec)
 {
-  const char *const commands[] = { "mpv movie.mkv", line };
-  double click_s[2];
+  g_autofree char *options = find ("^ffmpeg (.*) -c:a ", command);
 
-  for (size_t i = 0; i < 2; i++) {
-    shell_run ("cd click && %s" MPV_OPTIONS
-               " --start=%f --o=out.nut --oac=pcm_f32le --ovc=rawvideo",
-        commands[i], SEEK_S);
-    g_autoptr (Audio) out = ffmpeg_read ("click/out.nut", NULL);
-    click_s[i] = (double) loudest_frame (out) / RATE_HZ +
-        shell_number ("ffprobe -v error -show_entries stream=start_time -of csv=p=0 click/out.nut"
-                      " | awk 'NR == 1 { video = $1 } END { print $1 - video }'");
+  shell_run ("cp click-%s.mkv movie.mkv", codec);
+  if (options)
+    shell_run (FFMPEG_COMMAND " %s -c:a pcm_f32le out.nut", options);
+  else
+    shell_run ("%s" MPV_OPTIONS " --start=%f --hr-seek-demuxer-offset=1 --o=out.nut --oac=pcm_f32le"
+               " --ovc=rawvideo",
+        command, SEEK_S);
+  g_autoptr (Audio) out =
+      ffmpeg_read ("out.nut", "aresample=48000:async=1:min_hard_comp=0.002:first_pts=0");
+  return (double) loudest_frame (out) / RATE_HZ;
+}
+
+/* These round their timestamps, or have frames of several lengths. mpv also seeks. */
+static void
+assert_click_stays (const char *line)
+{
+  gboolean is_mpv = g_str_has_prefix (line, "mpv");
+  const char *plain = is_mpv ? "mpv movie.mkv" : "ffmpeg -i movie.mkv -c:v copy -c:a ";
+
+  for (size_t i = 0; i < G_N_ELEMENTS (click_codecs); i++) {
+    double plain_s = click_time_s (plain, click_codecs[i]);
+
+    g_test_message ("%s", click_codecs[i]);
+    g_assert_cmpfloat_with_epsilon (plain_s, SOUND_START_S + 1 - (is_mpv ? SEEK_S : 0), 0.02);
+    g_assert_cmpfloat_with_epsilon (click_time_s (line, click_codecs[i]), plain_s, MOST_SLIP_S);
   }
-  g_assert_cmpfloat_with_epsilon (click_s[0], SOUND_START_S + 1 - SEEK_S, 0.002);
-  g_assert_cmpfloat_with_epsilon (click_s[1], click_s[0], 0.002);
 }
 
 static void
@@ -153,17 +170,15 @@ check_mpv (const char *line)
   assert_mpv_writes (
       line, "--no-video --ao=pcm --ao-pcm-file=out.wav --audio-format=float", "out.wav", expected);
   assert_layout ("out.wav", expected);
-  assert_mpv_seeks_in_step (line);
 }
 
-/* FLAC's long frames show up any rounding of timestamps to a frame. */
 static void
-write_movie (const Audio *sound, const char *path)
+write_movie (const Audio *sound, const char *codec, const char *path)
 {
   ffmpeg_write (sound, "sound.wav");
   shell_run (FFMPEG_COMMAND " -f lavfi -i testsrc=r=25:d=4:s=64x64 -itsoffset %f -i sound.wav"
-                            " -c:v ffv1 -g 1 -c:a flac %s",
-      SOUND_START_S, path);
+                            " -c:v ffv1 -g 1 -c:a %s %s",
+      SOUND_START_S, codec, path);
 }
 
 static void
@@ -174,6 +189,7 @@ test_line (gconstpointer line)
     shell_run ("cp %u.mkv movie.mkv", channels);
     (g_str_has_prefix (line, "mpv") ? check_mpv : check_ffmpeg) (line);
   }
+  assert_click_stays (line);
 }
 
 static void
@@ -186,7 +202,9 @@ test_some_were_found (void)
 static void
 test_as_on_a_server (void)
 {
-  const char *graph = "aformat=cl=stereo,ladspa=f=soundstage:p=stereo_to_stereo:c=c0=1:latency=1";
+  const char *graph =
+      "aformat=r=48000:cl=stereo,apad=pad_len=4159,"
+      "ladspa=f=soundstage:p=stereo_to_stereo:c=c0=1,atrim=start_sample=4159,asetpts=PTS-4159";
 
   shell_run (FFMPEG_COMMAND " -ss 1.2 -i 2.mkv -c:a pcm_f32be plain.au");
   shell_run ("env -i LADSPA_PATH=\"$LADSPA_PATH\" " FFMPEG_COMMAND
@@ -195,6 +213,17 @@ test_as_on_a_server (void)
   g_autoptr (Audio) out = ffmpeg_read ("piped.au", NULL);
   g_autoptr (Audio) expected = expected_of (graph, "plain.au");
   assert_close (out, expected);
+}
+
+static void
+test_cannot_start (void)
+{
+  assert_fails (1, "SOUNDSTAGE_HRTF=absent.sofa: No such file",
+      "SOUNDSTAGE_HRTF=absent.sofa " FFMPEG_COMMAND
+      " -i 2.mkv -af ladspa=f=soundstage:p=stereo_to_headphones -f null -");
+  assert_fails (1, "6000 Hz: the rate must be",
+      FFMPEG_COMMAND
+      " -i 2.mkv -af aresample=6000,ladspa=f=soundstage:p=stereo_to_stereo -f null -");
 }
 
 /* lilv's own host, which gives one frame at a time and leaves the latency in. */
@@ -237,17 +266,20 @@ main (int argc, char **argv)
   for (unsigned channels = 2; channels <= 6; channels += 4) {
     g_autoptr (Audio) sound = library_programme (channels, 3.5);
     g_autofree char *path = g_strdup_printf ("%u.mkv", channels);
-    write_movie (sound, path);
+    write_movie (sound, "flac", path);
   }
-  g_autoptr (Audio) click = audio_new (RATE_HZ, 2, 2 * (size_t) RATE_HZ);
-  click->planes[0][RATE_HZ] = 0.5f;
-  shell_run ("mkdir click");
-  write_movie (click, "click/movie.mkv");
+  g_autoptr (Audio) click = audio_new (44100, 2, 2 * (size_t) 44100);
+  click->planes[0][44100] = 0.5f;
+  for (size_t i = 0; i < G_N_ELEMENTS (click_codecs); i++) {
+    g_autofree char *path = g_strdup_printf ("click-%s.mkv", click_codecs[i]);
+    write_movie (click, click_codecs[i], path);
+  }
 
   add_lines ("README.md");
   add_lines ("docs/hosts.md");
   g_test_add_func ("/ffmpeg/some-were-found", test_some_were_found);
   g_test_add_func ("/ffmpeg/as-on-a-server", test_as_on_a_server);
+  g_test_add_func ("/ffmpeg/cannot-start", test_cannot_start);
   g_test_add_func ("/ffmpeg/lv2apply", test_lv2apply);
   return g_test_run ();
 }

@@ -11,6 +11,7 @@
 
 #define MAP_STEREO "front-left,front-right"
 #define RECORD "pw-record --format f32 --rate 48000"
+#define PAUSE_US (3 * G_TIME_SPAN_SECOND)
 #define LEVEL_TOLERANCE_DB 1.5
 
 enum {
@@ -83,43 +84,56 @@ find_fault (const Sink *sink, const Audio *heard, unsigned channels, size_t fram
   return tones_compare (got, expected, channels);
 }
 
-static char *
-play_and_listen (const Sink *sink, const char *player, unsigned channels)
+static Audio *
+play (const Sink *sink, const char *player, unsigned channels)
 {
   g_autoptr (Recorder) recorder = recorder_start ("speakers", sink->map);
 
-  /* The recorder keeps the sink running, so it takes this silence to end the programme before. */
-  if (channels == 2)
-    g_usleep (3200 * G_TIME_SPAN_MILLISECOND);
   shell_run ("%s %u.wav", player, channels);
-  g_autoptr (Audio) heard = recorder_take_all (recorder);
-  return find_fault (
-      sink, heard, channels, (size_t) (channels == 2 ? STEREO_S : SURROUND_S) * SERVER_RATE_HZ);
+  return recorder_take_all (recorder);
 }
 
-static void
-assert_plays (const Sink *sink, const char *player, unsigned channels)
+/* For g_free(): the fault, or NULL. One more recorder keeps the sink running throughout, so only
+ * the pause can end the first programme. */
+static char *
+play_surround_then_stereo (const Sink *sink, const char *player)
 {
-  for (int take = 1; take <= MOST_TAKES; take++) {
-    g_autofree char *fault = play_and_listen (sink, player, channels);
+  G_GNUC_UNUSED g_autoptr (Daemon) awake = daemon_start ("parec -d speakers.monitor > /dev/null");
 
-    if (!fault)
-      return;
-    g_test_message ("take %d: %s", take, fault);
-  }
-  g_test_fail_printf ("%u channels from %s came out wrong", channels, player);
+  g_autoptr (Audio) surround = play (sink, player, 6);
+  g_usleep (PAUSE_US);
+  g_autoptr (Audio) stereo = play (sink, player, 2);
+  char *fault = find_fault (sink, surround, 6, (size_t) SURROUND_S * SERVER_RATE_HZ);
+  return fault ? fault : find_fault (sink, stereo, 2, (size_t) STEREO_S * SERVER_RATE_HZ);
 }
 
 static void
-test_surround_then_stereo (gconstpointer sink)
+assert_plays (const Sink *sink, const char *player)
 {
   G_GNUC_UNUSED g_autoptr (SoundServer) server = log_in (sink, "soundstage", TRUE);
 
   choose (sink);
-  assert_plays (sink, "paplay", 6);
-  assert_plays (sink, "paplay", 2);
-  if (sink == sinks)
-    assert_plays (sink, "pw-play", 2);
+  for (int take = 1; take <= MOST_TAKES; take++) {
+    g_autofree char *fault = play_surround_then_stereo (sink, player);
+
+    if (!fault)
+      return;
+    g_test_message ("take %d: %s", take, fault);
+    g_usleep (PAUSE_US);
+  }
+  g_test_fail_printf ("no take from %s came out right", player);
+}
+
+static void
+test_pulse_clients (gconstpointer sink)
+{
+  assert_plays (sink, "paplay");
+}
+
+static void
+test_native_clients (void)
+{
+  assert_plays (sinks, "pw-play");
 }
 
 /* As on a desktop: with nobody else awake, the sink stops between two programs, and starts afresh.
@@ -160,8 +174,10 @@ test_upmix_must_be_stopped (void)
   }
   G_GNUC_UNUSED g_autoptr (SoundServer) server = log_in (sinks, "soundstage", FALSE);
   choose (sinks);
-  g_autofree char *fault = play_and_listen (sinks, "paplay", 2);
-  g_assert_nonnull (fault);
+  g_autoptr (Audio) heard = play (sinks, "paplay", 2);
+  /* Soundstage's own upmix would not have begun. */
+  g_autoptr (Audio) opening = audio_slice (heard, 0, SERVER_RATE_HZ);
+  g_assert_cmpfloat (measure_share (opening, 4), >, 0.01);
 }
 
 static size_t
@@ -223,8 +239,9 @@ main (int argc, char **argv)
 
   for (size_t i = 0; i < G_N_ELEMENTS (sinks); i++) {
     g_autofree char *path = g_strconcat ("/pipewire/surround-then-stereo/", sinks[i].name, NULL);
-    g_test_add_data_func (path, &sinks[i], test_surround_then_stereo);
+    g_test_add_data_func (path, &sinks[i], test_pulse_clients);
   }
+  g_test_add_func ("/pipewire/surround-then-stereo/native", test_native_clients);
   g_test_add_func ("/pipewire/no-pause-is-needed", test_no_pause_is_needed);
   g_test_add_func ("/pipewire/upmix-must-be-stopped", test_upmix_must_be_stopped);
   g_test_add_data_func ("/pipewire/delay/5.1", &sinks[0], test_delay);

@@ -5,7 +5,7 @@ found_by_name = get_option('prefix') == '/usr' and (libdir_is_hidden or
   get_option('libdir') in ['lib', 'lib64'])
 usual_sink = {
   'PLUGIN': found_by_name ? 'soundstage' : get_option('prefix') / ladspa_dir / 'soundstage.so',
-  'CONTROLS': 'bypass = 0',
+  'CONTROLS': 'center-gain = 0',
   'MORE_NODES': '',
   'MORE_GRAPH': '',
 }
