@@ -40,7 +40,7 @@ test_head (void)
 static void
 test_models_are_built_in (void)
 {
-  g_autoptr (Soundstage) s = library_new (48000, "stereo", "5.1", "preset=music");
+  G_GNUC_UNUSED g_autoptr (Soundstage) s = library_new (48000, "stereo", "5.1", "preset=music");
   g_autofree char *map = NULL;
 
   g_assert_true (g_file_get_contents ("/proc/self/maps", &map, NULL, NULL));

@@ -19,7 +19,8 @@ g_mutex_lock (GMutex *mutex)
 {
   static void (*real) (GMutex *);
 
-  real = real ? real : dlsym (RTLD_NEXT, "g_mutex_lock");
+  if (!real)
+    real = dlsym (RTLD_NEXT, "g_mutex_lock");
   locks++;
   real (mutex);
 }
@@ -29,7 +30,8 @@ pthread_mutex_lock (pthread_mutex_t *mutex)
 {
   static int (*real) (pthread_mutex_t *);
 
-  real = real ? real : dlsym (RTLD_NEXT, "pthread_mutex_lock");
+  if (!real)
+    real = dlsym (RTLD_NEXT, "pthread_mutex_lock");
   locks++;
   return real (mutex);
 }

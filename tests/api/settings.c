@@ -53,7 +53,7 @@ test_short_error (void)
     char error[] = "#########";
 
     g_assert_null (soundstage_new (RATE_HZ, "ééé", "5.1", NULL, error, size));
-    g_assert_cmpint (error[size], ==, '#');
+    g_assert_true (error[size] == '#');
     g_assert_true (g_utf8_validate (error, -1, NULL));
     g_assert_true (size == 0 || strlen (error) + 2 >= size);
   }

@@ -62,26 +62,46 @@ choose (const Sink *sink)
       sink->name, sink->name);
 }
 
-/* For g_free(): how the sound differs from autoupmix's of these tones in 7.1, or NULL. */
+static void
+add_tones (Audio *in, size_t start, unsigned channels, size_t frames)
+{
+  g_autoptr (Audio) tones = tones_new (channels, frames);
+
+  for (unsigned c = 0; c < channels; c++)
+    memcpy (in->planes[c] + start, tones->planes[c], frames * sizeof (float));
+}
+
+/* What autoupmix makes of the tones in 7.1, but for their last tenth. */
+static Audio *
+expect (const Sink *sink, unsigned channels, size_t frames, gboolean after_surround)
+{
+  size_t start = after_surround ? (size_t) (SURROUND_S + 4) * SERVER_RATE_HZ : 0;
+  g_autoptr (Audio) in = audio_new (SERVER_RATE_HZ, 8, start + frames);
+  g_autofree char *filter = g_strconcat ("autoupmix fill=true ", sink->filter, NULL);
+
+  if (after_surround)
+    add_tones (in, 0, 6, (size_t) SURROUND_S * SERVER_RATE_HZ);
+  add_tones (in, start, channels, frames);
+  g_autoptr (Audio) rendered = render (filter, NULL, in);
+  return audio_slice (rendered, start, frames * 9 / 10);
+}
+
+/* For g_free(), or NULL. The level may depend on the programme before, since the leveller remembers
+ * it, but the placement must not. */
 static char *
 find_fault (const Sink *sink, const Audio *heard, unsigned channels, size_t frames)
 {
-  g_autoptr (Audio) tones = tones_new (channels, frames);
-  g_autoptr (Audio) in = audio_new (SERVER_RATE_HZ, 8, frames);
-  g_autofree char *filter = g_strconcat ("autoupmix fill=true ", sink->filter, NULL);
+  g_autoptr (Audio) fresh = expect (sink, channels, frames, FALSE);
+  g_autoptr (Audio) in_turn = expect (sink, channels, frames, channels == 2);
 
-  for (unsigned c = 0; c < channels; c++)
-    memcpy (in->planes[c], tones->planes[c], frames * sizeof (float));
-  if (heard->frames < frames * 9 / 10)
+  if (heard->frames < fresh->frames)
     return g_strdup_printf ("only %zu of %zu frames came", heard->frames, frames);
 
-  g_autoptr (Audio) rendered = render (filter, NULL, in);
-  g_autoptr (Audio) expected = audio_slice (rendered, 0, frames * 9 / 10);
-  g_autoptr (Audio) got = audio_slice (heard, 0, expected->frames);
-  double change_db = decibels (measure_total_power (got) / measure_total_power (expected));
+  g_autoptr (Audio) got = audio_slice (heard, 0, fresh->frames);
+  double change_db = decibels (measure_total_power (got) / measure_total_power (in_turn));
   if (fabs (change_db) > LEVEL_TOLERANCE_DB)
     return g_strdup_printf ("it is %+.1f dB off", change_db);
-  return tones_compare (got, expected, channels);
+  return tones_compare (got, fresh, channels);
 }
 
 static Audio *
