@@ -92,8 +92,8 @@ const char *soundstage_error_text (int code);
  * "night" and "broadcast" never do. [control] */
 int soundstage_set (Soundstage *s, const char *name, const char *value);
 
-/* The same for a number. False is 0 and true is 1, and a choice has its own. [control, real-time]
- */
+/* The same with a number for the value: 0 for false and 1 for true, and for a choice, the number in
+ * its SoundstageChoice. [control, real-time] */
 int soundstage_set_number (Soundstage *s, const char *name, double value);
 
 /* A setting's value as such a number; NaN for a path, an unknown name or NULL.

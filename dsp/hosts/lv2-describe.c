@@ -91,7 +91,7 @@ print_unit (const char *unit)
       unit, unit, unit);
 }
 
-/* Why a control does nothing whatever the others say, or NULL. Only `level` wakes others up. */
+/* Why a control does nothing whatever the others say, or NULL. So those that wake others are on. */
 static const char *
 why_always_idle (const StagePlugin *plugin, const StageSetting *setting)
 {

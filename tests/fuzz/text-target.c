@@ -4,6 +4,7 @@
 
 #include "dsp/settings/preset-file.h"
 #include "dsp/settings/text.h"
+#include "dsp/settings/words.h"
 #include "tests/fuzz/target.h"
 #include "tests/support/settings.h"
 
@@ -50,6 +51,17 @@ run_file (const StageSettingTable *table, const char *bytes, size_t size)
     g_assert_true (stage_preset_file_has (saved, names->pdata[i]));
 }
 
+static void
+run_words (const StageSettingTable *table, const char *text)
+{
+  g_autoptr (GError) error = NULL;
+  g_auto (StageSettings) settings;
+
+  stage_settings_init (&settings, table);
+  if (!stage_settings_apply (&settings, text, NULL, &error))
+    check_complaint (NULL, error->message);
+}
+
 int
 LLVMFuzzerTestOneInput (const uint8_t *data, size_t size)
 {
@@ -64,6 +76,7 @@ LLVMFuzzerTestOneInput (const uint8_t *data, size_t size)
       check_value ((void *) *table, setting, value);
     else
       check_complaint (NULL, error->message);
+    run_words (*table, text);
     run_file (*table, (const char *) data, size);
   }
   return 0;
