@@ -62,7 +62,7 @@ set_preset (Soundstage *s, const char *name)
 static int
 find_live (const char *name, const StageSetting **row)
 {
-  *row = stage_setting_find (&stage_auto_table, name);
+  *row = stage_setting_named (&stage_auto_table, name);
   if (!*row)
     return SOUNDSTAGE_ERROR_NAME;
   return (*row)->fixed ? SOUNDSTAGE_ERROR_FIXED : SOUNDSTAGE_OK;
@@ -107,7 +107,7 @@ soundstage_set (Soundstage *s, const char *name, const char *value)
 double
 soundstage_get_number (const Soundstage *s, const char *name)
 {
-  const StageSetting *row = s && name ? stage_setting_find (&stage_auto_table, name) : NULL;
+  const StageSetting *row = s && name ? stage_setting_named (&stage_auto_table, name) : NULL;
 
   if (!row || row->kind == STAGE_SETTING_PATH)
     return NAN;
@@ -120,7 +120,7 @@ soundstage_why_idle (const Soundstage *s, const char *name)
   if (!s || !name)
     return soundstage_error_text (SOUNDSTAGE_ERROR_NULL);
 
-  const StageSetting *row = stage_setting_find (&stage_auto_table, name);
+  const StageSetting *row = stage_setting_named (&stage_auto_table, name);
   if (!row)
     return soundstage_error_text (SOUNDSTAGE_ERROR_NAME);
   return stage_settings_why_idle (&s->settings, &s->format, row);

@@ -29,18 +29,7 @@ stage_setting_at (const StageSettingTable *table, size_t index)
 }
 
 const StageSetting *
-stage_setting_named (const StageSettingTable *table, const char *name)
-{
-  const StageSetting *setting;
-
-  for (size_t i = 0; (setting = stage_setting_at (table, i)); i++)
-    if (g_str_equal (setting->name, name))
-      break;
-  return setting;
-}
-
-const StageSetting *
-stage_setting_find (const StageSettingTable *table, const char *typed)
+stage_setting_named (const StageSettingTable *table, const char *typed)
 {
   const StageSetting *setting;
   size_t i = 0;

@@ -69,10 +69,8 @@ typedef struct {
 /* The stream's settings, then the table's own, then NULL. */
 const StageSetting *stage_setting_at (const StageSettingTable *table, size_t index);
 
-/* By its exact name; NULL if there is none. */
-const StageSetting *stage_setting_named (const StageSettingTable *table, const char *name);
-/* The same, as people type it. */
-const StageSetting *stage_setting_find (const StageSettingTable *table, const char *typed);
+/* By its name as people type it; NULL if there is none. */
+const StageSetting *stage_setting_named (const StageSettingTable *table, const char *typed);
 const StageChoice *stage_choice_of (const StageChoice *choices, int value);
 
 /* For booleans and choices too. */

@@ -121,7 +121,7 @@ static const StageSetting *
 find_setting (const StageSettingTable *table, const char *typed, char **offer)
 {
   const char *names[STAGE_MAX_SETTINGS + 1] = { NULL };
-  const StageSetting *setting = stage_setting_find (table, typed);
+  const StageSetting *setting = stage_setting_named (table, typed);
 
   if (setting)
     return setting;
