@@ -1,9 +1,6 @@
 /* Makes an instance from its arguments, and runs it. */
-#include <string.h>
-
 #include "dsp/api/private.h"
 #include "dsp/error.h"
-#include "dsp/layouts.h"
 #include "dsp/settings/names.h"
 #include "dsp/settings/words.h"
 
@@ -94,7 +91,6 @@ soundstage_new (unsigned rate_hz, const char *in_layout, const char *out_layout,
   Soundstage *s = g_new0 (Soundstage, 1);
   s->format = format;
   s->built = stage_plan_needs (&format, given.values);
-  s->latency_frames = stage_stream_latency_frames (stream);
   stage_settings_init (&s->settings, &stage_auto_table);
   stage_settings_init (&s->trial, &stage_auto_table);
   stage_settings_copy (&s->settings, &given, false);
@@ -120,7 +116,7 @@ soundstage_free (Soundstage *s)
 size_t
 soundstage_latency (const Soundstage *s)
 {
-  return s ? s->latency_frames : 0;
+  return s ? stage_stream_latency_frames (s->stream) : 0;
 }
 
 unsigned

@@ -12,12 +12,11 @@
 struct Soundstage {
   StageFormat format;
   StageNeeds built;
-  size_t latency_frames;
 
   /* The control thread's. Neither has paths. */
   StageSettings settings, trial;
 
-  /* The audio thread's. */
+  /* The audio thread's, but for the stream's latency, which never changes. */
   StageStream *stream;
   StagePlanar planar;
 

@@ -37,7 +37,7 @@ fills_from_pair (StageLayout in, const StageAutoSettings *settings)
 static StageLayout
 speakers_of (const StageFormat *format, const StageAutoSettings *settings)
 {
-  StageLayout in = format->in, five = stage_layout_of_mask (stage_layout_named ("5.0")->mask);
+  StageLayout in = format->in, five = stage_auto_layout ("5.0");
 
   if (!is_for_headphones (format, settings))
     return format->out;
