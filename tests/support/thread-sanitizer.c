@@ -17,6 +17,7 @@ static struct {
   void (*rec_unlock) (GRecMutex *);
   void (*wait) (GCond *, GMutex *);
   gboolean (*wait_until) (GCond *, GMutex *, gint64);
+  gpointer (*once) (GOnce *, GThreadFunc, gpointer);
   gboolean (*once_enter) (volatile void *);
   void (*once_leave) (volatile void *, gsize);
 } glib;
@@ -34,6 +35,7 @@ find_glib (void)
   glib.rec_unlock = dlsym (RTLD_NEXT, "g_rec_mutex_unlock");
   glib.wait = dlsym (RTLD_NEXT, "g_cond_wait");
   glib.wait_until = dlsym (RTLD_NEXT, "g_cond_wait_until");
+  glib.once = dlsym (RTLD_NEXT, "g_once_impl");
   glib.once_enter = dlsym (RTLD_NEXT, "g_once_init_enter");
   glib.once_leave = dlsym (RTLD_NEXT, "g_once_init_leave");
 }
@@ -93,6 +95,32 @@ g_cond_wait_until (GCond *cond, GMutex *mutex, gint64 end_time)
   gboolean signalled = glib.wait_until (cond, mutex, end_time);
   __tsan_acquire (mutex);
   return signalled;
+}
+
+typedef struct {
+  GOnce *once;
+  GThreadFunc function;
+  gpointer argument;
+} OnceCall;
+
+/* On the status, since g_once() reads that inline and may never come here. */
+static gpointer
+call_and_release (gpointer data)
+{
+  const OnceCall *call = data;
+  gpointer result = call->function (call->argument);
+
+  __tsan_release ((void *) &call->once->status);
+  return result;
+}
+
+EXPORTED gpointer
+g_once_impl (GOnce *once, GThreadFunc function, gpointer argument)
+{
+  find_glib ();
+  gpointer result = glib.once (once, call_and_release, &(OnceCall){ once, function, argument });
+  __tsan_acquire ((void *) &once->status);
+  return result;
 }
 
 #undef g_once_init_enter
