@@ -18,6 +18,7 @@ struct CliCopy {
   CliMuxer *muxer;
   const CliFormat *format;
   gint64 origin_us;
+  double read_s;
   Route routes[];
 };
 
@@ -197,17 +198,25 @@ write_covers (CliCopy *copy, GError **error)
   return true;
 }
 
+static CliEncoder *
+encoder_of (const CliCopyPlan *plan, const AVStream *stream)
+{
+  for (unsigned i = 0; i < plan->track_count; i++)
+    if (plan->tracks[i].index == stream->index)
+      return plan->tracks[i].encoder;
+  return NULL;
+}
+
 static bool
-add_streams (
-    CliCopy *copy, CliEncoder *encoder, bool keeps_original, GPtrArray *losses, GError **error)
+add_streams (CliCopy *copy, const CliCopyPlan *plan, GPtrArray *losses, GError **error)
 {
   const AVFormatContext *out = copy->muxer->format;
 
   for (Route *route = copy->routes; route->in; route++) {
     g_autofree char *name = describe (route->in);
 
-    if (route->in == copy->demuxer->track) {
-      if (!add_tracks (copy, route, encoder, keeps_original, error))
+    if (encoder_of (plan, route->in)) {
+      if (!add_tracks (copy, route, encoder_of (plan, route->in), plan->keeps_original, error))
         return false;
     } else if (!is_bookkeeping (copy->demuxer, route->in) && !add_stream (copy, route)) {
       if (copy->format->holds_video && cli_stream_is_video (route->in) && !is_unsent (route->in))
@@ -217,8 +226,7 @@ add_streams (
     } else if (route->subtitles && route->in->codecpar->codec_id == AV_CODEC_ID_ASS) {
       g_ptr_array_add (losses, g_strconcat ("the typesetting of ", name, NULL));
     }
-    if (!route->stamps && route->in != copy->demuxer->track)
-      route->in->discard = AVDISCARD_ALL;
+    copy->demuxer->reads_all |= route->stamps != NULL;
   }
   /* Readers of MP4 look for a track's name there. */
   for (unsigned i = 0; cli_muxer_is (copy->muxer, "mp4,ipod") && i < out->nb_streams; i++)
@@ -229,18 +237,20 @@ add_streams (
 }
 
 CliCopy *
-cli_copy_new (CliDemuxer *demuxer, CliMuxer *muxer, CliEncoder *encoder, const CliFormat *format,
-    gint64 origin_us, bool keeps_original, GPtrArray *losses, GError **error)
+cli_copy_new (CliDemuxer *demuxer, CliMuxer *muxer, const CliCopyPlan *plan, GPtrArray *losses,
+    GError **error)
 {
   g_autoptr (CliCopy) copy =
       g_malloc0 (sizeof (CliCopy) + (demuxer->stream_count + 1) * sizeof (Route));
 
-  *copy = (CliCopy){ demuxer, muxer, format, origin_us };
+  *copy = (CliCopy){ demuxer, muxer, plan->format, plan->origin_us, -INFINITY };
   for (unsigned i = 0; i < demuxer->stream_count; i++)
     copy->routes[i] = (Route){ demuxer->format->streams[i], .last_dts = G_MININT64 / 2 };
-  cli_tags_copy (demuxer, muxer, origin_us, cli_encoder_rate_hz (encoder));
-  if (!add_streams (copy, encoder, keeps_original, losses, error) ||
-      !cli_muxer_start (muxer, error) || !write_covers (copy, error))
+  cli_tags_copy (demuxer, muxer, plan->origin_us,
+      plan->tracks->encoder ? cli_encoder_rate_hz (plan->tracks->encoder)
+                            : (unsigned) demuxer->track->codecpar->sample_rate);
+  if (!add_streams (copy, plan, losses, error) || !cli_muxer_start (muxer, error) ||
+      !write_covers (copy, error))
     return NULL;
   demuxer->on_packet = take_packet;
   demuxer->on_packet_data = copy;
@@ -258,7 +268,25 @@ cli_copy_free (CliCopy *copy)
 }
 
 bool
-cli_copy_finish (CliCopy *copy, GError **error)
+cli_copy_advance (CliCopy *copy, double until_s, GError **error)
+{
+  g_autoptr (AVPacket) packet = cli_allocated (av_packet_alloc ());
+
+  while (copy->demuxer->reads_all && copy->read_s < until_s) {
+    if (!cli_demuxer_read (copy->demuxer, packet, error))
+      return false;
+
+    const Route *route = &copy->routes[packet->stream_index];
+    if (packet->size == 0)
+      copy->read_s = INFINITY;
+    else if (route->stamps && packet->dts != AV_NOPTS_VALUE)
+      copy->read_s = (double) packet->dts * av_q2d (route->in->time_base);
+  }
+  return true;
+}
+
+bool
+cli_copy_finish (CliCopy *copy, GPtrArray *losses, GError **error)
 {
   for (Route *route = copy->routes; route->in; route++)
     if (!write_ready (copy, route, true, error))

@@ -99,24 +99,13 @@ run_sound (const CliConversion *conversion, const CliPass *pass, CliDemuxer *dem
   return true;
 }
 
-/* The place of the converted track among the audio, as --track counts. */
-static char *
-track_number (const CliMuxer *muxer)
-{
-  unsigned number = 0;
-
-  for (int i = 0; i <= muxer->track->index; i++)
-    number += cli_stream_is_audio (muxer->format->streams[i]);
-  return g_strdup_printf ("%u", number);
-}
-
 static bool
 read_back (const CliConversion *conversion, CliPass *pass, const CliDemuxer *in,
     const CliMuxer *muxer, CliEncoder *encoder, GError **error)
 {
   g_autoptr (GPtrArray) losses = g_ptr_array_new_with_free_func (g_free);
   g_autoptr (CliFile) file = cli_muxer_written (muxer);
-  g_autofree char *track = track_number (muxer);
+  g_autofree char *track = g_strdup_printf ("%u", cli_encoder_track_number (encoder));
   /* A few packets of a bare stream may be too little to recognise. */
   g_autoptr (CliDemuxer) out = cli_demuxer_new (file, track, NULL);
 
@@ -145,17 +134,20 @@ cli_pass_run (const CliConversion *conversion, CliPass *pass, GError **error)
   CliEncoding encoding = { conversion->input.own_rate_hz, conversion->input.bits,
     (unsigned) conversion->bitrate_kbps,
     conversion->input.start_s - (double) origin_us / G_USEC_PER_SEC,
-    conversion->loudness_of ? 1 : (float) pow (10, pass->gain_db / 20) };
+    .gain = conversion->loudness_of ? 1 : (float) pow (10, pass->gain_db / 20) };
   g_autoptr (GPtrArray) losses = g_ptr_array_new_with_free_func (g_free);
   g_autoptr (CliMuxer) muxer =
       cli_muxer_new (format, conversion->output_name, pass->fd, pass->is_pipe);
   g_autoptr (CliEncoder) encoder = cli_encoder_new (muxer, &conversion->target, &encoding, error);
-  g_autoptr (CliCopy) copy = encoder ? cli_copy_new (demuxer, muxer, encoder, format, origin_us,
-                                           conversion->keeps_original, losses, error)
-                                     : NULL;
+  CliCopyPlan plan = { format, origin_us, &(CliNewTrack){ demuxer->track->index, encoder }, 1,
+    .keeps_original = conversion->keeps_original };
+  g_autoptr (CliCopy) copy = encoder ? cli_copy_new (demuxer, muxer, &plan, losses, error) : NULL;
   if (!copy)
     return false;
   report_losses (conversion, pass, losses);
-  return run_sound (conversion, pass, demuxer, encoder, error) && cli_copy_finish (copy, error) &&
-      read_back (conversion, pass, demuxer, muxer, encoder, error);
+  if (!run_sound (conversion, pass, demuxer, encoder, error) ||
+      !cli_copy_finish (copy, losses, error))
+    return false;
+  report_losses (conversion, pass, losses);
+  return read_back (conversion, pass, demuxer, muxer, encoder, error);
 }

@@ -102,10 +102,11 @@ merit (const AVStream *stream)
       2 * !!(stream->disposition & AV_DISPOSITION_DEFAULT) + !(stream->disposition & aside);
 }
 
-static bool
-choose_track (CliDemuxer *demuxer, const char *choice, GError **error)
+static AVStream *
+find_track (const CliDemuxer *demuxer, const char *choice, GError **error)
 {
   g_autoptr (GString) tracks = g_string_new (NULL);
+  AVStream *best = NULL;
   unsigned count = 0;
 
   for (unsigned i = 0; i < demuxer->stream_count; i++) {
@@ -118,14 +119,45 @@ choose_track (CliDemuxer *demuxer, const char *choice, GError **error)
     cli_list_append (tracks, ", ", number);
     g_string_append_printf (tracks, " (%s)", language ? language : "und");
     if ((!choice || g_str_equal (choice, number) || speaks (stream, choice)) &&
-        (!demuxer->track || merit (stream) > merit (demuxer->track)))
-      demuxer->track = stream;
+        (!best || merit (stream) > merit (best)))
+      best = stream;
   }
   if (count == 0)
-    return fail (demuxer, "has no audio", error);
-  return demuxer->track ||
-      cli_fail_on (error, CLI_EXIT_USAGE, demuxer->file->name,
-          "has no audio track '%s'; choose from %s", choice, tracks->str);
+    fail (demuxer, "has no audio", error);
+  else if (!best)
+    cli_fail_on (error, CLI_EXIT_USAGE, demuxer->file->name,
+        "has no audio track '%s'; choose from %s", choice, tracks->str);
+  return best;
+}
+
+GArray *
+cli_demuxer_find_tracks (const CliDemuxer *demuxer, char *const *choices, GError **error)
+{
+  g_autoptr (GPtrArray) named = g_ptr_array_new ();
+  bool takes_all = false;
+
+  for (char *const *choice = choices; choice && *choice; choice++) {
+    bool is_all = g_ascii_strcasecmp (*choice, "all") == 0;
+    AVStream *stream = find_track (demuxer, is_all ? NULL : *choice, error);
+
+    if (!stream)
+      return NULL;
+    g_ptr_array_add (named, stream);
+    takes_all |= is_all;
+  }
+  if (named->len == 0)
+    g_ptr_array_add (named, demuxer->track);
+
+  GArray *numbers = g_array_new (FALSE, FALSE, sizeof (unsigned));
+  for (unsigned i = 0, number = 0; i < demuxer->stream_count; i++) {
+    const AVStream *stream = demuxer->format->streams[i];
+
+    number += cli_stream_is_audio (stream);
+    if (g_ptr_array_find (named, stream, NULL) ||
+        (takes_all && cli_stream_is_audio (stream) && stream->codecpar->ch_layout.nb_channels > 0))
+      g_array_append_val (numbers, number);
+  }
+  return numbers;
 }
 
 CliDemuxer *
@@ -134,7 +166,7 @@ cli_demuxer_new (CliFile *file, const char *track, GError **error)
   g_autoptr (CliDemuxer) demuxer = g_new0 (CliDemuxer, 1);
 
   demuxer->file = file;
-  return open_container (demuxer, error) && choose_track (demuxer, track, error)
+  return open_container (demuxer, error) && (demuxer->track = find_track (demuxer, track, error))
       ? g_steal_pointer (&demuxer)
       : NULL;
 }
@@ -163,7 +195,7 @@ refuses_chained_part (const CliDemuxer *demuxer, int status)
 }
 
 bool
-cli_demuxer_next (CliDemuxer *demuxer, AVPacket *packet, GError **error)
+cli_demuxer_read (CliDemuxer *demuxer, AVPacket *packet, GError **error)
 {
   for (unsigned failures = 0; failures < MOST_FAILED_READS;) {
     av_packet_unref (packet);
@@ -179,10 +211,18 @@ cli_demuxer_next (CliDemuxer *demuxer, AVPacket *packet, GError **error)
     if (status < 0 || (unsigned) packet->stream_index >= demuxer->stream_count)
       continue;
     cli_clock_restamp (demuxer->clock, demuxer->format->streams[packet->stream_index], packet);
-    if (demuxer->on_packet && !demuxer->on_packet (demuxer->on_packet_data, packet, error))
-      return false;
-    if (packet->stream_index == demuxer->track->index && packet->size > 0)
-      return true;
+    if (packet->size > 0)
+      return !demuxer->on_packet || demuxer->on_packet (demuxer->on_packet_data, packet, error);
   }
   return demuxer->file->may_be_cut || fail (demuxer, "cannot be decoded: it is damaged", error);
+}
+
+bool
+cli_demuxer_next (CliDemuxer *demuxer, AVPacket *packet, GError **error)
+{
+  do {
+    if (!cli_demuxer_read (demuxer, packet, error))
+      return false;
+  } while (packet->size > 0 && packet->stream_index != demuxer->track->index);
+  return true;
 }

@@ -12,6 +12,9 @@ typedef struct {
   AVFormatContext *format;
   AVStream *track;       /* the audio to decode */
   unsigned stream_count; /* at first; a broadcast may add more, whose packets are dropped */
+  /* A reader leaves the other streams unread unless this is set. Demuxers that read the same
+   * streams put them on the same timeline. */
+  bool reads_all;
   CliPacketFunc on_packet;
   void *on_packet_data;
 
@@ -29,7 +32,14 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (CliDemuxer, cli_demuxer_free)
 /* Whether the container is one of these, such as "mov,avi", by FFmpeg's names. */
 bool cli_demuxer_is (const CliDemuxer *demuxer, const char *names);
 
-/* Reads on to the track's next packet. At the end of the file, that has no data. */
+/* The numbers that --track gives these streams, for g_array_unref(): one unsigned for each track
+ * that `choices` name, in the file's order and never twice. "all" names all that have sound, and
+ * NULL the main one. */
+GArray *cli_demuxer_find_tracks (const CliDemuxer *demuxer, char *const *choices, GError **error);
+
+/* Reads the next packet of any stream. At the end of the file, that has no data. */
+bool cli_demuxer_read (CliDemuxer *demuxer, AVPacket *packet, GError **error);
+/* Reads on to the track's next packet, or to the end. */
 bool cli_demuxer_next (CliDemuxer *demuxer, AVPacket *packet, GError **error);
 
 /* The entry for --track, over a string for g_free(). */

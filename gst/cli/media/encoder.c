@@ -25,6 +25,7 @@ struct CliEncoder {
   CliMuxer *muxer;
   const CliCodec *codec;
   AVCodecContext *context;
+  AVStream *stream;
   unsigned bits, channels; /* 32 bits are floats */
   float gain;
   Words noise;
@@ -130,7 +131,17 @@ cli_encoder_add_stream (CliEncoder *encoder)
 
   avcodec_parameters_from_context (stream->codecpar, encoder->context);
   stream->time_base = encoder->context->time_base;
-  return encoder->muxer->track = stream;
+  return encoder->stream = stream;
+}
+
+unsigned
+cli_encoder_track_number (const CliEncoder *encoder)
+{
+  unsigned number = 0;
+
+  for (int i = 0; i <= encoder->stream->index; i++)
+    number += cli_stream_is_audio (encoder->muxer->format->streams[i]);
+  return number;
 }
 
 static inline Integers
@@ -221,7 +232,7 @@ encode (CliEncoder *encoder, GError **error)
 
   while (status >= 0 && (status = avcodec_receive_packet (encoder->context, packet)) >= 0)
     if (!cli_muxer_write (
-            encoder->muxer, encoder->muxer->track, packet, encoder->context->time_base, error))
+            encoder->muxer, encoder->stream, packet, encoder->context->time_base, error))
       return false;
   return status == AVERROR (EAGAIN) || status == AVERROR_EOF ||
       cli_fail_on (error, CLI_EXIT_FAILED, encoder->muxer->name, "%s: %s", encoder->codec->label,

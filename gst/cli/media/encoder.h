@@ -2,6 +2,7 @@
 #pragma once
 
 #include "gst/cli/media/muxer.h"
+#include "gst/cli/media/stated.h"
 
 typedef struct {
   unsigned rate_hz;      /* of the input; 48 kHz takes its place where the codec lacks it */
@@ -9,6 +10,7 @@ typedef struct {
   unsigned bitrate_kbps; /* 0 for the codec's default */
   double start_s;
   float gain;
+  CliStated stated; /* for a codec that can say so */
 } CliEncoding;
 
 typedef struct CliEncoder CliEncoder;
@@ -21,6 +23,8 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (CliEncoder, cli_encoder_free)
 unsigned cli_encoder_rate_hz (const CliEncoder *encoder);
 /* Once, before the muxer starts. */
 AVStream *cli_encoder_add_stream (CliEncoder *encoder);
+/* Its place among the audio, as --track counts. */
+unsigned cli_encoder_track_number (const CliEncoder *encoder);
 
 /* A CliSoundFunc. */
 bool cli_encoder_write (void *data, const float *samples, size_t frames, GError **error);

@@ -24,9 +24,9 @@ static const CliCodec codecs[] = {
   { "aac", "AAC", "aac", "aac_ms=0", .layouts = "mono,stereo,2.1,3.0,quad,5.0,5.1,6.1,7.1",
       .is_planar = true, .kbps_per_channel = 96 },
   { "ac3", "AC-3", "ac3", "", .layouts = DOLBY_LAYOUTS, .is_planar = true, .kbps_per_channel = 96,
-      .unflushed_frames = 256 },
+      .has_dialnorm = true, .unflushed_frames = 256 },
   { "eac3", "E-AC-3", "eac3", "", .layouts = DOLBY_LAYOUTS, .is_planar = true,
-      .kbps_per_channel = 96, .unflushed_frames = 256 },
+      .kbps_per_channel = 96, .has_dialnorm = true, .unflushed_frames = 256 },
   { "mp3", "MP3", "libmp3lame", "", .layouts = "mono,stereo", .is_planar = true,
       .kbps_per_channel = 128 },
 };

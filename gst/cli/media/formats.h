@@ -15,6 +15,7 @@ typedef struct {
   bool is_lossless, is_planar;
   unsigned kbps_per_channel; /* the default; 0 where it goes by quality */
   unsigned only_rate_hz;
+  bool has_dialnorm;
   unsigned unflushed_frames; /* of the input's end, which the encoder never gives out */
 } CliCodec;
 

@@ -7,7 +7,6 @@
 typedef struct {
   AVFormatContext *format; /* streams, tags and chapters are the caller's to add */
   AVDictionary *options;
-  AVStream *track; /* the encoded audio */
 
   GMutex lock;
   const char *name;

@@ -78,7 +78,7 @@ cli_reader_new (CliDemuxer *demuxer, unsigned rate_hz, const char *label, GError
   reader->progress = label ? cli_progress_new (label) : NULL;
   reader->converted = g_array_new (FALSE, FALSE, sizeof (float));
   reader->block = g_array_sized_new (FALSE, TRUE, sizeof (float), BLOCK_FRAMES);
-  for (unsigned i = 0; !demuxer->on_packet && i < demuxer->stream_count; i++)
+  for (unsigned i = 0; !demuxer->reads_all && i < demuxer->stream_count; i++)
     if (demuxer->format->streams[i] != demuxer->track)
       demuxer->format->streams[i]->discard = AVDISCARD_ALL;
   if (!(reader->decoder = cli_decoder_new (demuxer, error)) ||
@@ -90,6 +90,13 @@ cli_reader_new (CliDemuxer *demuxer, unsigned rate_hz, const char *label, GError
   reader->info.bits = cli_decoder_bits (reader->decoder);
   reader->info.start_s = reader->next.time_s;
   return take_format (reader, reader->next.frame, error) ? g_steal_pointer (&reader) : NULL;
+}
+
+CliReader *
+cli_reader_new_selected (
+    CliDemuxer *demuxer, const CliSelection *selection, unsigned rate_hz, GError **error)
+{
+  return cli_reader_new (demuxer, rate_hz, NULL, error);
 }
 
 void

@@ -4,6 +4,8 @@
 
 #include "dsp/speakers.h"
 #include "gst/cli/media/demuxer.h"
+#include "gst/cli/media/selection.h"
+#include "gst/cli/media/stated.h"
 
 typedef struct {
   unsigned rate_hz, own_rate_hz; /* of the blocks, and of the track where it starts */
@@ -12,12 +14,16 @@ typedef struct {
   unsigned bits;                 /* 16, 24, or 32 for lossless floats */
   double start_s;                /* on the file's timeline */
   unsigned damaged_packets;
+  bool changes_layout;
+  /* What most of the track so far says; for dual mono and objects, what any of it says. */
+  CliStated stated;
 } CliAudioInfo;
 
 typedef struct {
   const float *samples; /* valid until the next block */
   size_t frames;
   bool is_end;
+  double progress; /* from 0 to 1 */
 } CliBlock;
 
 typedef struct CliReader CliReader;
@@ -27,6 +33,9 @@ typedef struct CliReader CliReader;
  * NULL. */
 CliReader *cli_reader_new (
     CliDemuxer *demuxer, unsigned rate_hz, const char *label, GError **error);
+/* The same for a part of it, or for it as a decoder would play it. It shows no progress. */
+CliReader *cli_reader_new_selected (
+    CliDemuxer *demuxer, const CliSelection *selection, unsigned rate_hz, GError **error);
 void cli_reader_free (CliReader *reader);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (CliReader, cli_reader_free)
 
