@@ -53,6 +53,10 @@ cli_sources = shared_sources + files(
   'media/muxer.c',
   'media/reader.c',
   'output.c',
+  'output/draft.c',
+  'output/folders.c',
+  'output/interruption.c',
+  'output/permissions.c',
   'progress.c',
   'survey.c',
 )

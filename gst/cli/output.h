@@ -1,19 +1,24 @@
-/* An output file that appears whole or not at all. It is written under a temporary name beside its
- * place, which is removed on an error, on Ctrl-C and on SIGTERM or SIGHUP. One at a time. */
+/* An output file that appears whole or not at all, however the run ends. One that replaces a file
+ * gets that file's permissions. Any number can be unfinished at once. */
 #pragma once
 
 #include "dsp/nn/gguf-writer.h"
 #include "gst/cli/command.h"
 
+typedef struct CliOutputState CliOutputState;
+
 typedef struct {
   int fd; /* the temporary file, open for reading and writing, for a writer of its own */
-  char *path, *temporary_path, *last_words;
-  bool force;
+  char *path;
+  char *folder; /* where the temporary file is: the nearest folder above `path` that exists */
+  CliOutputState *state;
 } CliOutput;
 
 /* Call it before the long work: it fails at once where the file cannot be written, where it exists
  * and `force` is false, and where it is the file `input` (NULL, or "-" for standard input). */
 CliOutput *cli_output_new (const char *path, const char *input, bool force, GError **error);
+/* The same, but missing folders above it are made, and only when it is committed. */
+CliOutput *cli_output_new_in_tree (const char *path, const char *input, bool force, GError **error);
 /* Discards what was not committed. */
 void cli_output_free (CliOutput *output);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (CliOutput, cli_output_free)
@@ -21,7 +26,7 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (CliOutput, cli_output_free)
 /* Writes all of it to any file. False sets errno. */
 bool cli_write_all (int fd, const void *data, size_t size);
 
-/* Puts the file in its place. */
+/* Puts the file in its place, and closes `fd`. */
 bool cli_output_commit (CliOutput *output, GError **error);
 
 /* These write the whole file first. */
