@@ -2,10 +2,18 @@
 
 #include <stdio.h>
 
+#include "gst/cli/news.h"
+
 GQuark
 cli_error_quark (void)
 {
   return g_quark_from_static_string ("soundstage-command-error");
+}
+
+CliExit
+cli_exit_code (const GError *error)
+{
+  return error->domain == CLI_ERROR ? (CliExit) error->code : CLI_EXIT_INPUT;
 }
 
 bool
@@ -32,7 +40,8 @@ cli_warn (const char *path, const char *format, ...)
   va_end (arguments);
 
   g_autofree char *name = g_filename_display_name (path);
-  fprintf (stderr, "soundstage: %s: %s\n", name, remark);
+  if (!cli_news_send (CLI_NEWS_WARNING, path, remark))
+    fprintf (stderr, "soundstage: %s: %s\n", name, remark);
 }
 
 void
@@ -61,18 +70,27 @@ drop_separator (int argc, char **argv)
 }
 
 bool
-cli_parse (int argc, char **argv, const char *operands, const char *summary,
+cli_parse_options (int *argc, char **argv, const char *operands, const char *summary,
     const GOptionEntry *options, GError **error)
 {
   g_autoptr (GOptionContext) context = g_option_context_new (operands);
-  g_auto (GStrv) words = g_strsplit (operands, " ", -1);
   g_autoptr (GError) cause = NULL;
 
   g_option_context_set_summary (context, summary);
   g_option_context_add_main_entries (context, options, NULL);
-  if (!g_option_context_parse (context, &argc, &argv, &cause))
+  if (!g_option_context_parse (context, argc, &argv, &cause))
     return cli_fail (error, CLI_EXIT_USAGE, "%s", cause->message);
-  if (drop_separator (argc, argv) - 1 != (int) g_strv_length (words))
-    return cli_fail (error, CLI_EXIT_USAGE, "expected %s", operands);
+  *argc = drop_separator (*argc, argv);
   return true;
+}
+
+bool
+cli_parse (int argc, char **argv, const char *operands, const char *summary,
+    const GOptionEntry *options, GError **error)
+{
+  g_auto (GStrv) words = g_strsplit (operands, " ", -1);
+
+  return cli_parse_options (&argc, argv, operands, summary, options, error) &&
+      (argc - 1 == (int) g_strv_length (words) ||
+          cli_fail (error, CLI_EXIT_USAGE, "expected %s", operands));
 }

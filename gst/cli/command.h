@@ -21,6 +21,8 @@ GQuark cli_error_quark (void);
  * prints. Errors of other domains than CLI_ERROR count as bad input. */
 typedef bool CliVerb (int argc, char **argv, GError **error);
 
+CliExit cli_exit_code (const GError *error);
+
 CliVerb cli_convert, cli_analyze, cli_encode, cli_train, cli_features, cli_evaluate, cli_lsd;
 
 /* Sets a CLI_ERROR with the message "PATH: reason", or just the reason, and returns false. */
@@ -40,4 +42,7 @@ bool cli_check_range (const char *option, double value, double low, double high,
 /* Parses the options, answers --help, and checks that there is an argument for each word of
  * `operands`, such as "IN OUT". They are then argv[1] and on. */
 bool cli_parse (int argc, char **argv, const char *operands, const char *summary,
+    const GOptionEntry *options, GError **error);
+/* The same for any number of arguments, which it leaves in `argc`. */
+bool cli_parse_options (int *argc, char **argv, const char *operands, const char *summary,
     const GOptionEntry *options, GError **error);

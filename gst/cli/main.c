@@ -84,7 +84,7 @@ main (int argc, char **argv)
   if (run (argc - 1, argv + 1, &error))
     return CLI_EXIT_OK;
 
-  int code = error->domain == CLI_ERROR ? error->code : CLI_EXIT_INPUT;
+  int code = (int) cli_exit_code (error);
   fprintf (stderr, "soundstage: %s\n", error->message);
   if (code == CLI_EXIT_USAGE)
     fprintf (stderr, "Try '%s --help'.\n", g_get_prgname ());

@@ -4,6 +4,8 @@
 #include <stdio.h>
 #include <unistd.h>
 
+#include "gst/cli/news.h"
+
 #define BAR_PERIOD_US (G_USEC_PER_SEC / 10)
 #define LINE_PERIOD_US (10 * G_USEC_PER_SEC)
 
@@ -24,14 +26,14 @@ cli_progress_new (const char *label)
   CliProgress *progress = g_new0 (CliProgress, 1);
 
   progress->label = g_strdup (label);
-  progress->terminal = isatty (STDERR_FILENO);
+  progress->terminal = isatty (STDERR_FILENO) || cli_news_is_sent ();
   progress->start_us = g_get_monotonic_time ();
   progress->next_us = progress->start_us + (progress->terminal ? 0 : LINE_PERIOD_US);
   return progress;
 }
 
-static void
-erase_bar (CliProgress *progress)
+void
+cli_progress_erase (CliProgress *progress)
 {
   if (progress->drawn_columns > 0)
     fprintf (stderr, "\r%*s\r", progress->drawn_columns, "");
@@ -41,7 +43,7 @@ erase_bar (CliProgress *progress)
 void
 cli_progress_free (CliProgress *progress)
 {
-  erase_bar (progress);
+  cli_progress_erase (progress);
   g_free (progress->label);
   g_free (progress);
 }
@@ -55,6 +57,11 @@ cli_progress_set (CliProgress *progress, double fraction)
     return;
   progress->next_us = now_us + (progress->terminal ? BAR_PERIOD_US : LINE_PERIOD_US);
   fraction = CLAMP (fraction, 0, 1);
+
+  char number[G_ASCII_DTOSTR_BUF_SIZE];
+  if (cli_news_send (
+          CLI_NEWS_PROGRESS, progress->label, g_ascii_dtostr (number, sizeof number, fraction)))
+    return;
 
   char left[32] = "", bar[BAR_COLUMNS + 1] = "";
   double elapsed_s = (double) (now_us - progress->start_us) / G_USEC_PER_SEC;
@@ -80,6 +87,6 @@ cli_progress_note (CliProgress *progress, const char *format, ...)
   g_autofree char *line = g_strdup_vprintf (format, arguments);
   va_end (arguments);
 
-  erase_bar (progress);
+  cli_progress_erase (progress);
   fprintf (stderr, "%s\n", line);
 }

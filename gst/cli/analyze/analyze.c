@@ -4,6 +4,7 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "gst/cli/json.h"
 #include "gst/cli/media/demuxer.h"
 
 enum {
@@ -125,13 +126,10 @@ print_text (const CliAnalysis *analysis)
 static void
 print_json_string (const char *text)
 {
-  putchar ('"');
-  for (; *text; text++)
-    if ((guchar) *text < ' ' || *text == '"' || *text == '\\')
-      printf ("\\u%04x", (unsigned) *text);
-    else
-      putchar (*text);
-  putchar ('"');
+  g_autoptr (GString) json = g_string_new (NULL);
+
+  cli_json_append_string (json, text);
+  fputs (json->str, stdout);
 }
 
 static void

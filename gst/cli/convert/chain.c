@@ -105,9 +105,9 @@ add_setting (CliChain *chain, const char *text, GError **error)
 }
 
 static bool
-autoupmix_has_preset (const char *name)
+has_preset (CliStep step, const char *name)
 {
-  g_autoptr (GstElement) element = gst_element_factory_make ("autoupmix", NULL);
+  g_autoptr (GstElement) element = gst_element_factory_make (factories[step], NULL);
   g_auto (GStrv) names =
       element ? gst_preset_get_preset_names (gst_object_ref_sink (element)) : NULL;
 
@@ -128,7 +128,7 @@ cli_chain_new (char *const *settings, const char *preset, GError **error)
     if (!add_setting (chain, *text, error))
       return NULL;
   chain->by_parts = !chain->elements[CLI_STEP_AUTOUPMIX] &&
-      (settings || (preset && !autoupmix_has_preset (preset)));
+      (settings || (preset && !has_preset (CLI_STEP_AUTOUPMIX, preset)));
   return g_steal_pointer (&chain);
 }
 
@@ -160,6 +160,12 @@ overrides (const CliChain *chain, const char *property)
   return set &&
       (chain->names_autoupmix ||
           !stage_value_equal (set->value, stage_setting_default (set->table, set->setting)));
+}
+
+bool
+cli_chain_knows_source (const CliChain *chain)
+{
+  return overrides (chain, "assume") || overrides (chain, "source");
 }
 
 bool
@@ -314,23 +320,42 @@ tell_verdict (GstElement *autoupmix, StageSurveyResult input)
     g_object_set (autoupmix, "assume", input.content, NULL);
 }
 
+/* Of a step that is in the chain. */
+static StageFormat
+format_of (const CliChain *chain, CliStep step, StageFormat whole)
+{
+  bool widened = chain->elements[CLI_STEP_M2SFILTER] || chain->elements[CLI_STEP_PSDECODE];
+
+  if (step == CLI_STEP_AUTOUPMIX)
+    return whole;
+  if (step == CLI_STEP_UPMIX5)
+    return (StageFormat){ whole.rate_hz, STAGE_STEREO,
+      whole.out.channels > 2 ? whole.out : stage_layout_of_mask (stage_layouts->mask) };
+  bool of_mono = step != CLI_STEP_SPATIALENHANCE ||
+      (!widened && (whole.in.channels == 1 || chain->elements[CLI_STEP_UNMASK]));
+  return (StageFormat){ whole.rate_hz, of_mono ? STAGE_MONO : STAGE_STEREO, STAGE_STEREO };
+}
+
 /* The verdict on the whole file takes the place of matrix=auto, unless that was asked for. */
 static void
 tell_matrix (CliChain *chain, const CliChainGoal *goal)
 {
-  GstElement *autoupmix = chain->elements[CLI_STEP_AUTOUPMIX];
-  const CliSetting matrix = { NULL, &stage_auto_table,
-    stage_setting_named (&stage_auto_table, "matrix"), { .number = STAGE_UPMIX_MATRIX_ON } };
-  const StageFormat format = { goal->rate_hz, STAGE_STEREO, goal->out };
+  CliStep step = chain->by_parts ? CLI_STEP_UPMIX5 : CLI_STEP_AUTOUPMIX;
+  GstElement *upmix = chain->elements[step];
+  const CliSetting matrix = { NULL, tables[step], stage_setting_named (tables[step], "matrix"),
+    { .number = STAGE_UPMIX_MATRIX_ON } };
+  const StageFormat format =
+      format_of (chain, step, (StageFormat){ goal->rate_hz, STAGE_STEREO, goal->out });
   int mode;
 
-  if (goal->input.matrix == STAGE_MATRIX_UNCLEAR || overrides (chain, "matrix"))
+  if (goal->input.matrix == STAGE_MATRIX_UNCLEAR || !upmix ||
+      (chain->by_parts ? find_set (chain, upmix, "matrix") != NULL : overrides (chain, "matrix")))
     return;
-  g_object_get (autoupmix, "matrix", &mode, NULL);
-  if (mode != STAGE_UPMIX_MATRIX_AUTO || cli_setting_why_idle (&matrix, autoupmix, &format))
+  g_object_get (upmix, "matrix", &mode, NULL);
+  if (mode != STAGE_UPMIX_MATRIX_AUTO || cli_setting_why_idle (&matrix, upmix, &format))
     return;
   chain->decodes_matrix = goal->input.matrix == STAGE_MATRIX_THROUGHOUT;
-  g_object_set (autoupmix, "matrix",
+  g_object_set (upmix, "matrix",
       chain->decodes_matrix ? STAGE_UPMIX_MATRIX_ON : STAGE_UPMIX_MATRIX_OFF, NULL);
 }
 
@@ -393,25 +418,29 @@ cli_chain_complete (CliChain *chain, const CliChainGoal *goal, GError **error)
   return true;
 }
 
-/* Of a step that is in the chain. */
-static StageFormat
-format_of (const CliChain *chain, CliStep step, StageFormat whole)
+bool
+cli_chain_check_settings (char *const *settings, GError **error)
 {
-  bool widened = chain->elements[CLI_STEP_M2SFILTER] || chain->elements[CLI_STEP_PSDECODE];
+  g_autoptr (CliChain) chain = cli_chain_new (settings, NULL, error);
 
-  if (step == CLI_STEP_AUTOUPMIX)
-    return whole;
-  if (step == CLI_STEP_UPMIX5)
-    return (StageFormat){ whole.rate_hz, STAGE_STEREO,
-      whole.out.channels > 2 ? whole.out : stage_layout_of_mask (stage_layouts->mask) };
-  bool of_mono = step != CLI_STEP_SPATIALENHANCE ||
-      (!widened && (whole.in.channels == 1 || chain->elements[CLI_STEP_UNMASK]));
-  return (StageFormat){ whole.rate_hz, of_mono ? STAGE_MONO : STAGE_STEREO, STAGE_STEREO };
+  return chain != NULL;
+}
+
+bool
+cli_chain_check_preset (const char *preset, GError **error)
+{
+  g_autoptr (CliChain) chain = cli_chain_new (NULL, NULL, error);
+
+  for (CliStep step = CLI_STEP_M2SFILTER; step < CLI_STEPS; step++)
+    if (has_preset (step, preset))
+      return true;
+  return include (chain, CLI_STEP_AUTOUPMIX, error) && link_steps (chain, error) &&
+      load_preset (chain, preset, error);
 }
 
 void
-cli_chain_warn_of_idle (
-    const CliChain *chain, const char *path, StageFormat first, StageLayout widest)
+cli_chain_warn_of_idle (const CliChain *chain, const char *path, const char *prefix,
+    StageFormat first, StageLayout widest)
 {
   StageFormat later = { first.rate_hz, widest, first.out };
 
@@ -423,9 +452,44 @@ cli_chain_warn_of_idle (
     g_autofree char *shown = g_utf8_make_valid (setting->text ? setting->text : "", -1);
 
     if (reason && cli_setting_why_idle (setting, chain->elements[step], &formats[1]))
-      cli_warn (path, "%s%s does not change the sound: %s", setting->text ? "--set " : "--fill",
-          shown, reason);
+      cli_warn (path, "%s%s%s does not change the sound: %s", prefix,
+          setting->text ? "--set " : "--fill", shown, reason);
   }
+}
+
+static bool
+is_on (const CliChain *chain, const char *property)
+{
+  gboolean value = FALSE;
+
+  if (chain->elements[CLI_STEP_AUTOUPMIX])
+    g_object_get (chain->elements[CLI_STEP_AUTOUPMIX], property, &value, NULL);
+  return value;
+}
+
+bool
+cli_chain_fills (const CliChain *chain)
+{
+  return is_on (chain, "fill");
+}
+
+bool
+cli_chain_levels (const CliChain *chain, double *loudness_lufs)
+{
+  if (!is_on (chain, "level"))
+    return false;
+  g_object_get (chain->last, "loudness", loudness_lufs, NULL);
+  return true;
+}
+
+/* The limiter is idle on such sound, and on no other. */
+bool
+cli_chain_passes_untouched (const CliChain *chain, StageFormat format)
+{
+  const CliSetting limit = { .table = &stage_auto_table,
+    .setting = stage_setting_named (&stage_auto_table, "limit") };
+
+  return !chain->by_parts && cli_setting_why_idle (&limit, chain->last, &format);
 }
 
 bool

@@ -42,6 +42,12 @@ CliChain *cli_chain_new (char *const *settings, const char *preset, GError **err
 void cli_chain_free (CliChain *chain);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (CliChain, cli_chain_free)
 
+/* Without a file: whether each of the settings can be read, and any element has the preset. */
+bool cli_chain_check_settings (char *const *settings, GError **error);
+bool cli_chain_check_preset (const char *preset, GError **error);
+
+/* Whether the user has told autoupmix what two channels are. */
+bool cli_chain_knows_source (const CliChain *chain);
 /* False where the user has told autoupmix what the input is, or not to look. */
 bool cli_chain_takes_verdict (const CliChain *chain, StageLayout input);
 
@@ -53,8 +59,14 @@ bool cli_chain_suggests_surround (const CliChain *chain, StageContent input);
 bool cli_chain_complete (CliChain *chain, const CliChainGoal *goal, GError **error);
 
 /* Names each --set that counts neither for the track's first layout nor for its widest. */
-void cli_chain_warn_of_idle (
-    const CliChain *chain, const char *path, StageFormat first, StageLayout widest);
+void cli_chain_warn_of_idle (const CliChain *chain, const char *path, const char *prefix,
+    StageFormat first, StageLayout widest);
+
+/* Of a complete chain: whether autoupmix fills; whether it levels, and to what; and whether it
+ * leaves every sample of that format as it is. */
+bool cli_chain_fills (const CliChain *chain);
+bool cli_chain_levels (const CliChain *chain, double *loudness_lufs);
+bool cli_chain_passes_untouched (const CliChain *chain, StageFormat format);
 
 /* Holds the last element's true peaks there, or lower for a preset. False where the user has a say
  * in its limiter. */

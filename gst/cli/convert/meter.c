@@ -7,6 +7,7 @@
 #include "gst/cli/media/reader.h"
 
 struct CliMeter {
+  StageLayout layout;
   ebur128_state *ebur;
   StageDialogueMeter *dialogue; /* or NULL */
 };
@@ -24,7 +25,7 @@ weigh_as_ffmpeg (StageLayout layout, uint64_t speaker)
 CliMeter *
 cli_meter_new (StageLayout layout, unsigned rate_hz, CliLoudnessOf of, GError **error)
 {
-  CliMeter meter = { 0 };
+  CliMeter meter = { .layout = layout };
 
   if (of == CLI_LOUDNESS_OF_DIALOGUE &&
       !(meter.dialogue = stage_dialogue_meter_new (rate_hz, layout, error)))
@@ -66,17 +67,15 @@ cli_meter_read (CliMeter *meter)
 }
 
 bool
-cli_meter_track (CliDemuxer *demuxer, CliLoudnessOf of, CliReading *reading, GError **error)
+cli_meter_add_track (CliMeter *meter, CliDemuxer *demuxer, bool shows_progress, GError **error)
 {
-  g_autoptr (CliReader) reader = cli_reader_new (demuxer, 0, "Checking", error);
-  const CliAudioInfo *info = reader ? cli_reader_info (reader) : NULL;
-  g_autoptr (CliMeter) meter = info ? cli_meter_new (info->layout, info->rate_hz, of, error) : NULL;
-  CliBlock block;
+  g_autoptr (CliReader) reader = cli_reader_new (
+      demuxer, (unsigned) meter->ebur->samplerate, shows_progress ? "Checking" : NULL, error);
+  CliBlock block = { 0 };
 
-  if (!meter)
-    return false;
-  while (cli_reader_next (reader, &block, error))
+  if (reader && cli_reader_info (reader)->layout.channels != meter->layout.channels)
+    cli_reader_mix_into (reader, meter->layout);
+  while (reader && cli_reader_next (reader, &block, error))
     cli_meter_write (meter, block.samples, block.frames, NULL);
-  *reading = cli_meter_read (meter);
   return block.is_end;
 }

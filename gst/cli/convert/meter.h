@@ -25,5 +25,6 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (CliMeter, cli_meter_free)
 bool cli_meter_write (void *meter, const float *samples, size_t frames, GError **error);
 CliReading cli_meter_read (CliMeter *meter);
 
-/* All of the demuxer's track. */
-bool cli_meter_track (CliDemuxer *demuxer, CliLoudnessOf of, CliReading *reading, GError **error);
+/* Writes all of the demuxer's track into it. */
+bool cli_meter_add_track (
+    CliMeter *meter, CliDemuxer *demuxer, bool shows_progress, GError **error);

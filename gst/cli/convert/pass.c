@@ -3,151 +3,151 @@
 #include <math.h>
 #include <unistd.h>
 
-#include "gst/cli/convert/check.h"
-#include "gst/cli/convert/copy.h"
-#include "gst/cli/convert/fader.h"
+#include "gst/cli/convert/lane.h"
+#include "gst/cli/convert/writer.h"
 
-/* Sound with no sample above this is not read back for its peaks: no codec doubles one. */
-#define SAFE_PEAK_DB (-6.0)
-
-CliPass
-cli_pass_first (const CliConversion *conversion, double peak_db)
-{
-  return (CliPass){ .number = 1,
-    .fd = conversion->output ? conversion->output->fd : STDOUT_FILENO,
-    .is_pipe = !conversion->output,
-    .ceiling_db = peak_db - CLI_PEAK_MARGIN_DB -
-        (conversion->target.codec->is_lossless ? 0 : CLI_LOSSY_ROOM_DB) };
-}
+typedef struct {
+  CliConversion *conversion;
+  const CliPass *pass;
+  CliProgress *progress;
+  /* One of each for each sound; none for one that is copied. */
+  CliLane **lanes;
+  CliMeter **meters;
+  unsigned *rates_hz;
+  GQueue writers; /* of the parts whose end is still in the chain */
+} Run;
 
 static void
-report_losses (const CliConversion *conversion, const CliPass *pass, GPtrArray *losses)
+run_clear (Run *run)
 {
-  for (guint i = 0; pass->number == 1 && i < losses->len; i++)
-    cli_warn (conversion->file->name, "leaving out %s, which convert cannot put into .%s",
-        (char *) losses->pdata[i], conversion->target.format->extension);
-  g_ptr_array_set_size (losses, 0);
+  /* The lanes go first, since their threads use the writers. */
+  for (unsigned s = 0; s < run->conversion->sound_count; s++) {
+    cli_lane_free (run->lanes[s]);
+    g_clear_pointer (&run->meters[s], cli_meter_free);
+  }
+  g_queue_clear_full (&run->writers, (GDestroyNotify) cli_writer_free);
+  g_clear_pointer (&run->progress, cli_progress_free);
+  g_free (run->lanes);
+  g_free (run->meters);
+  g_free (run->rates_hz);
 }
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Run, run_clear)
 
-static StageLayout
-out_layout (const CliConversion *conversion)
+CliPass
+cli_pass_first (CliConversion *conversion, double peak_db)
 {
-  return stage_layout_of_mask (conversion->target.layout->mask);
+  CLI_FOR_EACH_CONVERTED (sound, conversion) {
+    bool is_lossless = true;
+
+    for (unsigned p = 0; p < conversion->part_count; p++)
+      is_lossless &= sound->takes[p].target.codec->is_lossless;
+    sound->level.ceiling_db = peak_db - CLI_PEAK_MARGIN_DB - (is_lossless ? 0 : CLI_LOSSY_ROOM_DB);
+  }
+  return (CliPass){ 1, STDOUT_FILENO, .is_pipe = !conversion->parts->output };
 }
 
 static bool
-run_chain (const CliConversion *conversion, CliReader *reader, CliSoundFunc take, void *data,
-    GError **error)
+begin_part (Run *run, const CliWriter *writer, GError **error)
 {
-  const CliAudioInfo *info = cli_reader_info (reader);
-  g_autoptr (CliFlow) flow = cli_flow_new (
-      conversion->chain->pipeline, info->rate_hz, out_layout (conversion), take, data);
-  CliBlock block;
+  CliConversion *conversion = run->conversion;
 
-  if (!conversion->chain->by_parts)
-    cli_reader_follow_layout (reader);
-  while (cli_reader_next (reader, &block, error))
-    if (!cli_flow_push (flow, block.samples, block.frames, info->layout, error))
+  CLI_FOR_EACH_CONVERTED (sound, conversion) {
+    size_t s = (size_t) (sound - conversion->sounds);
+    unsigned rate_hz = cli_encoder_rate_hz (writer->tracks[s].encoder);
+
+    if (writer->part == 0) {
+      run->rates_hz[s] = rate_hz;
+      run->lanes[s] = cli_lane_new (conversion, sound);
+      run->meters[s] =
+          cli_meter_new (sound->goal.out, rate_hz, conversion->options->loudness_of, error);
+    }
+    if (!run->meters[s])
       return false;
-  return block.is_end && cli_flow_finish (flow, error);
-}
-
-bool
-cli_pass_measure (const CliConversion *conversion, CliReading *reading, GError **error)
-{
-  g_autoptr (CliDemuxer) demuxer = cli_demuxer_new (conversion->file, conversion->track, error);
-  g_autoptr (CliReader) reader = demuxer ? cli_reader_new (demuxer, 0, "Measuring", error) : NULL;
-  g_autoptr (CliMeter) meter = reader
-      ? cli_meter_new (out_layout (conversion), cli_reader_info (reader)->rate_hz,
-            conversion->loudness_of, error)
-      : NULL;
-
-  if (!meter || !run_chain (conversion, reader, cli_meter_write, meter, error))
-    return false;
-  *reading = cli_meter_read (meter);
+    if (rate_hz != run->rates_hz[s])
+      return cli_fail_on (error, CLI_EXIT_USAGE, conversion->parts[writer->part].file->name,
+          "--gapless needs one rate, and this would have %u Hz after %u Hz; choose one --format",
+          rate_hz, run->rates_hz[s]);
+    cli_lane_begin_part (run->lanes[s], writer->tracks[s].encoder);
+  }
   return true;
 }
 
 static bool
-run_faded (const CliConversion *conversion, const CliPass *pass, CliReader *reader,
-    CliEncoder *encoder, GError **error)
+feed_part (Run *run, const CliWriter *writer, GError **error)
 {
-  g_autoptr (CliFader) fader = cli_fader_new (out_layout (conversion),
-      cli_encoder_rate_hz (encoder), pass->gain_db, pass->ceiling_db, cli_encoder_write, encoder);
+  const CliFile *file = run->conversion->parts[writer->part].file;
+  CliFeedSetup setup = { run->progress, run->rates_hz, true, writer->demuxer };
+  g_autoptr (CliFeed) feed = cli_feed_new (run->conversion, writer->part, &setup, error);
+  CliFed fed = { 0 };
 
-  return run_chain (conversion, reader, cli_fader_write, fader, error) &&
-      cli_fader_finish (fader, error);
+  while (feed && cli_feed_next (feed, &fed, error)) {
+    if ((file->size >= 0 && !cli_copy_advance (writer->copy, fed.time_s, error)) ||
+        !cli_lane_push (run->lanes[fed.sound], &fed, error))
+      return false;
+    if (fed.block.is_end && fed.info->damaged_packets > 0 && run->pass->number == 1)
+      cli_warn (file->name, "%sdamaged packets were skipped: %u",
+          run->conversion->sounds[fed.sound].prefix, fed.info->damaged_packets);
+  }
+  return fed.is_over;
 }
 
+/* Several parts have one sound, and one part's sounds all end with it. */
 static bool
-run_sound (const CliConversion *conversion, const CliPass *pass, CliDemuxer *demuxer,
-    CliEncoder *encoder, GError **error)
+finish_parts (Run *run, GError **error)
 {
-  g_autoptr (CliReader) reader =
-      cli_reader_new (demuxer, cli_encoder_rate_hz (encoder), "Converting", error);
+  const CliWriter *next;
 
-  if (!reader ||
-      !(conversion->loudness_of
-              ? run_faded (conversion, pass, reader, encoder, error)
-              : run_chain (conversion, reader, cli_encoder_write, encoder, error)) ||
-      !cli_encoder_finish (encoder, error))
-    return false;
+  while ((next = g_queue_peek_head (&run->writers)) &&
+      (!*run->lanes || next->part < cli_lane_finished_parts (*run->lanes))) {
+    g_autoptr (CliWriter) writer = g_queue_pop_head (&run->writers);
 
-  unsigned damaged = cli_reader_info (reader)->damaged_packets;
-  if (pass->number == 1 && damaged > 0)
-    cli_warn (conversion->file->name, "damaged packets were skipped: %u", damaged);
+    if (!cli_writer_finish (writer, run->meters, error))
+      return false;
+  }
   return true;
 }
 
-static bool
-read_back (const CliConversion *conversion, CliPass *pass, const CliDemuxer *in,
-    const CliMuxer *muxer, CliEncoder *encoder, GError **error)
+bool
+cli_pass_run (CliConversion *conversion, const CliPass *pass, GError **error)
 {
-  g_autoptr (GPtrArray) losses = g_ptr_array_new_with_free_func (g_free);
-  g_autoptr (CliFile) file = cli_muxer_written (muxer);
-  g_autofree char *track = g_strdup_printf ("%u", cli_encoder_track_number (encoder));
-  /* A few packets of a bare stream may be too little to recognise. */
-  g_autoptr (CliDemuxer) out = cli_demuxer_new (file, track, NULL);
+  unsigned count = conversion->sound_count;
+  g_auto (Run) run = { conversion, pass, .lanes = g_new0 (CliLane *, count),
+    .meters = g_new0 (CliMeter *, count), .rates_hz = g_new0 (unsigned, count) };
 
-  pass->made_peak_db = 20 * log10f (cli_encoder_peak (encoder));
-  pass->clipped = cli_encoder_clipped (encoder);
-  pass->written = (CliReading){ -INFINITY, -INFINITY };
-  if (!out)
-    return true;
-  cli_check_losses (in, out, losses);
-  report_losses (conversion, pass, losses);
+  CLI_FOR_EACH_CONVERTED (sound, conversion) {
+    sound->level.made_peak_db = -INFINITY;
+    sound->level.clipped = false;
+  }
+  for (unsigned p = 0; p < conversion->part_count; p++) {
+    CliWriter *writer = cli_writer_new (conversion, p, pass, error);
 
-  bool is_safe = conversion->target.codec->is_lossless || pass->made_peak_db < SAFE_PEAK_DB;
-  return pass->is_pipe || (is_safe && !conversion->loudness_of) ||
-      cli_meter_track (out, conversion->loudness_of, &pass->written, error);
+    if (!writer)
+      return false;
+    g_queue_push_tail (&run.writers, writer);
+    if (p == 0)
+      run.progress = cli_progress_new ("Converting");
+    if (!begin_part (&run, writer, error) || !feed_part (&run, writer, error))
+      return false;
+    if (p + 1 == conversion->part_count)
+      g_clear_pointer (&run.progress, cli_progress_free);
+    if (!finish_parts (&run, error))
+      return false;
+  }
+  CLI_FOR_EACH_CONVERTED (sound, conversion)
+    sound->level.written = cli_meter_read (run.meters[sound - conversion->sounds]);
+  return true;
 }
 
 bool
-cli_pass_run (const CliConversion *conversion, CliPass *pass, GError **error)
+cli_pass_rehearse (CliConversion *conversion, GError **error)
 {
-  const CliFormat *format = conversion->target.format;
-  g_autoptr (CliDemuxer) demuxer = cli_demuxer_new (conversion->file, conversion->track, error);
-  if (!demuxer)
-    return false;
+  const CliPass nowhere = { .number = 1, .fd = -1 };
 
-  gint64 origin_us = cli_copy_origin_us (demuxer, format, conversion->input.start_s);
-  CliEncoding encoding = { conversion->input.own_rate_hz, conversion->input.bits,
-    (unsigned) conversion->bitrate_kbps,
-    conversion->input.start_s - (double) origin_us / G_USEC_PER_SEC,
-    .gain = conversion->loudness_of ? 1 : (float) pow (10, pass->gain_db / 20) };
-  g_autoptr (GPtrArray) losses = g_ptr_array_new_with_free_func (g_free);
-  g_autoptr (CliMuxer) muxer =
-      cli_muxer_new (format, conversion->output_name, pass->fd, pass->is_pipe);
-  g_autoptr (CliEncoder) encoder = cli_encoder_new (muxer, &conversion->target, &encoding, error);
-  CliCopyPlan plan = { format, origin_us, &(CliNewTrack){ demuxer->track->index, encoder }, 1,
-    .keeps_original = conversion->keeps_original };
-  g_autoptr (CliCopy) copy = encoder ? cli_copy_new (demuxer, muxer, &plan, losses, error) : NULL;
-  if (!copy)
-    return false;
-  report_losses (conversion, pass, losses);
-  if (!run_sound (conversion, pass, demuxer, encoder, error) ||
-      !cli_copy_finish (copy, losses, error))
-    return false;
-  report_losses (conversion, pass, losses);
-  return read_back (conversion, pass, demuxer, muxer, encoder, error);
+  for (unsigned p = 0; p < conversion->part_count; p++) {
+    g_autoptr (CliWriter) writer = cli_writer_new (conversion, p, &nowhere, error);
+
+    if (!writer)
+      return false;
+  }
+  return true;
 }

@@ -11,21 +11,15 @@
 
 typedef struct {
   unsigned number; /* from 1; only the first warns of losses */
-  int fd;
+  int fd;          /* for a part that has no output file; -1 writes nowhere, for any part */
   bool is_pipe;
-  /* With --loudness, the gain comes first and the limiter is the command's own. Without it, the
-   * ceiling is the chain's, and the gain comes last. */
-  double ceiling_db, gain_db;
-
-  /* Results. */
-  double made_peak_db; /* of the samples that the chain gave */
-  bool clipped;        /* in a lossless codec's integers */
-  CliReading written;  /* minus infinity where it was not read back */
 } CliPass;
 
-/* The first, into the conversion's output, with room under `peak_db`. */
-CliPass cli_pass_first (const CliConversion *conversion, double peak_db);
-bool cli_pass_run (const CliConversion *conversion, CliPass *pass, GError **error);
+/* The first, into the conversion's outputs. It sets each sound's ceiling with room under `peak_db`.
+ */
+CliPass cli_pass_first (CliConversion *conversion, double peak_db);
+/* At each sound's level, which also takes the results. */
+bool cli_pass_run (CliConversion *conversion, const CliPass *pass, GError **error);
 
-/* Measures what the chain gives, and writes nothing. */
-bool cli_pass_measure (const CliConversion *conversion, CliReading *reading, GError **error);
+/* Lays out each output, with the warnings and the errors of that, and writes nothing. */
+bool cli_pass_rehearse (CliConversion *conversion, GError **error);

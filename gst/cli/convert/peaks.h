@@ -3,4 +3,4 @@
 
 #include "gst/cli/convert/conversion.h"
 
-bool cli_write_within_full_scale (const CliConversion *conversion, GError **error);
+bool cli_write_within_full_scale (CliConversion *conversion, GError **error);
