@@ -7,12 +7,15 @@ cli_test_env.prepend('PATH', meson.project_build_root() / 'gst' / 'cli')
 
 foreach stem : [
   'analyze',
+  'convert-album',
+  'convert-batch',
   'convert-chain',
   'convert-failures',
   'convert-formats',
   'convert-loudness',
   'convert-matrix',
   'convert-time',
+  'convert-tracks',
   'convert-video',
   'manual',
   'ps-verbs',

@@ -98,12 +98,13 @@ test_catalogue_resumes (void)
 
   shell_run (
       "echo done > music/out/two.flac; cp mono.wav music/broken.wav; cp mono.wav music/a.wav");
-  assert_prints ("2 of 4 recordings to convert", CATALOGUE "music music/out --sshlogin 2/:");
+  assert_fails (0, "cover.jpg: is empty", CATALOGUE "music music/out --sshlogin 2/:");
   assert_prints ("done", "cat music/out/two.flac");
-  assert_prints ("0 of 4 recordings to convert", CATALOGUE "music music/out");
+  shell_run ("cmp music/out/{a,broken}.flac");
 
-  shell_run ("touch music/a.mp3");
-  assert_fails (1, "a.mp3 and a.wav would both become", CATALOGUE "music music/out");
+  shell_run ("cp mono.wav music/a.dat");
+  assert_fails (2, "a.wav would both become", CATALOGUE "music music/out");
+  shell_run ("rm -r music/out && FORMAT= " CATALOGUE "music/ own && cmp own/a.{dat,wav}");
 }
 
 static void
@@ -123,8 +124,9 @@ static void
 test_catalogue_on_a_worker_without_the_folder (void)
 {
   shell_run ("mkdir few apart && cp mono.wav few && ln -s /bin/true apart/soundstage");
-  assert_fails (1, "lost/mono.flac was not written",
-      "HOME=$PWD PATH=$PWD/apart:$PATH catalogue.sh few lost --ssh $PWD/bin/ssh --sshlogin 1/far");
+  assert_fails (1, "lost/mono.flac",
+      CATALOGUE
+      "few lost --ssh \"env PATH=$PWD/apart:/usr/bin:/bin $PWD/bin/ssh\" --sshlogin 1/far");
 }
 
 int

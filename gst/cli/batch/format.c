@@ -84,12 +84,15 @@ own_format (const Content *content)
 }
 
 static bool
-serves (const char *format, const CliOptions *options)
+serves (const char *format, const CliOptions *options, const Content *content)
 {
   const StageNamedLayout *layout = cli_layout_of_option (options->layout);
+  /* The default of .m4a would make a lossless file lossy. */
+  bool stays_alac = g_str_equal (format, "m4a") && !options->codec && !options->bitrate_kbps &&
+      content->demuxer->track->codecpar->codec_id == AV_CODEC_ID_ALAC;
   CliTarget target;
 
-  return cli_target_init (&target, "", format, options->codec, NULL) &&
+  return cli_target_init (&target, "", format, stays_alac ? "alac" : options->codec, NULL) &&
       (!layout || cli_target_holds (&target, layout));
 }
 
@@ -101,10 +104,10 @@ choose_format (const CliOptions *options, const Content *content)
   const char *name = options->format;
   CliTarget target;
 
-  if (!name && own && serves (own->extension, options))
+  if (!name && own && serves (own->extension, options, content))
     name = own->extension;
   if (!name)
-    name = !content->has_company && !is_wide && serves ("flac", options) ? "flac" : "mkv";
+    name = !content->has_company && !is_wide && serves ("flac", options, content) ? "flac" : "mkv";
   cli_target_init (&target, "", name, NULL, NULL);
   if (!options->format && own && target.format != own)
     cli_warn (content->path, "it becomes .%s, since .%s cannot hold that codec or layout", name,
@@ -122,19 +125,27 @@ cli_item_take_format (CliItem *item, const char *news)
   item->format = g_intern_string (news + (item->keeps_format ? strlen (KEPT_MARK) : 0));
 }
 
+/* With no help from its name. */
+static bool
+is_recognised (Content *content)
+{
+  int score = 0;
+
+  av_probe_input_format3 (
+      &(AVProbeData){ "", content->head, content->head_bytes, NULL }, 1, &score);
+  return score > AVPROBE_SCORE_RETRY;
+}
+
 static bool
 is_no_recording (Content *content, const GError *cause)
 {
   g_autofree char *name = g_path_get_basename (content->path);
-  AVProbeData probe = { "", content->head, content->head_bytes, NULL };
-  int score = 0;
 
   /* macOS keeps a file's attributes under its name, with "._" in front. */
   if (!av_match_ext (name, RECORDING_EXTENSIONS) || g_str_has_prefix (name, "._"))
     return g_str_has_suffix (cause->message, "has no audio") ||
         g_str_has_suffix (cause->message, "is empty") || strstr (cause->message, "is a playlist");
-  av_probe_input_format3 (&probe, 1, &score);
-  return g_str_has_suffix (cause->message, "has no audio") && score > AVPROBE_SCORE_RETRY;
+  return g_str_has_suffix (cause->message, "has no audio") && is_recognised (content);
 }
 
 bool
@@ -148,7 +159,7 @@ cli_batch_identify (const CliOptions *options, const char *path, GError **error)
   if (file)
     content.head_bytes = (int) MAX (cli_file_read (file, content.head, HEAD_BYTES, 0), 0);
   /* FFmpeg takes many a run of bytes for a bare stream, and then finds no sound in it. */
-  if (demuxer && demuxer->track->codecpar->ch_layout.nb_channels == 0)
+  if (demuxer && demuxer->track->codecpar->ch_layout.nb_channels == 0 && !is_recognised (&content))
     cli_fail_on (&cause, CLI_EXIT_INPUT, path, "has no audio");
   if (!demuxer || cause)
     return cli_fail (error, is_no_recording (&content, cause) ? CLI_EXIT_OK : cli_exit_code (cause),
