@@ -1,9 +1,12 @@
 #include "gst/gststagecaps.h"
 
-/* GStreamer's guess for three channels is 2.1, whose third a fold-down would drop. */
+/* GStreamer's guess for three channels is 2.1, whose third a fold-down would drop. Its guess for
+ * seven ends in the rear centre, which FLAC, FFmpeg and our own 6.1 have fifth. */
 static guint64
 usual_mask (gint channels)
 {
+  if (channels == 7)
+    return STAGE_FRONTS | STAGE_LFE | STAGE_REAR_CENTER | STAGE_SIDE_PAIR;
   return channels == 3 ? STAGE_FRONTS : gst_audio_channel_get_fallback_mask (channels);
 }
 
