@@ -20,7 +20,7 @@ enum {
   MOST_SECONDS = 120
 };
 
-static guint launch_lines_run, channel_claims_checked;
+static guint launch_lines_run, channel_claims_checked, mask_claims_checked;
 
 static void
 replace (char **text, const char *pattern, const char *replacement)
@@ -78,6 +78,28 @@ channels_written (GStrv words)
       " page/" SINK_LOG " | tail -1");
 }
 
+/* A line that names speakers and ends in a file's name must write them there. FFmpeg reads the
+ * file, guessing as a player would, and wavparse turns its answer back into GStreamer's mask. */
+static void
+check_speakers (const char *command)
+{
+  g_autoptr (GRegex) regex =
+      g_regex_new (".*channel-mask=\\(bitmask\\)(\\w+).*[ =]([\\w-]+\\.\\w+)$", 0, 0, NULL);
+  g_autoptr (GMatchInfo) match = NULL;
+
+  if (!g_regex_match (regex, command, 0, &match))
+    return;
+
+  g_autofree char *claimed = g_match_info_fetch (match, 1), *file = g_match_info_fetch (match, 2);
+  g_autofree char *written = shell_text (FFMPEG_COMMAND
+      " -i page/%s page/as-read.wav && gst-launch-1.0 -v filesrc location=page/as-read.wav"
+      " ! wavparse ! fakesink | grep -oP 'bitmask\\)\\K\\w+' | tail -1",
+      file);
+  mask_claims_checked++;
+  if (g_ascii_strtoull (written, NULL, 0) != g_ascii_strtoull (claimed, NULL, 0))
+    g_test_fail_printf ("%s: writes the speakers %s", command, written);
+}
+
 static void
 check_claims (const char *command)
 {
@@ -88,6 +110,7 @@ check_claims (const char *command)
   launch_lines_run++;
   if (lost)
     g_test_fail_printf ("%s: %s has no effect", command, lost);
+  check_speakers (command);
   if (claimed == 0)
     return;
   channel_claims_checked++;
@@ -145,6 +168,7 @@ test_some_were_found (void)
 {
   g_assert_cmpuint (launch_lines_run, >=, 5);
   g_assert_cmpuint (channel_claims_checked, >=, 5);
+  g_assert_cmpuint (mask_claims_checked, >=, 1);
 }
 
 /* The trap that docs/presets.md describes. If GStreamer mends it, that page can be simpler. */
