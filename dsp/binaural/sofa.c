@@ -5,12 +5,24 @@
 #include <mysofa.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "dsp/error.h"
 #include "dsp/processor.h"
 
 /* Far beyond any real value, yet its square is far from overflow. */
 #define LARGEST_VALUE 1e10f
+
+/* libmysofa reads only part of HDF5, and reports the rest as it does damage, or misreads it. */
+#define WAY_OUT \
+  ". libmysofa also fails on some valid files: with text that is not ASCII or is over 4 kB, or " \
+  "with large, many or unusually packed chunks. For all but long text, rewrite it: " \
+  "ncdump old.sofa | sed 's/^\\t\\tstring //' | ncgen -k nc4 -o new.sofa"
+
+enum {
+  /* Enough for every version, up to the address of the file's end. */
+  SUPERBLOCK_BYTES = 52
+};
 
 static bool
 refuse (GError **error, const char *reason)
@@ -19,12 +31,29 @@ refuse (GError **error, const char *reason)
   return false;
 }
 
+/* The size of the file by its HDF5 superblock, or 0 if that is of a kind not known here. */
+static guint64
+stated_bytes (const guint8 *superblock)
+{
+  /* By version: where the width of an address is, and where the address of the end is. */
+  static const struct {
+    size_t width, end;
+  } places[] = { { 13, 40 }, { 13, 44 }, { 9, 28 }, { 9, 28 } };
+  guint8 version = superblock[8];
+  guint64 end = 0;
+
+  if (version < G_N_ELEMENTS (places) && superblock[places[version].width] == sizeof end)
+    memcpy (&end, superblock + places[version].end, sizeof end);
+  return GUINT64_FROM_LE (end);
+}
+
 /* libmysofa has one code for a foreign file and a cut one. Every SOFA file is an HDF5 file. */
 static bool
-check_signature (const char *path, GError **error)
+check_superblock (const char *path, GError **error)
 {
   static const char signature[] = "\211HDF\r\n\032\n";
-  char start[sizeof signature] = { 0 };
+  guint8 start[SUPERBLOCK_BYTES] = { 0 };
+  struct stat status;
   FILE *file = fopen (path, "rbe");
 
   if (!file) {
@@ -32,11 +61,15 @@ check_signature (const char *path, GError **error)
     g_set_error_literal (error, G_FILE_ERROR, g_file_error_from_errno (code), g_strerror (code));
     return false;
   }
-  size_t bytes = fread (start, 1, sizeof start - 1, file);
+  size_t bytes = fread (start, 1, sizeof start, file);
+  bool is_cut = bytes < sizeof start ||
+      (fstat (fileno (file), &status) == 0 && (guint64) status.st_size < stated_bytes (start));
   fclose (file);
   if (bytes == 0)
     return refuse (error, "the file is empty");
-  return memcmp (start, signature, bytes) == 0 || refuse (error, "not a SOFA file");
+  if (memcmp (start, signature, MIN (bytes, strlen (signature))) != 0)
+    return refuse (error, "not a SOFA file");
+  return !is_cut || refuse (error, "cut short");
 }
 
 static bool
@@ -70,11 +103,11 @@ check_contents (struct MYSOFA_HRTF *file, GError **error)
       file->R != STAGE_EARS)
     return refuse (error, "not a head: the SOFA convention must be SimpleFreeFieldHRIR");
   if (!file->M || !file->N || !holds (&file->DataIR, responses * file->N))
-    return refuse (error, "damaged: its impulse responses are missing or out of range");
+    return refuse (error, "damaged: its impulse responses are missing or out of range" WAY_OUT);
   if (!holds (&file->SourcePosition, 3.0 * file->M) ||
       !(has_attribute (of_sources, "Type", "spherical") ||
           has_attribute (of_sources, "Type", "cartesian")))
-    return refuse (error, "damaged: its source positions are missing or out of range");
+    return refuse (error, "damaged: its source positions are missing or out of range" WAY_OUT);
   if (file->DataDelay.elements && !holds (&file->DataDelay, STAGE_EARS) &&
       !holds (&file->DataDelay, responses))
     return refuse (error, "damaged: its delays are incomplete or out of range");
@@ -82,7 +115,7 @@ check_contents (struct MYSOFA_HRTF *file, GError **error)
       file->DataSamplingRate.values[0] > STAGE_MAX_RATE_HZ)
     return refuse (error, "it must have one sampling rate, from 8 to 384 kHz");
   if (file->ReceiverPosition.elements < 3 * STAGE_EARS || mysofa_check (file) != MYSOFA_OK)
-    return refuse (error, "libmysofa does not support its listener, ears or attributes");
+    return refuse (error, "libmysofa does not support its listener, ears or attributes" WAY_OUT);
   return true;
 }
 
@@ -94,12 +127,12 @@ stage_sofa_read (const char *path, GError **error)
   const char *plain_path = g_str_equal (path, "-") ? "./-" : path;
   int code = MYSOFA_OK;
 
-  if (!check_signature (path, error))
+  if (!check_superblock (path, error))
     return NULL;
   struct MYSOFA_HRTF *file = sofa->file = mysofa_load (plain_path, &code);
   if (!file || code != MYSOFA_OK) {
     g_set_error (error, STAGE_ERROR, STAGE_ERROR_FORMAT,
-        "cut short, damaged, or not a SOFA file that libmysofa reads (its error %d)", code);
+        "unreadable, and perhaps damaged (libmysofa's error %d)" WAY_OUT, code);
     return NULL;
   }
   if (!check_contents (file, error))

@@ -7,6 +7,7 @@
 #include "tests/support/binaural-figures.h"
 #include "tests/support/measure.h"
 #include "tests/support/scratch.h"
+#include "tests/support/shell.h"
 
 /* A made-up head: towards the left, the left ear gets louder and the right one later. */
 #define SIDE_DB 8.0
@@ -265,6 +266,39 @@ test_unsound (void)
   assert_head_refused (made_up_head ((Style){ RATE, .gain = 0 }), "silent");
 }
 
+/* Valid heads that libmysofa 1.3.1 cannot read. The command in the message must mend each. */
+static void
+test_way_out (void)
+{
+  static const char *const additions[] = {
+    "string :Comment = \"Kunstk\303\266pfe\";",
+    "Data.IR:_ChunkSizes = 1, 1, 8; Data.IR:_DeflateLevel = 1; Data.IR:_Shuffle = \"true\";",
+    "Data.IR:_DeflateLevel = 1;",
+    "Data.IR:_Fletcher32 = \"true\";",
+  };
+  g_autoptr (SofaFile) file = made_up_head (plain);
+  g_autofree char *source = sofa_file_write (file, "source.sofa");
+  g_autofree char *folder = scratch_path (".");
+  g_autofree char *old = scratch_path ("old.sofa"), *new = scratch_path ("new.sofa");
+
+  for (size_t i = 0; i < G_N_ELEMENTS (additions); i++) {
+    shell_run ("cd '%s' && rm -f old.sofa new.sofa && ncdump '%s'"
+               " | sed '/global attributes/a %s' | ncgen -k nc4 -o old.sofa",
+        folder, source, additions[i]);
+    g_autoptr (Outcome) outcome = shell_try (
+        "gst-launch-1.0 audiotestsrc num-buffers=1 ! binaural 'hrtf=%s' ! fakesink", old);
+    if (outcome->status != 0) {
+      assert_contains (outcome->errors, "ncdump ");
+
+      const char *advice = strstr (outcome->errors, "ncdump ");
+      shell_run ("cd '%s' && %.*s", folder, (int) strcspn (advice, "\n"), advice);
+    }
+
+    g_autoptr (Rig) rig = rig_with (outcome->status != 0 ? new : old);
+    assert_made_up_head (rig);
+  }
+}
+
 int
 main (int argc, char **argv)
 {
@@ -276,6 +310,7 @@ main (int argc, char **argv)
   binaural_add_test ("/binaural/files/not-a-file", test_not_a_file);
   binaural_add_test ("/binaural/files/too-large", test_too_large);
   binaural_add_test ("/binaural/files/cut", test_cut);
+  binaural_add_test ("/binaural/files/way-out", test_way_out);
   binaural_add_test ("/binaural/files/foreign", test_foreign);
   binaural_add_test ("/binaural/files/unsound", test_unsound);
   return g_test_run ();
