@@ -14,7 +14,14 @@ foreach name, version : {
   endif
 endforeach
 
-cli_sources = shared_sources + files(
+cli_output_sources = files(
+  'output.c',
+  'output/draft.c',
+  'output/folders.c',
+  'output/interruption.c',
+  'output/permissions.c',
+)
+cli_sources = shared_sources + cli_output_sources + files(
   'analyze/analyze.c',
   'analyze/measure.c',
   'batch/batch.c',
@@ -65,6 +72,7 @@ cli_sources = shared_sources + files(
   'main.c',
   'media/channels.c',
   'media/clock.c',
+  'media/containers.c',
   'media/decoder.c',
   'media/demuxer.c',
   'media/encoder.c',
@@ -74,11 +82,6 @@ cli_sources = shared_sources + files(
   'media/muxer.c',
   'media/reader.c',
   'news.c',
-  'output.c',
-  'output/draft.c',
-  'output/folders.c',
-  'output/interruption.c',
-  'output/permissions.c',
   'progress.c',
   'survey.c',
 )

@@ -26,3 +26,18 @@ foreach stem : [
     env: cli_test_env, depends: [soundstage, plugin],
     protocol: 'tap', suite: 'cli', timeout: 1800)
 endforeach
+
+# These need further sources: a helper, or the part of the command that they call.
+cli_folder = meson.project_source_root() / 'gst' / 'cli'
+foreach stem, sources : {
+  'containers': files(cli_folder / 'media/containers.c'),
+  'convert-safety': files('lesser-disk.c'),
+  'output': files('lesser-disk.c', cli_folder / 'command.c', cli_folder / 'news.c') +
+    cli_output_sources,
+}
+  name = 'cli-' + stem
+  test(name,
+    executable(name, stem + '.c', sources, dependencies: [element_test_dep, cli_deps]),
+    env: cli_test_env, depends: [soundstage, plugin],
+    protocol: 'tap', suite: 'cli', timeout: 1800)
+endforeach

@@ -4,7 +4,7 @@
 #include <gst/tag/tag.h>
 #include <libavutil/avstring.h>
 
-#define PLAYLISTS "hls,dash,concat,imf,sdp,rtp"
+#include "gst/cli/media/containers.h"
 
 enum {
   /* A broadcast's or a disc's tracks can start well into the file. */
@@ -56,8 +56,10 @@ open_container (CliDemuxer *demuxer, GError **error)
   int score = av_probe_input_buffer2 (demuxer->io, &container, name, NULL, 0, 0);
   if (score < 0)
     return fail (demuxer, demuxer->offset > 0 ? "has no audio" : "is empty", error);
-  if (av_match_name (container->name, PLAYLISTS))
-    return fail (demuxer, "is a playlist; name one of its files", error);
+  if (!cli_container_is_self_contained (container)) {
+    g_autofree char *refusal = cli_container_refusal (container);
+    return fail (demuxer, refusal, error);
+  }
 
   AVFormatContext *format = demuxer->format = cli_allocated (avformat_alloc_context ());
   format->pb = demuxer->io;
