@@ -1,7 +1,5 @@
 #include "gst/cli/batch/batch.h"
 
-#include <stdio.h>
-#include <sys/resource.h>
 #include <sys/stat.h>
 
 #include "gst/cli/batch/find.h"
@@ -137,11 +135,7 @@ convert (void *data, unsigned job, GError **error)
   unsigned count;
   CliItem **items = items_of (round, job, &count);
   g_autofree CliTask *tasks = g_new (CliTask, count);
-  struct rlimit files;
 
-  /* All the files of an album are open at once. */
-  if (round->is_album && getrlimit (RLIMIT_NOFILE, &files) == 0)
-    setrlimit (RLIMIT_NOFILE, &(struct rlimit){ files.rlim_max, files.rlim_max });
   for (unsigned i = 0; i < count; i++)
     tasks[i] = (CliTask){ items[i]->input, items[i]->output, items[i]->format,
       items[i]->keeps_format, items[i]->is_done };
