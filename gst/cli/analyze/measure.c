@@ -108,6 +108,17 @@ read_meters (Meters *meters, unsigned rate_hz)
     analysis->image.band_count--;
 }
 
+static void
+warn_of_channels (const char *name, const CliAudioInfo *info)
+{
+  if (info->is_ambisonic)
+    cli_warn (name,
+        "it is ambisonics, whose channels are measured here as if they were speakers; "
+        "only their levels and peaks hold");
+  if (info->stated.has_downmix_pair)
+    cli_warn (name, "leaving out the stereo downmix (DL, DR) beside its other channels");
+}
+
 /* In `*widest` if that has channels, and otherwise in the track's first layout. It then becomes the
  * widest that the track has. */
 static CliAnalysis *
@@ -119,6 +130,8 @@ analyse (CliFile *file, const char *track, bool with_scope, StageLayout *widest,
     return NULL;
   if (widest->channels > 0)
     cli_reader_mix_into (reader, *widest);
+  else
+    warn_of_channels (file->name, cli_reader_info (reader));
 
   unsigned rate_hz = cli_reader_info (reader)->rate_hz;
   StageLayout layout = cli_reader_info (reader)->layout;

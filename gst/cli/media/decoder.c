@@ -2,6 +2,11 @@
 
 #include <math.h>
 
+#include "dsp/processor.h"
+#include "gst/cli/media/bounds.h"
+#include "gst/cli/media/headers.h"
+#include "gst/cli/media/skipping.h"
+
 /* Stamps jitter, and single ones are damaged, so a step counts only if it lasts this long. */
 #define LOOKAHEAD_S 0.5
 /* Less than the shortest usual packet, DTS's. */
@@ -13,12 +18,16 @@
 #define MOST_PADDING_S 0.25
 
 enum {
-  LOOKAHEAD_FRAMES = 3
+  LOOKAHEAD_FRAMES = 3,
+  /* About what an AVFrame and its references take. */
+  FRAME_OVERHEAD_BYTES = 1024,
 };
 
 typedef struct {
   AVFrame *frame;
   double lead_s; /* its stamp, less the length of all that was decoded before it */
+  size_t bytes;
+  CliStated stated;
 } Queued;
 
 struct CliDecoder {
@@ -26,8 +35,16 @@ struct CliDecoder {
   AVCodecContext *codec;
   AVPacket *packet;
   GQueue queue;
-  bool follows_stamps, has_exact_stamps, ended;
+  size_t queued_bytes;
+  CliHeaders headers;
+  bool follows_stamps, has_exact_stamps;
+  bool may_have_frames, is_draining, ended;
+  bool met_huge_frame, was_dual_mono;
   double decoded_s, given_s;
+  double gaps_s;    /* less the overlaps */
+  double made_up_s; /* what counts against the limit on silence */
+  double skip_s;
+  bool is_skipping;
   double newest_lead_s, previous_lead_s, honoured_lead_s;
   unsigned rejected_packets, damaged_packets;
 };
@@ -40,6 +57,17 @@ has_company (const CliDemuxer *demuxer)
   for (unsigned i = 0; i < demuxer->stream_count; i++)
     count += !cli_stream_is_cover (demuxer->format->streams[i]);
   return count > 1;
+}
+
+static int
+allocate_frame (AVCodecContext *codec, AVFrame *frame, int flags)
+{
+  CliDecoder *decoder = codec->opaque;
+
+  if ((gint64) frame->nb_samples * frame->ch_layout.nb_channels <= CLI_MOST_FRAME_SAMPLES)
+    return avcodec_default_get_buffer2 (codec, frame, flags);
+  decoder->met_huge_frame = true;
+  return AVERROR_INVALIDDATA;
 }
 
 CliDecoder *
@@ -64,6 +92,9 @@ cli_decoder_new (CliDemuxer *demuxer, GError **error)
       parameters->codec_id != AV_CODEC_ID_PCM_DVD && !cli_demuxer_is (demuxer, "asf,rm");
   decoder->codec = cli_allocated (avcodec_alloc_context3 (codec));
   decoder->codec->pkt_timebase = demuxer->track->time_base;
+  decoder->codec->opaque = decoder;
+  decoder->codec->get_buffer2 = allocate_frame;
+  cli_headers_init (&decoder->headers, parameters);
   /* AC-3's compression is for the listener to choose, and must not become part of the sound. */
   av_dict_set (&options, "drc_scale", "0", 0);
   if (avcodec_parameters_to_context (decoder->codec, parameters) < 0 ||
@@ -92,10 +123,33 @@ cli_decoder_free (CliDecoder *decoder)
   g_free (decoder);
 }
 
+void
+cli_decoder_skip (CliDecoder *decoder, double seconds)
+{
+  decoder->skip_s = seconds;
+}
+
 static double
 length_s (const AVFrame *frame)
 {
   return (double) frame->nb_samples / frame->sample_rate;
+}
+
+/* Of sound with this stamp, if it is the next to be decoded. */
+static double
+lead_of_s (const CliDecoder *decoder, gint64 stamp)
+{
+  return stamp != AV_NOPTS_VALUE && (decoder->follows_stamps || decoder->decoded_s == 0)
+      ? (double) stamp * av_q2d (decoder->demuxer->track->time_base) - decoder->decoded_s
+      : decoder->newest_lead_s;
+}
+
+static size_t
+bytes_of (const AVFrame *frame)
+{
+  size_t planes = av_sample_fmt_is_planar (frame->format) ? frame->ch_layout.nb_channels : 1;
+
+  return FRAME_OVERHEAD_BYTES + (frame->buf[0] ? planes * frame->buf[0]->size : 0);
 }
 
 static void
@@ -103,17 +157,18 @@ enqueue (CliDecoder *decoder, AVFrame *frame)
 {
   bool is_first = decoder->decoded_s == 0;
 
-  if (frame->pts != AV_NOPTS_VALUE && (decoder->follows_stamps || is_first))
-    decoder->newest_lead_s =
-        (double) frame->pts * av_q2d (decoder->demuxer->track->time_base) - decoder->decoded_s;
+  decoder->newest_lead_s = lead_of_s (decoder, frame->pts);
   if (is_first)
     decoder->honoured_lead_s = decoder->previous_lead_s = decoder->newest_lead_s;
   else
     decoder->damaged_packets += decoder->rejected_packets;
   decoder->rejected_packets = 0;
   decoder->decoded_s += length_s (frame);
-  g_queue_push_tail (
-      &decoder->queue, g_memdup2 (&(Queued){ frame, decoder->newest_lead_s }, sizeof (Queued)));
+
+  Queued queued = { frame, decoder->newest_lead_s, bytes_of (frame),
+    cli_headers_describe (&decoder->headers, decoder->codec, frame) };
+  decoder->queued_bytes += queued.bytes;
+  g_queue_push_tail (&decoder->queue, g_memdup2 (&queued, sizeof queued));
 }
 
 /* What an MP4 file's encoder added at the end, by iTunes's tag or else by the edit list. */
@@ -177,28 +232,125 @@ starts_vorbis_part (const CliDecoder *decoder)
           av_packet_get_side_data (packet, AV_PKT_DATA_NEW_EXTRADATA, NULL));
 }
 
+/* Queues a frame without samples in the packet's place, if that is allowed and exact. */
 static bool
-decode_packet (CliDecoder *decoder, GError **error)
+skip_packet (CliDecoder *decoder)
+{
+  const AVCodecContext *codec = decoder->codec;
+  const AVPacket *packet = decoder->packet;
+
+  if (decoder->skip_s <= 0 || decoder->decoded_s == 0)
+    return false;
+
+  CliSpan span = cli_skipping_span (decoder->codec, packet);
+  if (span.frames <= 0)
+    return decoder->is_skipping = false;
+  if (span.is_entry) {
+    /* The queue may hold a gap that is not yet counted. */
+    double end_s = decoder->decoded_s + decoder->gaps_s +
+        (double) span.frames / codec->sample_rate +
+        fmax (lead_of_s (decoder, packet->pts) - decoder->honoured_lead_s, 0);
+
+    if (decoder->is_skipping && end_s >= decoder->skip_s)
+      avcodec_flush_buffers (decoder->codec);
+    decoder->is_skipping = end_s < decoder->skip_s;
+  }
+  if (!decoder->is_skipping)
+    return false;
+
+  AVFrame *frame = cli_allocated (av_frame_alloc ());
+  frame->format = codec->sample_fmt;
+  frame->sample_rate = codec->sample_rate;
+  frame->nb_samples = span.frames;
+  frame->pts = packet->pts;
+  av_channel_layout_copy (&frame->ch_layout, &codec->ch_layout);
+  enqueue (decoder, frame);
+  return true;
+}
+
+static bool
+send_packet (CliDecoder *decoder, GError **error)
 {
   if (!cli_demuxer_next (decoder->demuxer, decoder->packet, error))
     return false;
-
-  bool is_end = decoder->packet->size == 0;
+  decoder->is_draining = decoder->packet->size == 0;
+  if (!decoder->is_draining) {
+    cli_headers_read (&decoder->headers, decoder->packet);
+    if (skip_packet (decoder))
+      return true;
+  }
   /* A part's first packet only primes the decoder. */
   if (starts_vorbis_part (decoder))
     avcodec_flush_buffers (decoder->codec);
+  decoder->rejected_packets +=
+      avcodec_send_packet (decoder->codec, decoder->is_draining ? NULL : decoder->packet) < 0;
+  decoder->may_have_frames = true;
+  return true;
+}
 
-  int status = avcodec_send_packet (decoder->codec, is_end ? NULL : decoder->packet);
-  decoder->rejected_packets += status < 0;
-  do {
-    g_autoptr (AVFrame) frame = cli_allocated (av_frame_alloc ());
+/* One at a time, since a small packet can hold any number of them. */
+static bool
+receive_frame (CliDecoder *decoder, GError **error)
+{
+  g_autoptr (AVFrame) frame = cli_allocated (av_frame_alloc ());
+  int status = avcodec_receive_frame (decoder->codec, frame);
 
-    status = avcodec_receive_frame (decoder->codec, frame);
-    if (status >= 0 && frame->nb_samples > 0 && frame->sample_rate > 0)
+  if (status >= 0) {
+    if (frame->nb_samples > 0 && frame->sample_rate > 0)
       enqueue (decoder, g_steal_pointer (&frame));
-  } while (status >= 0);
+    return true;
+  }
+  decoder->may_have_frames = false;
   decoder->rejected_packets += status != AVERROR (EAGAIN) && status != AVERROR_EOF;
-  return !is_end || finish (decoder, error);
+  /* After good sound, it is one more damaged packet. */
+  if (decoder->met_huge_frame && decoder->decoded_s == 0)
+    return cli_fail_on (error, CLI_EXIT_INPUT, decoder->demuxer->file->name,
+        "has a packet of more samples than the limit of %d", CLI_MOST_FRAME_SAMPLES);
+  return !decoder->is_draining || finish (decoder, error);
+}
+
+static bool
+wants_more (const CliDecoder *decoder)
+{
+  return !decoder->ended && decoder->queued_bytes < CLI_MOST_QUEUED_BYTES &&
+      (decoder->queue.length < LOOKAHEAD_FRAMES ||
+          decoder->decoded_s - decoder->given_s < LOOKAHEAD_S);
+}
+
+/* Gaps, and sound at a rate that must be raised, make much output from few bytes. */
+static bool
+check_growth (CliDecoder *decoder, const CliDecoded *decoded, GError **error)
+{
+  const CliDemuxer *demuxer = decoder->demuxer;
+  int rate_hz = decoded->frame->sample_rate;
+  bool is_slow = rate_hz >= CLI_LOWEST_RATE_HZ && rate_hz < STAGE_MIN_RATE_HZ;
+
+  if (decoded->gap_s <= 0 && !is_slow)
+    return true;
+
+  gint64 bytes = MAX (demuxer->file->size, demuxer->offset);
+  double limit_s = CLI_FREE_SILENCE_S + (double) bytes / CLI_BYTES_PER_SILENT_S;
+  double weight =
+      (double) CLAMP (rate_hz, CLI_SILENCE_RATE_HZ, STAGE_MAX_RATE_HZ) / CLI_SILENCE_RATE_HZ;
+
+  decoder->made_up_s +=
+      weight * fmax (decoded->gap_s, 0) + (is_slow ? length_s (decoded->frame) : 0);
+  return decoder->made_up_s <= limit_s ||
+      cli_fail_on (error, CLI_EXIT_INPUT, demuxer->file->name,
+          "%s at least %.0f seconds at %d Hz, and the limit for %" G_GINT64_FORMAT " bytes is %.0f",
+          decoded->gap_s > 0 ? "its stamps leave gaps of" : "its few bytes stand for",
+          decoder->made_up_s / weight, rate_hz, bytes, limit_s / weight);
+}
+
+/* A flag that differs from those on both sides of it is a damaged bit. */
+static void
+steady_dual_mono (CliDecoder *decoder, CliStated *stated)
+{
+  const Queued *after = g_queue_peek_head (&decoder->queue);
+
+  if (after && decoder->given_s > 0 && after->stated.is_dual_mono == decoder->was_dual_mono)
+    stated->is_dual_mono = decoder->was_dual_mono;
+  decoder->was_dual_mono = stated->is_dual_mono;
 }
 
 /* How far every frame in the queue is from where the sound would put it. */
@@ -220,10 +372,8 @@ lasting_step_s (const CliDecoder *decoder)
 bool
 cli_decoder_next (CliDecoder *decoder, CliDecoded *decoded, GError **error)
 {
-  while (!decoder->ended &&
-      (decoder->queue.length < LOOKAHEAD_FRAMES ||
-          decoder->decoded_s - decoder->given_s < LOOKAHEAD_S))
-    if (!decode_packet (decoder, error))
+  while (wants_more (decoder))
+    if (!(decoder->may_have_frames ? receive_frame : send_packet) (decoder, error))
       return false;
   *decoded = (CliDecoded){ .damaged_packets = decoder->damaged_packets };
   if (decoder->queue.length == 0)
@@ -240,9 +390,18 @@ cli_decoder_next (CliDecoder *decoder, CliDecoded *decoded, GError **error)
   }
   decoded->frame = next->frame;
   decoded->time_s = decoder->given_s + decoder->honoured_lead_s;
+  decoded->stated = next->stated;
+  steady_dual_mono (decoder, &decoded->stated);
   decoder->previous_lead_s = next->lead_s;
+  decoder->queued_bytes -= next->bytes;
   decoder->given_s += length_s (next->frame);
-  return true;
+  decoder->gaps_s += decoded->gap_s;
+  decoded->is_skipped = !next->frame->buf[0] ||
+      (decoder->skip_s > 0 && decoder->given_s + decoder->gaps_s < decoder->skip_s);
+  if (check_growth (decoder, decoded, error))
+    return true;
+  av_frame_free (&decoded->frame);
+  return false;
 }
 
 unsigned

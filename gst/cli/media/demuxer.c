@@ -4,6 +4,8 @@
 #include <gst/tag/tag.h>
 #include <libavutil/avstring.h>
 
+#include "gst/cli/media/aside.h"
+#include "gst/cli/media/bounds.h"
 #include "gst/cli/media/containers.h"
 
 enum {
@@ -40,6 +42,11 @@ seek (void *data, int64_t offset, int whence)
 static bool
 fail (const CliDemuxer *demuxer, const char *cause, GError **error)
 {
+  if (demuxer->read_errno == CLI_FILE_HEAD_IS_FULL)
+    return cli_fail_on (error, CLI_EXIT_INPUT, demuxer->file->name,
+        "its sound does not start in the first %d MB, the limit from pipe to pipe; "
+        "read or write a file",
+        CLI_MOST_REMEMBERED_MB);
   return cli_fail_on (error, CLI_EXIT_INPUT, demuxer->file->name, "%s",
       demuxer->read_errno ? g_strerror (demuxer->read_errno) : cause);
 }
@@ -98,10 +105,8 @@ speaks (const AVStream *stream, const char *language)
 static int
 merit (const AVStream *stream)
 {
-  const int aside = AV_DISPOSITION_COMMENT | AV_DISPOSITION_VISUAL_IMPAIRED;
-
   return 4 * (stream->codecpar->ch_layout.nb_channels > 0) +
-      2 * !!(stream->disposition & AV_DISPOSITION_DEFAULT) + !(stream->disposition & aside);
+      2 * !!(stream->disposition & AV_DISPOSITION_DEFAULT) + !cli_stream_is_aside (stream);
 }
 
 static AVStream *

@@ -1,12 +1,17 @@
 #include "gst/cli/media/file.h"
 
-#include <errno.h>
 #include <fcntl.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "gst/cli/media/bounds.h"
 #include "gst/cli/media/extent.h"
 #include "gst/cli/output.h"
+
+enum {
+  /* Of any pipe, so that its headers can be looked at. */
+  ALWAYS_REMEMBERED_BYTES = 1 << 20
+};
 
 CliFile *
 cli_file_new (const char *name, int fd)
@@ -66,18 +71,33 @@ cli_file_open (const char *path, bool may_be_cut, GError **error)
   return check_size (file, error) ? g_steal_pointer (&file) : NULL;
 }
 
+static int
+open_nameless (const char *folder)
+{
+  int fd = -1;
+
+#ifdef O_TMPFILE
+  fd = open (folder, O_TMPFILE | O_RDWR | O_CLOEXEC, S_IRUSR | S_IWUSR);
+#endif
+  if (fd >= 0)
+    return fd;
+
+  /* On other file systems it has a name for an instant. */
+  g_autofree char *path = g_build_filename (folder, ".soundstage-XXXXXX", NULL);
+  if ((fd = g_mkstemp_full (path, O_RDWR | O_CLOEXEC, S_IRUSR | S_IWUSR)) >= 0)
+    unlink (path);
+  return fd;
+}
+
 bool
 cli_file_spool (CliFile *file, const char *beside, GError **error)
 {
   g_autofree char *folder = g_path_get_dirname (beside);
-  g_autofree char *path = g_build_filename (folder, ".soundstage-XXXXXX", NULL);
-  int spool = g_mkstemp (path);
+  int spool = open_nameless (folder);
   char bytes[1 << 16];
   ssize_t count = 0;
   bool written = spool >= 0;
 
-  if (written)
-    unlink (path);
   for (file->size = 0; written && (count = read (file->fd, bytes, sizeof bytes)) > 0;) {
     written = cli_write_all (spool, bytes, (size_t) count);
     file->size += count;
@@ -102,9 +122,22 @@ cli_file_read (CliFile *file, void *data, size_t size, gint64 offset)
     memcpy (data, file->head->data + offset, size);
     return (ssize_t) size;
   }
+  if (file->remembers && file->head->len >= CLI_MOST_REMEMBERED_MB << 20) {
+    errno = CLI_FILE_HEAD_IS_FULL;
+    return -1;
+  }
 
   ssize_t count = read (file->fd, data, size);
-  if (count > 0 && file->remembers)
+  if (count > 0 && (file->remembers || file->head->len < ALWAYS_REMEMBERED_BYTES))
     g_byte_array_append (file->head, data, (guint) count);
   return count;
+}
+
+size_t
+cli_file_peek (CliFile *file, void *data, size_t size, gint64 offset)
+{
+  bool is_at_hand = offset >= 0 && (file->size >= 0 || offset < file->head->len);
+  ssize_t count = is_at_hand ? cli_file_read (file, data, size, offset) : 0;
+
+  return (size_t) MAX (count, 0);
 }

@@ -1,6 +1,7 @@
 /* The bytes of an input: a local file or a pipe. Errors name it and the cause. */
 #pragma once
 
+#include <errno.h>
 #include <sys/types.h>
 
 #include "gst/cli/command.h"
@@ -26,5 +27,10 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (CliFile, cli_file_free)
 /* Reads a pipe to its end, into a nameless file in the folder of `beside`, and becomes that. */
 bool cli_file_spool (CliFile *file, const char *beside, GError **error);
 
+/* The errno of a pipe that would have to remember more than its limit. */
+#define CLI_FILE_HEAD_IS_FULL ENOBUFS
+
 /* As pread(). A pipe must be read in order. */
 ssize_t cli_file_read (CliFile *file, void *data, size_t size, gint64 offset);
+/* Gives the count, and takes nothing from a pipe: of that it sees the start that has been read. */
+size_t cli_file_peek (CliFile *file, void *data, size_t size, gint64 offset);

@@ -15,6 +15,7 @@ typedef struct {
   double start_s;                /* on the file's timeline */
   unsigned damaged_packets;
   bool changes_layout;
+  bool is_ambisonic; /* so its channels are no speakers, whatever the layout says */
   /* What most of the track so far says; for dual mono and objects, what any of it says. */
   CliStated stated;
 } CliAudioInfo;
@@ -33,7 +34,8 @@ typedef struct CliReader CliReader;
  * NULL. */
 CliReader *cli_reader_new (
     CliDemuxer *demuxer, unsigned rate_hz, const char *label, GError **error);
-/* The same for a part of it, or for it as a decoder would play it. It shows no progress. */
+/* The same for a part of it, or for it as a decoder would play it. It shows no progress, and its
+ * info is of that part alone. It refuses ambisonics, unless channels are named. */
 CliReader *cli_reader_new_selected (
     CliDemuxer *demuxer, const CliSelection *selection, unsigned rate_hz, GError **error);
 void cli_reader_free (CliReader *reader);
