@@ -90,6 +90,7 @@ cli_sources = shared_sources + cli_output_sources + files(
   'media/picks.c',
   'media/reader.c',
   'media/resampler.c',
+  'media/services.c',
   'media/skipping.c',
   'media/tally.c',
   'news.c',

@@ -36,7 +36,7 @@ enum {
 typedef struct {
   CliBits bits;
   size_t bytes; /* 0 where the header is not valid */
-  unsigned type, substream, mode, blocks;
+  unsigned type, substream, mode, blocks, service;
   CliStated stated;
 } Frame;
 
@@ -123,7 +123,7 @@ read_plain (Frame *frame)
   cli_bits_skip (bits, 16); /* crc1 */
   unsigned rate_code = field (frame, 2), size_code = field (frame, 6), syntax = field (frame, 5);
   frame->bytes = plain_bytes (rate_code, size_code);
-  cli_bits_skip (bits, 3); /* bsmod */
+  frame->service = field (frame, 3);
   frame->mode = field (frame, 3);
   if (has_center (frame))
     set_center (frame, center_codes[field (frame, 2)]);
@@ -183,11 +183,12 @@ read_mixing (Frame *frame, bool has_lfe)
 }
 
 static void
-skip_information (Frame *frame, bool has_half_rate)
+read_information (Frame *frame, bool has_half_rate)
 {
   CliBits *bits = &frame->bits;
 
-  cli_bits_skip (bits, 5); /* bsmod, copyrightb, origbs */
+  frame->service = field (frame, 3);
+  cli_bits_skip (bits, 2); /* copyrightb, origbs */
   if (frame->mode == STEREO)
     cli_bits_skip (bits, 4); /* dsurmod, dheadphonmod */
   if (frame->mode >= TWO_SURROUNDS)
@@ -221,7 +222,7 @@ read_enhanced (Frame *frame)
   if (field (frame, 1))
     read_mixing (frame, has_lfe);
   if (field (frame, 1))
-    skip_information (frame, has_half_rate);
+    read_information (frame, has_half_rate);
   if (frame->type == INDEPENDENT && frame->blocks != 6)
     cli_bits_skip (bits, 1); /* convsync */
   if (frame->type == CONVERTED && (frame->blocks == 6 || field (frame, 1)))
@@ -260,11 +261,17 @@ says_the_same (const CliStated *a, const CliStated *b)
       a->surround_mix == b->surround_mix && !a->objects == !b->objects;
 }
 
+static bool
+starts_programme (const Frame *frame)
+{
+  return frame->bytes > 0 && frame->type != DEPENDENT && frame->substream == 0;
+}
+
 static void
 read_programme (const uint8_t *data, size_t size, CliStated *stated)
 {
   Frame first = read_frame (data, size);
-  if (first.bytes == 0 || first.type == DEPENDENT || first.substream > 0)
+  if (!starts_programme (&first))
     return;
 
   /* A disc has plain AC-3 first, and its objects in a dependent substream. */
@@ -295,4 +302,16 @@ cli_ac3_read (const uint8_t *data, size_t size, CliStated *stated)
       return;
     }
   }
+}
+
+/* FFmpeg numbers the services as table 5.7 does, whose last code has two meanings. */
+bool
+cli_ac3_read_service (const uint8_t *data, size_t size, enum AVAudioServiceType *service)
+{
+  Frame frame = read_frame (data, size);
+
+  *service = frame.service == AV_AUDIO_SERVICE_TYPE_VOICE_OVER && frame.mode != MONO
+      ? AV_AUDIO_SERVICE_TYPE_KARAOKE
+      : (enum AVAudioServiceType) frame.service;
+  return starts_programme (&frame) && is_intact (&frame);
 }

@@ -40,7 +40,7 @@ is_titled_aside (const AVStream *stream, const char *key)
   return mentions (stream, key, titles) && !mentions (stream, key, denials);
 }
 
-/* AC-3's bsmod, as MP4 repeats it, or the label of a channel in MXF. */
+/* As MP4 states it of AC-3, or MXF of a channel. */
 static bool
 is_associated_service (const AVStream *stream)
 {

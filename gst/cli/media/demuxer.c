@@ -7,6 +7,7 @@
 #include "gst/cli/media/aside.h"
 #include "gst/cli/media/bounds.h"
 #include "gst/cli/media/containers.h"
+#include "gst/cli/media/services.h"
 
 enum {
   /* A broadcast's or a disc's tracks can start well into the file. */
@@ -173,14 +174,17 @@ cli_demuxer_new (CliFile *file, const char *track, GError **error)
   g_autoptr (CliDemuxer) demuxer = g_new0 (CliDemuxer, 1);
 
   demuxer->file = file;
-  return open_container (demuxer, error) && (demuxer->track = find_track (demuxer, track, error))
-      ? g_steal_pointer (&demuxer)
-      : NULL;
+  if (!open_container (demuxer, error))
+    return NULL;
+  cli_services_flag (demuxer->format, &demuxer->ahead);
+  demuxer->track = find_track (demuxer, track, error);
+  return demuxer->track ? g_steal_pointer (&demuxer) : NULL;
 }
 
 void
 cli_demuxer_free (CliDemuxer *demuxer)
 {
+  g_queue_clear_full (&demuxer->ahead, (GDestroyNotify) cli_av_packet_free);
   g_free (demuxer->clock);
   avformat_close_input (&demuxer->format);
   cli_io_free (demuxer->io);
@@ -201,12 +205,23 @@ refuses_chained_part (const CliDemuxer *demuxer, int status)
       cli_demuxer_is (demuxer, "ogg");
 }
 
+static int
+read_packet (CliDemuxer *demuxer, AVPacket *packet)
+{
+  g_autoptr (AVPacket) early = g_queue_pop_head (&demuxer->ahead);
+
+  av_packet_unref (packet);
+  if (!early)
+    return av_read_frame (demuxer->format, packet);
+  av_packet_move_ref (packet, early);
+  return 0;
+}
+
 bool
 cli_demuxer_read (CliDemuxer *demuxer, AVPacket *packet, GError **error)
 {
   for (unsigned failures = 0; failures < MOST_FAILED_READS;) {
-    av_packet_unref (packet);
-    int status = av_read_frame (demuxer->format, packet);
+    int status = read_packet (demuxer, packet);
 
     if (demuxer->read_errno)
       return fail (demuxer, NULL, error);

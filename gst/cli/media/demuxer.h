@@ -20,6 +20,7 @@ typedef struct {
 
   AVIOContext *io;
   CliClock *clock;
+  GQueue ahead; /* packets that were read while it opened */
   gint64 offset;
   int read_errno;
 } CliDemuxer;
