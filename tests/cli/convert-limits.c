@@ -45,14 +45,14 @@ test_rates (void)
   g_assert_cmpfloat (decibels (rest / tone), <, -80);
 }
 
-/* TTA's frames last about a second, whatever the rate. */
+/* ALAC's header states the length of a packet, here made 4,194,304 frames of six channels. */
 static void
 test_huge_frame (void)
 {
-  shell_run (FFMPEG_COMMAND " -f lavfi -t 0.001 -i anullsrc=r=1000000:cl=hexadecagonal wide.tta"
-                            " -ar 1010000 huge.tta");
-  shell_run (CONVERT " wide.tta wide.wav");
-  assert_fails (3, "more samples than the limit", CONVERT " huge.tta no.wav");
+  shell_run (FFMPEG_COMMAND " -f lavfi -t 1 -i anullsrc=cl=5.1 -c:a alac huge.m4a");
+  shell_run ("at=$(grep -abo alac huge.m4a | tail -1 | cut -d: -f1); printf '\\0\\100\\0\\0'"
+             " | dd of=huge.m4a bs=1 seek=$((at + 8)) conv=notrunc");
+  assert_fails (3, "more samples than the limit", CONVERT " huge.m4a no.wav");
 }
 
 /* Of raw pictures, 3 MB to the second. */
