@@ -284,24 +284,26 @@ read_programme (const uint8_t *data, size_t size, CliStated *stated)
     *stated = first.stated;
 }
 
+static void
+read_swapped (const uint8_t *data, size_t size, CliStated *stated)
+{
+  uint8_t words[2 * MOST_FRAME_BYTES] = { 0 };
+
+  size = MIN (size, sizeof words) / 2 * 2;
+  for (size_t i = 0; i < size; i++)
+    words[i] = data[i ^ 1];
+  read_programme (words, size, stated);
+}
+
+/* As the decoder does, it passes over junk, and takes words in either order. */
 void
 cli_ac3_read (const uint8_t *data, size_t size, CliStated *stated)
 {
-  uint8_t swapped[2 * MOST_FRAME_BYTES];
-
-  /* As the decoder does, it passes over junk, and takes words in either order. */
-  for (; size >= LEAST_FRAME_BYTES; data++, size--) {
-    if (AV_RL16 (data) == SYNC_WORD) {
-      size = MIN (size, sizeof swapped) / 2 * 2;
-      for (size_t i = 0; i < size; i++)
-        swapped[i] = data[i ^ 1];
-      data = swapped;
-    }
-    if (AV_RB16 (data) == SYNC_WORD) {
-      read_programme (data, size, stated);
+  for (; size >= LEAST_FRAME_BYTES; data++, size--)
+    if (AV_RB16 (data) == SYNC_WORD || AV_RL16 (data) == SYNC_WORD) {
+      (AV_RB16 (data) == SYNC_WORD ? read_programme : read_swapped) (data, size, stated);
       return;
     }
-  }
 }
 
 /* FFmpeg numbers the services as table 5.7 does, whose last code has two meanings. */

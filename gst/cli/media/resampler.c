@@ -40,107 +40,113 @@ phase_bits (int in_hz, int out_hz)
 }
 
 static bool
-open_context (CliResampler *self)
+open_context (CliResampler *resampler)
 {
   AVChannelLayout any = { .order = AV_CHANNEL_ORDER_UNSPEC,
-    .nb_channels = self->channels.nb_channels };
+    .nb_channels = resampler->channels.nb_channels };
 
-  return swr_alloc_set_opts2 (&self->context, &any, AV_SAMPLE_FMT_FLT, self->out_hz, &any,
-             self->format, self->in_hz, 0, NULL) >= 0 &&
-      av_opt_set_int (self->context, "filter_size", TAPS, 0) >= 0 &&
-      av_opt_set_int (self->context, "phase_shift", phase_bits (self->in_hz, self->out_hz), 0) >=
+  return swr_alloc_set_opts2 (&resampler->context, &any, AV_SAMPLE_FMT_FLT, resampler->out_hz, &any,
+             resampler->format, resampler->in_hz, 0, NULL) >= 0 &&
+      av_opt_set_int (resampler->context, "filter_size", TAPS, 0) >= 0 &&
+      av_opt_set_int (resampler->context, "phase_shift",
+          phase_bits (resampler->in_hz, resampler->out_hz), 0) >= 0 &&
+      av_opt_set_sample_fmt (resampler->context, "internal_sample_fmt", AV_SAMPLE_FMT_FLTP, 0) >=
       0 &&
-      av_opt_set_sample_fmt (self->context, "internal_sample_fmt", AV_SAMPLE_FMT_FLTP, 0) >= 0 &&
-      swr_init (self->context) >= 0;
+      swr_init (resampler->context) >= 0;
 }
 
 CliResampler *
 cli_resampler_new (const AVFrame *model, unsigned rate_hz, const char *name, GError **error)
 {
-  g_autoptr (CliResampler) self = g_new (CliResampler, 1);
+  g_autoptr (CliResampler) resampler = g_new (CliResampler, 1);
   int count = model->ch_layout.nb_channels;
 
-  *self = (CliResampler){ .format = model->format,
+  *resampler = (CliResampler){ .format = model->format,
     .in_hz = model->sample_rate,
     .out_hz = (int) rate_hz,
     .samples = g_array_new (FALSE, FALSE, sizeof (float)) };
-  if (count >= 1 && count <= STAGE_MAX_CHANNELS && self->in_hz >= CLI_LOWEST_RATE_HZ &&
-      self->in_hz <= CLI_HIGHEST_RATE_HZ &&
-      av_channel_layout_copy (&self->channels, &model->ch_layout) >= 0 && open_context (self))
-    return g_steal_pointer (&self);
+  if (count >= 1 && count <= STAGE_MAX_CHANNELS && resampler->in_hz >= CLI_LOWEST_RATE_HZ &&
+      resampler->in_hz <= CLI_HIGHEST_RATE_HZ &&
+      av_channel_layout_copy (&resampler->channels, &model->ch_layout) >= 0 &&
+      open_context (resampler))
+    return g_steal_pointer (&resampler);
   cli_fail_on (error, CLI_EXIT_INPUT, name,
       "cannot be decoded: it has %d channels at %d Hz; the limits are %d channels, and %d to %d Hz",
-      count, self->in_hz, STAGE_MAX_CHANNELS, CLI_LOWEST_RATE_HZ, CLI_HIGHEST_RATE_HZ);
+      count, resampler->in_hz, STAGE_MAX_CHANNELS, CLI_LOWEST_RATE_HZ, CLI_HIGHEST_RATE_HZ);
   return NULL;
 }
 
 void
-cli_resampler_free (CliResampler *self)
+cli_resampler_free (CliResampler *resampler)
 {
-  swr_free (&self->context);
-  av_channel_layout_uninit (&self->channels);
-  g_array_unref (self->samples);
-  g_free (self);
+  swr_free (&resampler->context);
+  av_channel_layout_uninit (&resampler->channels);
+  g_array_unref (resampler->samples);
+  g_free (resampler);
 }
 
 bool
-cli_resampler_takes (const CliResampler *self, const AVFrame *frame)
+cli_resampler_takes (const CliResampler *resampler, const AVFrame *frame)
 {
-  return frame->format == self->format && frame->sample_rate == self->in_hz &&
-      av_channel_layout_compare (&frame->ch_layout, &self->channels) == 0;
+  return frame->format == resampler->format && frame->sample_rate == resampler->in_hz &&
+      av_channel_layout_compare (&frame->ch_layout, &resampler->channels) == 0;
 }
 
 static CliPiece
-run (CliResampler *self, const uint8_t **planes, int count)
+run (CliResampler *resampler, const uint8_t **planes, int count)
 {
-  unsigned channels = (unsigned) self->channels.nb_channels;
+  unsigned channels = (unsigned) resampler->channels.nb_channels;
 
-  if (self->owed_frames > 0)
-    swr_inject_silence (self->context, (int) self->owed_frames);
-  self->owed_frames = 0;
+  if (resampler->owed_frames > 0)
+    swr_inject_silence (resampler->context, (int) resampler->owed_frames);
+  resampler->owed_frames = 0;
 
-  int room = MAX (swr_get_out_samples (self->context, count), 1);
-  float *samples = (float *) g_array_set_size (self->samples, (guint) room * channels)->data;
-  int made = swr_convert (self->context, (uint8_t **) &samples, room, planes, count);
+  int room = MAX (swr_get_out_samples (resampler->context, count), 1);
+  float *samples = (float *) g_array_set_size (resampler->samples, (guint) room * channels)->data;
+  int made = swr_convert (resampler->context, (uint8_t **) &samples, room, planes, count);
 
   return (CliPiece){ samples, (size_t) MAX (made, 0), channels };
 }
 
 CliPiece
-cli_resampler_convert (CliResampler *self, const AVFrame *frame, int *used)
+cli_resampler_convert (CliResampler *resampler, const AVFrame *frame, int *used)
 {
-  bool is_planar = av_sample_fmt_is_planar (self->format);
-  int channels = self->channels.nb_channels;
+  bool is_planar = av_sample_fmt_is_planar (resampler->format);
+  int channels = resampler->channels.nb_channels;
   size_t offset =
-      (size_t) *used * av_get_bytes_per_sample (self->format) * (is_planar ? 1 : channels);
-  gint64 most = av_rescale_rnd (MOST_PIECE_FRAMES, self->in_hz, self->out_hz, AV_ROUND_UP);
+      (size_t) *used * av_get_bytes_per_sample (resampler->format) * (is_planar ? 1 : channels);
+  gint64 most =
+      av_rescale_rnd (MOST_PIECE_FRAMES, resampler->in_hz, resampler->out_hz, AV_ROUND_UP);
   int count = (int) MIN (frame->nb_samples - *used, most);
   const uint8_t *planes[STAGE_MAX_CHANNELS];
 
   for (int p = 0; p < (is_planar ? channels : 1); p++)
     planes[p] = frame->extended_data[p] + offset;
   *used += count;
-  return run (self, planes, count);
+  return run (resampler, planes, count);
 }
 
 /* Leaving out whole periods of the two rates keeps the filter's phase. Some input stays owed, since
  * the filter gives nothing at all for less than its length. */
 CliPiece
-cli_resampler_skip (CliResampler *self, const AVFrame *frame, int *used)
+cli_resampler_skip (CliResampler *resampler, const AVFrame *frame, int *used)
 {
-  gint64 common_hz = av_gcd (self->in_hz, self->out_hz), period = self->in_hz / common_hz;
-  gint64 kept = self->in_hz == self->out_hz ? 0 : 2 * filter_frames (self->in_hz, self->out_hz);
+  gint64 common_hz = av_gcd (resampler->in_hz, resampler->out_hz),
+         period = resampler->in_hz / common_hz;
+  gint64 kept = resampler->in_hz == resampler->out_hz
+      ? 0
+      : 2 * filter_frames (resampler->in_hz, resampler->out_hz);
 
-  self->owed_frames += frame->nb_samples - *used;
+  resampler->owed_frames += frame->nb_samples - *used;
   *used = frame->nb_samples;
 
-  gint64 periods = MAX (self->owed_frames - kept, 0) / period;
-  self->owed_frames -= periods * period;
-  return (CliPiece){ .frames = (size_t) (periods * (self->out_hz / common_hz)) };
+  gint64 periods = MAX (resampler->owed_frames - kept, 0) / period;
+  resampler->owed_frames -= periods * period;
+  return (CliPiece){ .frames = (size_t) (periods * (resampler->out_hz / common_hz)) };
 }
 
 CliPiece
-cli_resampler_drain (CliResampler *self)
+cli_resampler_drain (CliResampler *resampler)
 {
-  return run (self, NULL, 0);
+  return run (resampler, NULL, 0);
 }
