@@ -26,19 +26,33 @@ test_gaps (void)
   assert_fails (3, "gaps of at least 60 seconds", CONVERT " fast.mka no.flac");
 }
 
+/* Of a conversion into tone.wav. The sanitizer must not hold on to what is freed. */
+static double
+peak_mb (const char *path)
+{
+  return shell_number (
+             "ASAN_OPTIONS=$ASAN_OPTIONS:quarantine_size_mb=0 command time -o kb -f %%M " CONVERT
+             " %s tone.wav && cat kb",
+             path) /
+      1024;
+}
+
 static void
 test_rates (void)
 {
   shell_run (FFMPEG_COMMAND " -f lavfi -i 'aevalsrc=0.5*sin(2*PI*1000*t):s=6143999:d=0.2'"
-                            " -f lavfi -t 1000 -i anullsrc=r=100:cl=mono -map 0 odd.wav"
+                            " -f lavfi -t 1000 -i anullsrc=r=100:cl=mono -map 0 odd.wav -map 0 -af "
+                            "asetrate=6144000 even.wav"
                             " -map 0 -af asetrate=6144001 over.wav -map 1 slow.wav"
                             " -map 1 -frame_size 60000 -metadata_header_padding 0 slow.flac");
   assert_fails (3, "6144001 Hz; the limits", CONVERT " over.wav no.wav");
   assert_fails (3, "at 100 Hz, and the limit", CONVERT " slow.flac no.wav");
   shell_run (CONVERT " --start 999 slow.wav end.wav");
 
-  /* The filter has fewer phases at this rate, and is still clean. */
-  shell_run (CONVERT " odd.wav tone.wav");
+  /* The filter has fewer phases at this rate, where all would take 69 MB, and is still clean. */
+  double usual_mb = peak_mb ("even.wav");
+  g_assert_cmpfloat (peak_mb ("odd.wav") - usual_mb, <, 35);
+
   g_autoptr (Audio) out = ffmpeg_read ("tone.wav", NULL);
   double rest, tone = measure_tone_power (out->planes[0] + 2400, 4800, 1000.0 / 48000, &rest);
   g_assert_cmpfloat_with_epsilon (tone, 0.125, 1e-4);
