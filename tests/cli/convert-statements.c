@@ -252,7 +252,8 @@ test_mpeg_dual_channel (void)
   mark_dual_channel ("s.mp3", "d.mp3", 0, 100);
   mark_dual_channel ("s.mp2", "hit.mp2", 10, 1);
   assert_takes_first_programme ("d.mp2");
-  assert_takes_first_programme ("d.mp3");
+  assert_fails (0, "flagged as dual mono", CONVERT "d.mp3 flagged.wav");
+  shell_run (CONVERT "s.mp3 unflagged.wav && cmp flagged.wav unflagged.wav");
   assert_says ("hit.mp2", "dual mono", FALSE);
 
   shell_run ("cat s.mp2 d.mp2 s.mp2 > news.mp2 && " CONVERT "-l mono news.mp2 news.wav && " CONVERT

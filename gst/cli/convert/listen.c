@@ -6,11 +6,13 @@
 #define DRY_RUN_S 30.0
 
 static CliSelection
-selection_for (const CliConversion *conversion, const CliSound *sound, bool is_heard)
+selection_for (const CliConversion *conversion, const CliSound *sound, unsigned p, bool is_heard)
 {
   CliSelection selection = conversion->options->selection;
 
-  selection.splits_dual_mono = !cli_chain_knows_source (sound->chain);
+  /* Encoders of MP3 offered "dual channel" as one more way to store stereo music. */
+  selection.splits_dual_mono =
+      !cli_chain_knows_source (sound->chain) && sound->takes[p].codec != AV_CODEC_ID_MP3;
   /* A pipe cannot go back from an excerpt's start. */
   if (is_heard && conversion->parts->file->size < 0)
     selection.start_s = selection.duration_s = 0;
@@ -39,7 +41,7 @@ listen_to_part (CliConversion *conversion, unsigned p, GPtrArray *surveys, CliPr
   CliPart *part = &conversion->parts[p];
 
   CLI_FOR_EACH_CONVERTED (sound, conversion)
-    sound->takes[p].selection = selection_for (conversion, sound, true);
+    sound->takes[p].selection = selection_for (conversion, sound, p, true);
 
   g_autoptr (CliFeed) feed =
       cli_feed_new (conversion, p, &(CliFeedSetup){ .progress = progress }, error);
@@ -64,7 +66,7 @@ listen_to_part (CliConversion *conversion, unsigned p, GPtrArray *surveys, CliPr
     CliTake *take = &sound->takes[p];
 
     take->input = *cli_feed_info (feed, s);
-    take->selection = selection_for (conversion, sound, false);
+    take->selection = selection_for (conversion, sound, p, false);
     if (!sound->chain->by_parts && take->input.widest.channels > sound->widest.channels)
       sound->widest = take->input.widest;
   }

@@ -77,6 +77,11 @@ cli_statements_obey (
         "%sit is dual mono, as for two languages: taking the first; --channels 2 takes the second, "
         "and --channels 1,2 both as stereo",
         prefix);
+  else if (own->is_dual_mono && is_whole && !cli_chain_knows_source (sound->chain))
+    cli_warn (name,
+        "%sit is flagged as dual mono, as stereo in MP3 often is: taking both channels; "
+        "--channels 1 takes the first",
+        prefix);
   if (own->has_downmix_pair && is_whole)
     cli_warn (
         name, "%sleaving out its stereo downmix (DL, DR); --channels would take that", prefix);
