@@ -68,7 +68,8 @@ follow_jump (CliClock *clock, Track *track, gint64 stamp_us)
 void
 cli_clock_restamp (CliClock *clock, const AVStream *stream, AVPacket *packet)
 {
-  Track *track = &clock->tracks[stream->index];
+  bool is_subtitle = stream->codecpar->codec_type == AVMEDIA_TYPE_SUBTITLE;
+  Track *track = is_subtitle ? &(Track){ 0 } : &clock->tracks[stream->index];
   gint64 duration_us = MIN (microseconds (packet->duration, stream), LONGEST_GAP_US);
 
   if (!cli_stream_is_audio (stream) && !cli_stream_is_video (stream)) {

@@ -9,5 +9,5 @@ typedef struct CliClock CliClock;
 /* For g_free(). */
 CliClock *cli_clock_new (const AVFormatContext *format);
 
-/* Takes the packets in the file's order, of the streams that the file had at first. */
+/* Takes the packets in the file's order, of subtitles and of the streams it had at first. */
 void cli_clock_restamp (CliClock *clock, const AVStream *stream, AVPacket *packet);

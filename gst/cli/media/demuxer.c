@@ -217,6 +217,14 @@ read_packet (CliDemuxer *demuxer, AVPacket *packet)
   return 0;
 }
 
+/* Most of a DVD's subtitles start late. */
+static bool
+is_followed (const CliDemuxer *demuxer, int index)
+{
+  return (unsigned) index < demuxer->stream_count ||
+      demuxer->format->streams[index]->codecpar->codec_type == AVMEDIA_TYPE_SUBTITLE;
+}
+
 bool
 cli_demuxer_read (CliDemuxer *demuxer, AVPacket *packet, GError **error)
 {
@@ -230,7 +238,7 @@ cli_demuxer_read (CliDemuxer *demuxer, AVPacket *packet, GError **error)
     if (status == AVERROR_EOF || (status < 0 && avio_feof (demuxer->io)))
       return true;
     failures = status < 0 ? failures + 1 : 0;
-    if (status < 0 || (unsigned) packet->stream_index >= demuxer->stream_count)
+    if (status < 0 || !is_followed (demuxer, packet->stream_index))
       continue;
     cli_clock_restamp (demuxer->clock, demuxer->format->streams[packet->stream_index], packet);
     if (packet->size > 0)

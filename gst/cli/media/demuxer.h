@@ -11,7 +11,7 @@ typedef struct {
   CliFile *file;
   AVFormatContext *format;
   AVStream *track;       /* the audio to decode */
-  unsigned stream_count; /* at first; a broadcast may add more, whose packets are dropped */
+  unsigned stream_count; /* at first; a broadcast may add more, of which subtitles are read */
   /* A reader leaves the other streams unread unless this is set. Demuxers that read the same
    * streams put them on the same timeline. */
   bool reads_all;
