@@ -27,14 +27,14 @@ enum {
 };
 
 static void
-align (CliBits *bits, size_t origin)
+align (CliBitReader *bits, size_t origin)
 {
-  cli_bits_skip (bits, (8 - (bits->position - origin) % 8) % 8);
+  cli_bits_skip (bits, (8 - (bits->at - origin) % 8) % 8);
 }
 
 /* A program_config_element. Returns whether it has two single channels in front, and no others. */
 static bool
-read_programme (CliBits *bits, size_t origin)
+read_programme (CliBitReader *bits, size_t origin)
 {
   cli_bits_skip (bits, 4 + 2 + 4); /* its tag, the object type and the rate */
 
@@ -55,16 +55,16 @@ read_programme (CliBits *bits, size_t origin)
 }
 
 static void
-skip_rate (CliBits *bits)
+skip_rate (CliBitReader *bits)
 {
   if (cli_bits_read (bits, 4) == 15)
     cli_bits_skip (bits, 24);
 }
 
 static void
-read_config (CliAacConfig *config, CliBits *bits)
+read_config (CliAacConfig *config, CliBitReader *bits)
 {
-  size_t origin = bits->position;
+  size_t origin = bits->at;
   unsigned type = cli_bits_read (bits, 5);
 
   skip_rate (bits);
@@ -84,14 +84,14 @@ read_config (CliAacConfig *config, CliBits *bits)
 void
 cli_aac_read_config (CliAacConfig *config, const uint8_t *data, size_t size)
 {
-  read_config (config, &(CliBits){ data, size, 0 });
+  read_config (config, &(CliBitReader){ data, size, 0 });
 }
 
 /* Stereo is one element for both channels, so the first one with sound tells. */
 static bool
-read_block (CliAacConfig *config, CliBits *bits)
+read_block (CliAacConfig *config, CliBitReader *bits)
 {
-  size_t origin = bits->position;
+  size_t origin = bits->at;
 
   for (;;) {
     unsigned element = cli_bits_read (bits, 3);
@@ -117,7 +117,7 @@ read_block (CliAacConfig *config, CliBits *bits)
 }
 
 static void
-read_adts (CliAacConfig *config, CliBits *bits)
+read_adts (CliAacConfig *config, CliBitReader *bits)
 {
   cli_bits_skip (bits, 1 + 2); /* the version and the layer */
 
@@ -136,18 +136,18 @@ read_adts (CliAacConfig *config, CliBits *bits)
 bool
 cli_aac_is_dual_mono (CliAacConfig *config, const uint8_t *data, size_t size)
 {
-  CliBits bits = { data, size, 0 };
+  CliBitReader bits = { data, size, 0 };
 
   if (cli_bits_read (&bits, 12) == ADTS_SYNC)
     read_adts (config, &bits);
   else
-    bits.position = 0;
+    bits.at = 0;
   return read_block (config, &bits);
 }
 
 /* A StreamMuxConfig as broadcasts have it: of version 0, with one stream and no other data. */
 static bool
-read_multiplex (CliAacConfig *config, CliBits *bits)
+read_multiplex (CliAacConfig *config, CliBitReader *bits)
 {
   if (cli_bits_read (bits, 1) != 0)
     return false;
@@ -167,7 +167,7 @@ read_multiplex (CliAacConfig *config, CliBits *bits)
 bool
 cli_latm_is_dual_mono (CliAacConfig *config, const uint8_t *data, size_t size)
 {
-  CliBits bits = { data, size, 0 };
+  CliBitReader bits = { data, size, 0 };
 
   if (cli_bits_read (&bits, 11) != LOAS_SYNC)
     return false;

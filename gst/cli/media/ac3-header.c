@@ -34,7 +34,7 @@ enum {
 };
 
 typedef struct {
-  CliBits bits;
+  CliBitReader bits;
   size_t bytes; /* 0 where the header is not valid */
   unsigned type, substream, mode, blocks, service;
   CliStated stated;
@@ -118,7 +118,7 @@ plain_bytes (unsigned rate_code, unsigned size_code)
 static void
 read_plain (Frame *frame)
 {
-  CliBits *bits = &frame->bits;
+  CliBitReader *bits = &frame->bits;
 
   cli_bits_skip (bits, 16); /* crc1 */
   unsigned rate_code = field (frame, 2), size_code = field (frame, 6), syntax = field (frame, 5);
@@ -148,7 +148,7 @@ static void
 skip_programme_mixing (Frame *frame)
 {
   static const unsigned definition_bits[] = { 0, 5, 12 };
-  CliBits *bits = &frame->bits;
+  CliBitReader *bits = &frame->bits;
 
   for (unsigned p = 0; p < programmes (frame) + 1; p++)
     cli_bits_skip_optional (bits, 6); /* pgmscl, pgmscl2, extpgmscl */
@@ -185,7 +185,7 @@ read_mixing (Frame *frame, bool has_lfe)
 static void
 read_information (Frame *frame, bool has_half_rate)
 {
-  CliBits *bits = &frame->bits;
+  CliBitReader *bits = &frame->bits;
 
   frame->service = field (frame, 3);
   cli_bits_skip (bits, 2); /* copyrightb, origbs */
@@ -202,7 +202,7 @@ static void
 read_enhanced (Frame *frame)
 {
   static const unsigned block_counts[] = { 1, 2, 3, 6 };
-  CliBits *bits = &frame->bits;
+  CliBitReader *bits = &frame->bits;
 
   frame->type = field (frame, 2);
   frame->substream = field (frame, 3);
@@ -242,7 +242,7 @@ read_frame (const uint8_t *data, size_t size)
     return frame;
   (data[5] >> 3 <= LAST_PLAIN_SYNTAX ? read_plain : read_enhanced) (&frame);
   frame.stated.is_dual_mono = frame.mode == DUAL_MONO;
-  if (frame.type == RESERVED_TYPE || frame.bytes > size || frame.bits.position > 8 * frame.bytes)
+  if (frame.type == RESERVED_TYPE || frame.bytes > size || frame.bits.at > 8 * frame.bytes)
     frame.bytes = 0;
   return frame;
 }

@@ -3,7 +3,11 @@
 #include <math.h>
 
 #include "dsp/blocks/random.h"
+#include "gst/cli/media/aac-rear.h"
+#include "gst/cli/media/aac.h"
+#include "gst/cli/media/bitrate.h"
 #include "gst/cli/media/channels.h"
+#include "gst/cli/media/dolby.h"
 
 enum {
   COMMON_RATE_HZ = 48000, /* every encoder takes it */
@@ -25,6 +29,8 @@ struct CliEncoder {
   CliMuxer *muxer;
   const CliCodec *codec;
   AVCodecContext *context;
+  CliAacRear *rear;
+  CliBitrate bitrate;
   AVStream *stream;
   unsigned bits, channels; /* 32 bits are floats */
   float gain;
@@ -38,13 +44,14 @@ struct CliEncoder {
 
 static bool
 open_codec (CliEncoder *encoder, const AVCodec *codec, StageLayout layout, unsigned rate_hz,
-    unsigned bitrate_kbps)
+    unsigned bitrate_kbps, const CliStated *stated)
 {
   enum AVSampleFormat format = encoder->bits == 16 ? AV_SAMPLE_FMT_S16
       : encoder->bits == 24                        ? AV_SAMPLE_FMT_S32
                                                    : AV_SAMPLE_FMT_FLT;
   g_autoptr (AVDictionary) options = NULL;
 
+  g_clear_pointer (&encoder->rear, cli_aac_rear_free);
   avcodec_free_context (&encoder->context);
   AVCodecContext *context = encoder->context = cli_allocated (avcodec_alloc_context3 (codec));
   context->sample_fmt = encoder->codec->is_planar ? av_get_planar_sample_fmt (format) : format;
@@ -52,7 +59,7 @@ open_codec (CliEncoder *encoder, const AVCodec *codec, StageLayout layout, unsig
   context->sample_rate = (int) rate_hz;
   context->time_base = (AVRational){ 1, (int) rate_hz };
   context->ch_layout = cli_channels_of (layout);
-  context->bit_rate = 1000 * (int64_t) bitrate_kbps;
+  context->bit_rate = 1000 * (int64_t) cli_bitrate_nearest (codec->id, rate_hz, bitrate_kbps);
   if (encoder->muxer->format->oformat->flags & AVFMT_GLOBALHEADER)
     context->flags |= AV_CODEC_FLAG_GLOBAL_HEADER;
   if (!encoder->codec->is_lossless && bitrate_kbps == 0) {
@@ -62,6 +69,11 @@ open_codec (CliEncoder *encoder, const AVCodec *codec, StageLayout layout, unsig
   /* Plain stereo needs no mapping, and not every player of Opus knows one. */
   if (layout.channels > 2 || codec->id != AV_CODEC_ID_OPUS)
     av_dict_parse_string (&options, encoder->codec->options, "=", ":", 0);
+  if (encoder->codec->has_dialnorm)
+    cli_dolby_add_options (&options, codec->id, stated);
+  if (codec->id == AV_CODEC_ID_AAC && layout.channels == 7 &&
+      !(encoder->rear = cli_aac_rear_new (context)))
+    return false;
   return avcodec_open2 (context, codec, &options) >= 0;
 }
 
@@ -87,19 +99,24 @@ cli_encoder_new (
     return NULL;
   }
   if (!(rate_hz >= STAGE_MIN_RATE_HZ && rate_hz <= STAGE_MAX_RATE_HZ &&
-          open_codec (encoder, codec, layout, rate_hz, kbps)) &&
-      !open_codec (encoder, codec, layout, COMMON_RATE_HZ, kbps)) {
+          open_codec (encoder, codec, layout, rate_hz, kbps, &encoding->stated)) &&
+      !open_codec (encoder, codec, layout, COMMON_RATE_HZ, kbps, &encoding->stated)) {
     cli_fail_on (error, CLI_EXIT_USAGE, muxer->name, "%s cannot have %u kbit/s in %s", about->label,
         kbps, target->layout->name);
     return NULL;
   }
+
+  gint64 bitrate =
+      encoder->context->bit_rate + (encoder->rear ? cli_aac_rear_bitrate (encoder->rear) : 0);
+  encoder->bitrate = (CliBitrate){ about->is_lossless ? 0 : encoding->bitrate_kbps,
+    .set_kbps = (unsigned) (bitrate / 1000) };
   encoder->next_pts = llround (encoding->start_s * encoder->context->sample_rate);
   encoder->packet_frames =
       encoder->context->frame_size > 0 ? (size_t) encoder->context->frame_size : PCM_PACKET_FRAMES;
   encoder->waiting = g_new0 (Sample, LANES + (encoder->packet_frames * layout.channels));
   encoder->frame = cli_allocated (av_frame_alloc ());
   encoder->frame->format = encoder->context->sample_fmt;
-  encoder->frame->ch_layout = encoder->context->ch_layout;
+  encoder->frame->ch_layout = cli_channels_of (layout);
   encoder->frame->nb_samples = (int) encoder->packet_frames;
   av_frame_get_buffer (encoder->frame, 0);
   for (guint64 n = 0; n < LANES; n++)
@@ -112,6 +129,7 @@ cli_encoder_new (
 void
 cli_encoder_free (CliEncoder *encoder)
 {
+  g_clear_pointer (&encoder->rear, cli_aac_rear_free);
   avcodec_free_context (&encoder->context);
   av_frame_free (&encoder->frame);
   g_free (encoder->waiting);
@@ -130,6 +148,8 @@ cli_encoder_add_stream (CliEncoder *encoder)
   AVStream *stream = cli_allocated (avformat_new_stream (encoder->muxer->format, NULL));
 
   avcodec_parameters_from_context (stream->codecpar, encoder->context);
+  if (stream->codecpar->codec_id == AV_CODEC_ID_AAC)
+    cli_aac_state_channels (stream->codecpar, &encoder->frame->ch_layout);
   stream->time_base = encoder->context->time_base;
   return encoder->stream = stream;
 }
@@ -228,12 +248,23 @@ encode (CliEncoder *encoder, GError **error)
 {
   const AVFrame *frame = encoder->waiting_frames ? take_waiting (encoder) : NULL;
   g_autoptr (AVPacket) packet = cli_allocated (av_packet_alloc ());
-  int status = avcodec_send_frame (encoder->context, frame);
+  AVCodecContext *context = encoder->context;
+  int status = encoder->rear ? cli_aac_rear_send (encoder->rear, frame)
+                             : avcodec_send_frame (context, frame);
 
-  while (status >= 0 && (status = avcodec_receive_packet (encoder->context, packet)) >= 0)
-    if (!cli_muxer_write (
-            encoder->muxer, encoder->stream, packet, encoder->context->time_base, error))
+  while (status >= 0 &&
+      (status = encoder->rear ? cli_aac_rear_receive (encoder->rear, packet)
+                              : avcodec_receive_packet (context, packet)) >= 0) {
+    encoder->bitrate.bytes += packet->size;
+    encoder->bitrate.seconds += (double) packet->duration * av_q2d (context->time_base);
+    if (!cli_muxer_write (encoder->muxer, encoder->stream, packet, context->time_base, error))
       return false;
+  }
+  /* Dolby's codecs find out only now. */
+  if (status == AVERROR (EINVAL) && encoder->bitrate.asked_kbps)
+    return cli_fail_on (error, CLI_EXIT_USAGE, encoder->muxer->name,
+        "%s cannot have %u kbit/s in %u channels", encoder->codec->label,
+        encoder->bitrate.asked_kbps, encoder->channels);
   return status == AVERROR (EAGAIN) || status == AVERROR_EOF ||
       cli_fail_on (error, CLI_EXIT_FAILED, encoder->muxer->name, "%s: %s", encoder->codec->label,
           av_err2str (status));
@@ -263,6 +294,12 @@ cli_encoder_finish (CliEncoder *encoder, GError **error)
 
   return cli_encoder_write (encoder, silence, frames, error) &&
       (encoder->waiting_frames == 0 || encode (encoder, error)) && encode (encoder, error);
+}
+
+char *
+cli_encoder_bitrate_remark (const CliEncoder *encoder)
+{
+  return cli_bitrate_remark (&encoder->bitrate, encoder->codec->label);
 }
 
 float

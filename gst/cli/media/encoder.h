@@ -30,6 +30,10 @@ unsigned cli_encoder_track_number (const CliEncoder *encoder);
 bool cli_encoder_write (void *data, const float *samples, size_t frames, GError **error);
 bool cli_encoder_finish (CliEncoder *encoder, GError **error);
 
+/* A warning for g_free() if the bit rate is not the one asked for, or else NULL. That of a variable
+ * rate shows only at the end. */
+char *cli_encoder_bitrate_remark (const CliEncoder *encoder);
+
 /* The largest sample so far, before the gain. */
 float cli_encoder_peak (const CliEncoder *encoder);
 /* Whether integers could not hold it. */

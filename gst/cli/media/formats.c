@@ -6,7 +6,7 @@
 
 #define XIPH_LAYOUTS "mono,stereo,3.0,quad,5.0,5.1,6.1,7.1"
 #define DOLBY_LAYOUTS "mono,stereo,2.1,3.0,quad,5.0,5.1"
-#define MATROSKA_CODECS "flac,wavpack,alac,aac,ac3,eac3,opus,vorbis,mp3"
+#define MATROSKA_CODECS "flac,wavpack,alac,aac,ac3,eac3,opus,vorbis,mp3,pcm"
 
 static const CliCodec codecs[] = {
   { "pcm", "PCM", NULL, "", STAGE_MAX_CHANNELS, .is_lossless = true },
@@ -33,7 +33,7 @@ static const CliCodec codecs[] = {
 
 static const CliFormat formats[] = {
   { "wav", "wav", "pcm", .cover = CLI_COVER_NONE },
-  { "flac", "flac", "flac", .cover = CLI_COVER_STREAM },
+  { "flac", "flac", "flac", CLI_COVER_STREAM, .most_cover_bytes = (1 << 24) - 1 },
   { "ogg", "ogg", "vorbis,opus", .cover = CLI_COVER_COMMENT },
   { "opus", "opus", "opus", .cover = CLI_COVER_COMMENT },
   { "mp3", "mp3", "mp3", .cover = CLI_COVER_STREAM },
@@ -41,14 +41,34 @@ static const CliFormat formats[] = {
   { "ac3", "ac3", "ac3", .cover = CLI_COVER_NONE },
   { "eac3", "eac3", "eac3", .cover = CLI_COVER_NONE },
   { "mka", "matroska", MATROSKA_CODECS, CLI_COVER_ATTACHMENT, .holds_tracks = true },
-  { "mkv", "matroska", MATROSKA_CODECS, CLI_COVER_ATTACHMENT, true, true, AV_CODEC_ID_SUBRIP },
-  { "mp4", "mp4", "aac,alac,ac3,eac3,opus", CLI_COVER_STREAM, true, true, AV_CODEC_ID_MOV_TEXT },
-  { "webm", "webm", "opus,vorbis", CLI_COVER_NONE, true, true, AV_CODEC_ID_WEBVTT },
+  { "mkv", "matroska", MATROSKA_CODECS, CLI_COVER_ATTACHMENT, true, true,
+      .text_codec = AV_CODEC_ID_SUBRIP },
+  { "mp4", "mp4", "aac,alac,ac3,eac3,opus", CLI_COVER_STREAM, true, true,
+      .text_codec = AV_CODEC_ID_MOV_TEXT },
+  { "webm", "webm", "opus,vorbis", CLI_COVER_NONE, true, true, .text_codec = AV_CODEC_ID_WEBVTT },
+  { "mov", "mov", "aac,alac,pcm,ac3,eac3", CLI_COVER_NONE, true, true,
+      .text_codec = AV_CODEC_ID_MOV_TEXT },
+  { "ts", "mpegts", "ac3,eac3,aac,mp3,opus", CLI_COVER_NONE, true, true,
+      .text_codec = AV_CODEC_ID_NONE },
+};
+
+/* Where a container states fewer layouts than its codec has. */
+static const struct {
+  const char *muxer, *codec, *layouts;
+} narrowings[] = {
+  /* It has only a count of channels, and players guess alike for these. */
+  { "matroska", "pcm", "mono,stereo,5.0,5.1,7.1" },
+  /* Those that each ADTS packet can name. */
+  { "mpegts", "aac", "mono,stereo,3.0,5.0,5.1" },
 };
 
 static bool
-codec_holds (const CliCodec *codec, const StageNamedLayout *layout)
+codec_holds (const CliFormat *format, const CliCodec *codec, const StageNamedLayout *layout)
 {
+  for (size_t i = 0; i < G_N_ELEMENTS (narrowings); i++)
+    if (g_str_equal (narrowings[i].muxer, format->muxer) &&
+        g_str_equal (narrowings[i].codec, codec->name))
+      return av_match_name (layout->name, narrowings[i].layouts);
   return codec->layouts ? av_match_name (layout->name, codec->layouts)
                         : stage_layout_of_mask (layout->mask).channels <= codec->most_channels;
 }
@@ -70,8 +90,9 @@ default_codec (const CliFormat *format, const StageNamedLayout *layout)
   g_auto (GStrv) names = g_strsplit (format->codecs, ",", -1);
   const CliCodec *first = codec_named (names[0]);
 
-  return names[1] && first->is_lossless && !codec_holds (first, layout) ? codec_named (names[1])
-                                                                        : first;
+  return names[1] && first->is_lossless && !codec_holds (format, first, layout)
+      ? codec_named (names[1])
+      : first;
 }
 
 char *
@@ -80,7 +101,7 @@ cli_format_names (const StageNamedLayout *layout)
   GString *names = g_string_new (NULL);
 
   for (size_t i = 0; i < G_N_ELEMENTS (formats); i++)
-    if (!layout || codec_holds (default_codec (&formats[i], layout), layout))
+    if (!layout || codec_holds (&formats[i], default_codec (&formats[i], layout), layout))
       g_string_append_printf (names, "%s.%s", names->len ? ", " : "", formats[i].extension);
   return g_string_free (names, FALSE);
 }
@@ -108,7 +129,7 @@ cli_target_init (
 bool
 cli_target_holds (const CliTarget *target, const StageNamedLayout *layout)
 {
-  return codec_holds (
+  return codec_holds (target->format,
       target->codec ? target->codec : default_codec (target->format, layout), layout);
 }
 
@@ -120,9 +141,9 @@ cli_target_set_layout (CliTarget *target, const StageNamedLayout *layout, GError
   target->layout = layout;
   if (!target->codec)
     target->codec = default_codec (target->format, layout);
-  return codec_holds (target->codec, layout) ||
+  return cli_target_holds (target, layout) ||
       cli_fail (error, CLI_EXIT_USAGE,
-          "%s cannot hold %s with each speaker in its place; use --layout %s, or one of %s",
-          target->codec->label, layout->name,
-          codec_holds (target->codec, stage_layout_named ("5.1")) ? "5.1" : "stereo", others);
+          "%s cannot hold %s with each speaker in its place in .%s; use --layout %s, or one of %s",
+          target->codec->label, layout->name, target->format->extension,
+          cli_target_holds (target, stage_layout_named ("5.1")) ? "5.1" : "stereo", others);
 }

@@ -33,6 +33,7 @@ typedef struct {
   CliCoverKind cover;
   bool holds_tracks, holds_video; /* further audio; and video, subtitles and data */
   enum AVCodecID text_codec;      /* for text subtitles that it cannot hold as they are */
+  size_t most_cover_bytes;        /* 0 for no limit */
 } CliFormat;
 
 /* What to write. Together these put each channel on its speaker. */

@@ -53,7 +53,7 @@ read_mpeg (CliHeaders *headers, const AVPacket *packet)
 static void
 read_dts (CliHeaders *headers, const AVPacket *packet)
 {
-  CliBits bits = { packet->data, (size_t) packet->size, 0 };
+  CliBitReader bits = { packet->data, (size_t) packet->size, 0 };
 
   if (cli_bits_read (&bits, 32) != 0x7ffe8001)
     return;

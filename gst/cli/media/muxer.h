@@ -4,15 +4,22 @@
 #include "gst/cli/media/file.h"
 #include "gst/cli/media/formats.h"
 
+#define CLI_QUICKTIME_MUXERS "mov,mp4,ipod"
+
 typedef struct {
   AVFormatContext *format; /* streams, tags and chapters are the caller's to add */
   AVDictionary *options;
+  const CliFormat *kind;
 
   GMutex lock;
   const char *name;
   int fd, write_errno;
   int head_fd; /* a copy of what first went into a pipe, or -1 */
   gint64 head_bytes;
+  GArray *hevc_tracks;
+  bool is_pipe, has_header;
+  GQueue waiting; /* packets, for the header */
+  gint64 waiting_bytes;
 } CliMuxer;
 
 /* Unless `is_pipe`, it empties the file first. With -1 for `fd` it writes nowhere. `name` must
@@ -29,6 +36,7 @@ AVStream *cli_muxer_add_copy (CliMuxer *muxer, const AVStream *stream);
 /* Whether the format takes such a stream as it is. */
 bool cli_format_takes (const CliFormat *format, const AVStream *stream);
 
+/* Into a pipe, the header waits for AAC that brings its own with its first packet. */
 bool cli_muxer_start (CliMuxer *muxer, GError **error);
 /* Empties the packet, whose stamps count in `time_base`. Any thread may call it. */
 bool cli_muxer_write (
