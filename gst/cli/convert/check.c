@@ -1,6 +1,7 @@
 #include "gst/cli/convert/check.h"
 
 #include "gst/cli/convert/tags.h"
+#include "gst/cli/convert/title.h"
 
 /* Formats name a tag in their own ways, so it is the value that tells. Some values are rewritten,
  * as numbers and times are, and then the name must do. */
@@ -21,6 +22,8 @@ list_lost_tags (const AVDictionary *tags, const AVFormatContext *out, GString *k
 
     for (unsigned i = 0; i < out->nb_streams; i++)
       kept |= has_tag (out->streams[i]->metadata, tag);
+    for (unsigned i = 0; i < out->nb_programs; i++)
+      kept |= has_tag (out->programs[i]->metadata, tag);
     g_autofree char *key = g_utf8_make_valid (tag->key, -1);
     if (!kept && !strstr (keys->str, key))
       cli_list_append (keys, ", ", key);
@@ -76,8 +79,12 @@ counterpart (const AVFormatContext *in, const AVStream *stream, const AVFormatCo
 void
 cli_check_losses (const CliDemuxer *in, const CliDemuxer *out, GPtrArray *losses)
 {
-  g_autoptr (AVDictionary) of_file = cli_tags_of_file (in), of_track = cli_tags_of_track (in);
+  g_autoptr (AVDictionary) of_file = cli_tags_of_file (in),
+                           of_track = cli_tags_of_track (in, in->track);
   g_autoptr (GString) keys = g_string_new (NULL);
+  const char *old_title = cli_tag (of_track, "title");
+  g_autofree char *title =
+      old_title ? cli_title_refresh (old_title, in->track->codecpar, NULL) : NULL;
 
   for (unsigned i = 0; i < in->stream_count; i++) {
     const AVStream *stream = in->format->streams[i];
@@ -89,6 +96,9 @@ cli_check_losses (const CliDemuxer *in, const CliDemuxer *out, GPtrArray *losses
     av_dict_set (
         &of_track, "timecode", cli_tag (stream->metadata, "timecode"), AV_DICT_DONT_OVERWRITE);
   }
+  /* One that only named the old sound is no loss, and MP4 always has it as the handler's name. */
+  if (!title || cli_demuxer_is (out, "mov"))
+    av_dict_set (&of_track, "title", NULL, 0);
   list_lost_tags (of_file, out->format, keys);
   list_lost_tags (of_track, out->format, keys);
   if (keys->len > 0)

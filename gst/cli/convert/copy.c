@@ -2,24 +2,32 @@
 
 #include <math.h>
 
-#include "gst/cli/convert/stamps.h"
+#include "gst/cli/convert/covers.h"
+#include "gst/cli/convert/defaults.h"
+#include "gst/cli/convert/route.h"
+#include "gst/cli/convert/services.h"
 #include "gst/cli/convert/subtitles.h"
 #include "gst/cli/convert/tags.h"
 
+enum {
+  /* After so many packets of converted sound alone, the copied pictures and sound have ended. */
+  MOST_UNPACED_PACKETS = 256
+};
+
+/* One of the input's streams. */
 typedef struct {
-  AVStream *in, *out; /* `out` is NULL for a stream that is not copied by packets */
-  CliStamps *stamps;
-  CliSubtitles *subtitles;
-  gint64 last_dts; /* in the output's time base */
-} Route;
+  const AVStream *in;
+  CliRoute *route;
+  AVStream *cover;
+} Slot;
 
 struct CliCopy {
   CliDemuxer *demuxer;
   CliMuxer *muxer;
-  const CliFormat *format;
-  gint64 origin_us;
-  double read_s;
-  Route routes[];
+  double read_s, last_stamp_s;
+  unsigned unpaced_packets;
+  unsigned slot_count; /* past the demuxer's count, those that are known to start late */
+  Slot slots[];
 };
 
 static bool
@@ -57,182 +65,182 @@ is_bookkeeping (const CliDemuxer *demuxer, const AVStream *stream)
               stream->discard == AVDISCARD_ALL));
 }
 
-/* FFmpeg knows Matroska's WebVTT tracks only by the name that WebM gave them. */
+static bool
+is_late (const CliCopy *copy, const AVStream *stream)
+{
+  return (unsigned) stream->index >= copy->demuxer->stream_count;
+}
+
+/* Two demuxers need not find the late streams in one order. */
+static Slot *
+slot_of (CliCopy *copy, const AVStream *stream)
+{
+  if (!is_late (copy, stream))
+    return &copy->slots[stream->index];
+  for (unsigned i = copy->demuxer->stream_count; i < copy->slot_count; i++)
+    if (copy->slots[i].in->id == stream->id &&
+        copy->slots[i].in->codecpar->codec_type == stream->codecpar->codec_type)
+      return &copy->slots[i];
+  return NULL;
+}
+
 static void
-recognise_webvtt (AVCodecParameters *codec)
+leave_out (const CliCopy *copy, const AVStream *stream, GPtrArray *losses)
 {
-  if (codec->codec_type == AVMEDIA_TYPE_SUBTITLE && codec->codec_id == AV_CODEC_ID_NONE &&
-      codec->extradata && g_strstr_len ((char *) codec->extradata, codec->extradata_size, "WEBVTT"))
-    codec->codec_id = AV_CODEC_ID_WEBVTT;
+  if (is_bookkeeping (copy->demuxer, stream))
+    return;
+  g_ptr_array_add (losses, cli_stream_describe (stream, is_late (copy, stream)));
 }
 
 static bool
-add_cover (CliCopy *copy, Route *route)
+add_route (CliCopy *copy, const CliCopyPlan *plan, Slot *slot, GPtrArray *losses)
 {
-  enum AVCodecID codec = route->in->codecpar->codec_id;
-  CliCoverKind kind = copy->format->cover;
-
-  if (kind == CLI_COVER_ATTACHMENT)
-    return cli_tags_attach_cover (route->in, copy->muxer);
-  if (kind == CLI_COVER_COMMENT)
-    return cli_tags_comment_cover (route->in, copy->muxer);
-  if (kind == CLI_COVER_NONE || route->in->codecpar->width <= 0 ||
-      (codec != AV_CODEC_ID_MJPEG && codec != AV_CODEC_ID_PNG && codec != AV_CODEC_ID_BMP))
-    return false;
-  route->out = cli_muxer_add_copy (copy->muxer, route->in);
-  return true;
+  slot->route = cli_route_new (copy->demuxer, slot->in, copy->muxer, plan->origin_us, losses);
+  copy->demuxer->reads_all |= slot->route != NULL;
+  return slot->route != NULL;
 }
 
 static bool
-add_stream (CliCopy *copy, Route *route)
+add_chosen (CliCopy *copy, const CliCopyPlan *plan, Slot *slot, CliEncoder *encoder,
+    GPtrArray *chosen, GPtrArray *losses, GError **error)
 {
-  AVStream *in = route->in;
+  const char *codec = avcodec_get_name (slot->in->codecpar->codec_id);
 
-  if (cli_stream_is_cover (in))
-    return add_cover (copy, route);
-  recognise_webvtt (in->codecpar);
-  if (!has_place (copy->format, in) ||
-      (!cli_format_takes (copy->format, in) &&
-          !(route->subtitles = cli_subtitles_new (in, copy->format->text_codec))))
-    return false;
-  route->out = cli_muxer_add_copy (copy->muxer, in);
-  route->stamps = cli_stamps_new (in, cli_demuxer_is (copy->demuxer, "avi,asf"));
-  if (route->subtitles)
-    avcodec_parameters_from_context (route->out->codecpar, route->subtitles->encoder);
-  return true;
-}
-
-/* A broadcast or a disc lists streams that it never sends. */
-static bool
-is_unsent (const AVStream *stream)
-{
-  return cli_stream_is_audio (stream)
-      ? stream->codecpar->ch_layout.nb_channels == 0
-      : cli_stream_is_video (stream) && stream->codecpar->width == 0;
-}
-
-static char *
-describe (const AVStream *stream)
-{
-  const AVCodecDescriptor *about = avcodec_descriptor_get (stream->codecpar->codec_id);
-  const char *file = cli_tag (stream->metadata, "filename");
-
-  if (cli_stream_is_cover (stream))
-    return g_strdup ("the cover picture");
-  if (stream->codecpar->codec_type == AVMEDIA_TYPE_ATTACHMENT)
-    return g_strdup_printf ("the attached file %s", file ? file : "without a name");
-  return g_strdup_printf ("stream %d (%s%s)", stream->index,
-      about ? (about->long_name ? about->long_name : about->name) : "an unknown codec",
-      is_unsent (stream) ? ", listed but not found" : "");
-}
-
-static bool
-add_tracks (CliCopy *copy, Route *route, CliEncoder *encoder, bool keeps_original, GError **error)
-{
-  AVStream *converted = cli_encoder_add_stream (encoder);
-
-  converted->metadata = cli_tags_of_track (copy->demuxer);
-  converted->disposition = route->in->disposition;
-  if (!keeps_original)
+  if (!encoder) {
+    if (!add_route (copy, plan, slot, losses))
+      return cli_fail_on (error, CLI_EXIT_USAGE, copy->demuxer->file->name,
+          ".%s cannot hold the %s track as it is", plan->format->extension, codec);
+    cli_tags_give_copied (copy->demuxer, slot->in, cli_route_output (slot->route));
+    g_ptr_array_add (chosen, cli_route_output (slot->route));
     return true;
-  if (!add_stream (copy, route) || !route->out)
+  }
+
+  AVStream *converted = cli_encoder_add_stream (encoder);
+  cli_tags_give_converted (copy->demuxer, slot->in, copy->muxer, converted);
+  converted->disposition = slot->in->disposition;
+  g_ptr_array_add (chosen, converted);
+  if (!plan->keeps_original || plan->is_excerpt)
+    return true;
+  if (!plan->format->holds_tracks || !add_route (copy, plan, slot, losses))
     return cli_fail (error, CLI_EXIT_USAGE,
         "--keep-original cannot apply: .%s cannot hold the %s track beside the new one; use .mkv",
-        copy->format->extension, avcodec_get_name (route->in->codecpar->codec_id));
-  route->out->disposition &= ~AV_DISPOSITION_DEFAULT;
+        plan->format->extension, codec);
+  cli_route_output (slot->route)->disposition &= ~AV_DISPOSITION_DEFAULT;
   return true;
 }
 
-/* Rounding can give two packets one time of decoding, which MP4 forbids. */
 static bool
-write_packet (CliCopy *copy, Route *route, AVPacket *packet, GError **error)
+add_other (CliCopy *copy, const CliCopyPlan *plan, Slot *slot, GPtrArray *losses, GError **error)
 {
-  gint64 origin = av_rescale_q (copy->origin_us, AV_TIME_BASE_Q, route->in->time_base);
-  bool may_repeat = copy->muxer->format->oformat->flags & AVFMT_TS_NONSTRICT;
+  const AVStream *in = slot->in;
+  /* Of other late streams, FFmpeg has not worked out the format. */
+  bool is_known = !is_late (copy, in) || in->codecpar->codec_type == AVMEDIA_TYPE_SUBTITLE;
 
-  if (route->subtitles && !cli_subtitles_rewrite (route->subtitles, packet))
+  if (cli_stream_is_cover (in) && is_known) {
+    if (!cli_cover_add (in, copy->muxer, &slot->cover))
+      leave_out (copy, in, losses);
     return true;
-  packet->pts = av_sat_sub64 (packet->pts, origin);
-  packet->dts = MIN (av_sat_sub64 (packet->dts, origin), packet->pts);
-  av_packet_rescale_ts (packet, route->in->time_base, route->out->time_base);
-  route->last_dts = packet->dts = MAX (packet->dts, route->last_dts + !may_repeat);
-  packet->pts = MAX (packet->pts, packet->dts);
-  return cli_muxer_write (copy->muxer, route->out, packet, route->out->time_base, error);
-}
-
-static bool
-write_ready (CliCopy *copy, Route *route, bool at_end, GError **error)
-{
-  for (;;) {
-    g_autoptr (AVPacket) packet = route->stamps ? cli_stamps_pop (route->stamps, at_end) : NULL;
-
-    if (!packet)
-      return true;
-    if (!write_packet (copy, route, packet, error))
-      return false;
   }
-}
+  if (plan->is_excerpt || is_bookkeeping (copy->demuxer, in) ||
+      (is_known && has_place (plan->format, in) && add_route (copy, plan, slot, losses)))
+    return true;
+  if (is_known && plan->format->holds_video && cli_stream_is_video (in) &&
+      !cli_stream_is_unsent (in)) {
+    g_autofree char *name = cli_stream_describe (in, false);
 
-static bool
-take_packet (void *data, const AVPacket *packet, GError **error)
-{
-  CliCopy *copy = data;
-  Route *route = &copy->routes[packet->stream_index];
-
-  if (route->stamps && packet->size > 0)
-    cli_stamps_push (route->stamps, packet);
-  return write_ready (copy, route, false, error);
-}
-
-static bool
-write_covers (CliCopy *copy, GError **error)
-{
-  for (Route *route = copy->routes; route->in; route++)
-    if (route->out && cli_stream_is_cover (route->in)) {
-      g_autoptr (AVPacket) picture = cli_allocated (av_packet_clone (&route->in->attached_pic));
-
-      picture->pts = picture->dts = 0;
-      if (!cli_muxer_write (copy->muxer, route->out, picture, route->out->time_base, error))
-        return false;
-    }
+    return cli_fail_on (error, CLI_EXIT_USAGE, copy->demuxer->file->name,
+        "the output's format cannot hold the video in %s", name);
+  }
+  leave_out (copy, in, losses);
   return true;
 }
 
-static CliEncoder *
-encoder_of (const CliCopyPlan *plan, const AVStream *stream)
+static const CliNewTrack *
+find_chosen (const CliCopyPlan *plan, const AVStream *stream)
 {
   for (unsigned i = 0; i < plan->track_count; i++)
     if (plan->tracks[i].index == stream->index)
-      return plan->tracks[i].encoder;
+      return &plan->tracks[i];
   return NULL;
 }
 
 static bool
 add_streams (CliCopy *copy, const CliCopyPlan *plan, GPtrArray *losses, GError **error)
 {
-  const AVFormatContext *out = copy->muxer->format;
+  g_autoptr (GPtrArray) chosen = g_ptr_array_new ();
+  AVFormatContext *out = copy->muxer->format;
+  bool is_quicktime = cli_muxer_is (copy->muxer, CLI_QUICKTIME_MUXERS);
 
-  for (Route *route = copy->routes; route->in; route++) {
-    g_autofree char *name = describe (route->in);
+  for (Slot *slot = copy->slots; slot < copy->slots + copy->slot_count; slot++) {
+    const CliNewTrack *track = find_chosen (plan, slot->in);
+    const CliDemuxer *source = is_late (copy, slot->in) ? plan->heard : copy->demuxer;
+    unsigned first = out->nb_streams;
 
-    if (encoder_of (plan, route->in)) {
-      if (!add_tracks (copy, route, encoder_of (plan, route->in), plan->keeps_original, error))
-        return false;
-    } else if (!is_bookkeeping (copy->demuxer, route->in) && !add_stream (copy, route)) {
-      if (copy->format->holds_video && cli_stream_is_video (route->in) && !is_unsent (route->in))
-        return cli_fail_on (error, CLI_EXIT_USAGE, copy->demuxer->file->name,
-            "the output's format cannot hold the video in %s", name);
-      g_ptr_array_add (losses, g_steal_pointer (&name));
-    } else if (route->subtitles && route->in->codecpar->codec_id == AV_CODEC_ID_ASS) {
-      g_ptr_array_add (losses, g_strconcat ("the typesetting of ", name, NULL));
+    if (!(track ? add_chosen (copy, plan, slot, track->encoder, chosen, losses, error)
+                : add_other (copy, plan, slot, losses, error)))
+      return false;
+    for (unsigned i = first; i < out->nb_streams; i++) {
+      const char *title = cli_tag (out->streams[i]->metadata, "title");
+
+      /* Readers of MP4 look for a track's name there. */
+      if (is_quicktime && title)
+        av_dict_set (&out->streams[i]->metadata, "handler_name", title, 0);
+      if (cli_muxer_is (copy->muxer, "mpegts"))
+        cli_services_add (source->format, slot->in->index, out, out->streams[i]);
     }
-    copy->demuxer->reads_all |= route->stamps != NULL;
   }
-  /* Readers of MP4 look for a track's name there. */
-  for (unsigned i = 0; cli_muxer_is (copy->muxer, "mp4,ipod") && i < out->nb_streams; i++)
-    if (cli_tag (out->streams[i]->metadata, "title"))
-      av_dict_set (&out->streams[i]->metadata, "handler_name",
-          cli_tag (out->streams[i]->metadata, "title"), 0);
+  /* QuickTime plays all its default tracks at once, which only its own files can mean. */
+  cli_defaults_settle (out, chosen, !is_quicktime || cli_demuxer_is (copy->demuxer, "mov"));
+  return true;
+}
+
+static void
+add_tags (CliCopy *copy, const CliCopyPlan *plan)
+{
+  const CliEncoder *first = plan->tracks->encoder;
+  CliTagsPlan tags = { plan->origin_us,
+    first ? cli_encoder_rate_hz (first) : (unsigned) copy->demuxer->track->codecpar->sample_rate,
+    plan->is_excerpt, true };
+
+  for (unsigned i = 0; i < plan->track_count; i++)
+    tags.is_untouched &= !plan->tracks[i].encoder;
+  cli_tags_copy (copy->demuxer, copy->muxer, &tags);
+}
+
+/* Subtitles have no steady stamps, and converted sound may have gaps that its reader fills. One
+ * stamp far ahead must not hold the rest back, so the earlier of two counts. */
+static void
+note_pace (CliCopy *copy, const AVPacket *packet)
+{
+  const AVStream *stream = copy->demuxer->format->streams[packet->stream_index];
+
+  if (packet->dts == AV_NOPTS_VALUE || is_late (copy, stream) ||
+      (!cli_stream_is_audio (stream) && !cli_stream_is_video (stream)))
+    return;
+  if (copy->slots[stream->index].route) {
+    copy->unpaced_packets = 0;
+  } else if (copy->unpaced_packets < MOST_UNPACED_PACKETS) {
+    copy->unpaced_packets++;
+    return;
+  }
+
+  double stamp_s = (double) packet->dts * av_q2d (stream->time_base);
+  copy->read_s = fmin (stamp_s, copy->last_stamp_s);
+  copy->last_stamp_s = stamp_s;
+}
+
+static bool
+take_packet (void *data, const AVPacket *packet, GError **error)
+{
+  CliCopy *copy = data;
+  const Slot *slot = slot_of (copy, copy->demuxer->format->streams[packet->stream_index]);
+
+  if (slot && slot->route && !cli_route_take (slot->route, packet, error))
+    return false;
+  note_pace (copy, packet);
+  for (slot = copy->slots; slot < copy->slots + copy->slot_count; slot++)
+    if (slot->route && !cli_route_release (slot->route, copy->read_s, error))
+      return false;
   return true;
 }
 
@@ -240,18 +248,20 @@ CliCopy *
 cli_copy_new (CliDemuxer *demuxer, CliMuxer *muxer, const CliCopyPlan *plan, GPtrArray *losses,
     GError **error)
 {
-  g_autoptr (CliCopy) copy =
-      g_malloc0 (sizeof (CliCopy) + (demuxer->stream_count + 1) * sizeof (Route));
+  unsigned count = MAX (demuxer->stream_count, plan->heard ? plan->heard->format->nb_streams : 0);
+  g_autoptr (CliCopy) copy = g_malloc0 (sizeof (CliCopy) + count * sizeof (Slot));
 
-  *copy = (CliCopy){ demuxer, muxer, plan->format, plan->origin_us, -INFINITY };
-  for (unsigned i = 0; i < demuxer->stream_count; i++)
-    copy->routes[i] = (Route){ demuxer->format->streams[i], .last_dts = G_MININT64 / 2 };
-  cli_tags_copy (demuxer, muxer, plan->origin_us,
-      plan->tracks->encoder ? cli_encoder_rate_hz (plan->tracks->encoder)
-                            : (unsigned) demuxer->track->codecpar->sample_rate);
-  if (!add_streams (copy, plan, losses, error) || !cli_muxer_start (muxer, error) ||
-      !write_covers (copy, error))
+  *copy = (CliCopy){ demuxer, muxer, -INFINITY, -INFINITY, MOST_UNPACED_PACKETS, count };
+  for (unsigned i = 0; i < count; i++) {
+    copy->slots[i].in = (i < demuxer->stream_count ? demuxer : plan->heard)->format->streams[i];
+    cli_subtitles_recognise_webvtt (copy->slots[i].in->codecpar);
+  }
+  add_tags (copy, plan);
+  if (!add_streams (copy, plan, losses, error) || !cli_muxer_start (muxer, error))
     return NULL;
+  for (const Slot *slot = copy->slots; slot < copy->slots + count; slot++)
+    if (slot->cover && !cli_cover_write (slot->in, muxer, slot->cover, error))
+      return NULL;
   demuxer->on_packet = take_packet;
   demuxer->on_packet_data = copy;
   return g_steal_pointer (&copy);
@@ -260,10 +270,8 @@ cli_copy_new (CliDemuxer *demuxer, CliMuxer *muxer, const CliCopyPlan *plan, GPt
 void
 cli_copy_free (CliCopy *copy)
 {
-  for (Route *route = copy ? copy->routes : NULL; route && route->in; route++) {
-    cli_stamps_free (route->stamps);
-    cli_subtitles_free (route->subtitles);
-  }
+  for (unsigned i = 0; copy && i < copy->slot_count; i++)
+    g_clear_pointer (&copy->slots[i].route, cli_route_free);
   g_free (copy);
 }
 
@@ -275,12 +283,8 @@ cli_copy_advance (CliCopy *copy, double until_s, GError **error)
   while (copy->demuxer->reads_all && copy->read_s < until_s) {
     if (!cli_demuxer_read (copy->demuxer, packet, error))
       return false;
-
-    const Route *route = &copy->routes[packet->stream_index];
     if (packet->size == 0)
       copy->read_s = INFINITY;
-    else if (route->stamps && packet->dts != AV_NOPTS_VALUE)
-      copy->read_s = (double) packet->dts * av_q2d (route->in->time_base);
   }
   return true;
 }
@@ -288,8 +292,13 @@ cli_copy_advance (CliCopy *copy, double until_s, GError **error)
 bool
 cli_copy_finish (CliCopy *copy, GPtrArray *losses, GError **error)
 {
-  for (Route *route = copy->routes; route->in; route++)
-    if (!write_ready (copy, route, true, error))
+  const AVFormatContext *in = copy->demuxer->format;
+
+  for (const Slot *slot = copy->slots; slot < copy->slots + copy->slot_count; slot++)
+    if (slot->route && !cli_route_finish (slot->route, losses, error))
       return false;
+  for (unsigned i = copy->demuxer->stream_count; i < in->nb_streams; i++)
+    if (!slot_of (copy, in->streams[i]))
+      leave_out (copy, in->streams[i], losses);
   return cli_muxer_finish (copy->muxer, error);
 }

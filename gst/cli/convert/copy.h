@@ -16,8 +16,9 @@ typedef struct {
   const CliNewTrack *tracks;
   unsigned track_count;
   bool keeps_original;
-  bool is_excerpt;         /* which has the new tracks, the tags and the covers, and nothing else */
-  const CliDemuxer *heard; /* one that has read the same file to its end, or NULL */
+  bool is_excerpt; /* which has the new tracks, the tags and the covers, and nothing else */
+  /* One that has read the same file to its end, and outlives the copy; or NULL. */
+  const CliDemuxer *heard;
 } CliCopyPlan;
 
 typedef struct CliCopy CliCopy;

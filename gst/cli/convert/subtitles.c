@@ -4,6 +4,34 @@ enum {
   LONGEST_TEXT_BYTES = 1 << 16
 };
 
+static bool
+header_has (const AVCodecParameters *codec, const char *word)
+{
+  return codec->extradata && g_strstr_len ((char *) codec->extradata, codec->extradata_size, word);
+}
+
+bool
+cli_subtitles_recognise_webvtt (AVCodecParameters *codec)
+{
+  if (codec->codec_type != AVMEDIA_TYPE_SUBTITLE || !header_has (codec, "WEBVTT") ||
+      (codec->codec_id != AV_CODEC_ID_NONE && codec->codec_id != AV_CODEC_ID_WEBVTT))
+    return false;
+  codec->codec_id = AV_CODEC_ID_WEBVTT;
+  return true;
+}
+
+/* Matroska has the settings in the first line of a block's addition, after that one's ID. */
+static bool
+is_placed_cue (const AVPacket *packet)
+{
+  size_t size;
+  const guint8 *addition =
+      av_packet_get_side_data (packet, AV_PKT_DATA_MATROSKA_BLOCKADDITIONAL, &size);
+
+  return av_packet_get_side_data (packet, AV_PKT_DATA_WEBVTT_SETTINGS, NULL) ||
+      (addition && size > sizeof (guint64) && !g_ascii_isspace (addition[sizeof (guint64)]));
+}
+
 CliSubtitles *
 cli_subtitles_new (const AVStream *stream, enum AVCodecID codec)
 {
@@ -25,7 +53,9 @@ cli_subtitles_new (const AVStream *stream, enum AVCodecID codec)
   encoder->subtitle_header_size = (int) strlen ((char *) encoder->subtitle_header);
   if (avcodec_open2 (encoder, to, NULL) < 0)
     return NULL;
-  return g_memdup2 (&(CliSubtitles){ g_steal_pointer (&decoder), g_steal_pointer (&encoder) },
+  return g_memdup2 (
+      &(CliSubtitles){ g_steal_pointer (&decoder), g_steal_pointer (&encoder),
+          .is_typeset = about->id == AV_CODEC_ID_ASS || header_has (stream->codecpar, "::cue") },
       sizeof (CliSubtitles));
 }
 
@@ -47,6 +77,7 @@ cli_subtitles_rewrite (CliSubtitles *subtitles, AVPacket *packet)
   AVSubtitle text;
   int decoded = 0, size = 0;
 
+  subtitles->has_placed_cues |= is_placed_cue (packet);
   if (avcodec_decode_subtitle2 (subtitles->decoder, &text, &decoded, packet) < 0 || !decoded)
     return false;
   if (av_new_packet (rewritten, LONGEST_TEXT_BYTES) >= 0)

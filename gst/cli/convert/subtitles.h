@@ -5,7 +5,13 @@
 
 typedef struct {
   AVCodecContext *decoder, *encoder;
+  /* What the rewriting loses: styles in the header, and WebVTT's settings of the cues so far. */
+  bool is_typeset, has_placed_cues;
 } CliSubtitles;
+
+/* FFmpeg knows Matroska's WebVTT tracks only by the name that WebM gave them. This sets the codec
+ * of one with Matroska's own, and tells whether it is one. */
+bool cli_subtitles_recognise_webvtt (AVCodecParameters *codec);
 
 /* NULL unless the stream is of text that FFmpeg can turn into `codec`. */
 CliSubtitles *cli_subtitles_new (const AVStream *stream, enum AVCodecID codec);

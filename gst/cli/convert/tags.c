@@ -1,22 +1,32 @@
 #include "gst/cli/convert/tags.h"
 
-/* Tags that describe the old sound, its encoding or its container. */
+#include "gst/cli/convert/title.h"
+
+/* Tags that describe the old sound, and those that describe its encoding or its container. */
+#define SOUND_KEYS "replay_?gain|^R128_|^iTunNORM$"
 #define STALE_KEYS \
-  "replay_?gain|^(R128_|MP3GAIN_|_STATISTICS_|NUMBER_OF_(FRAMES|BYTES))|" \
-  "^(BPS|DURATION)(-[a-z]+)?$|^(iTunNORM|iTunSMPB|Encoding Params|encoder|encoder_options|" \
-  "encoder_settings|TLEN|WAVEFORMATEXTENSIBLE_CHANNEL_MASK|major_brand|minor_version|" \
-  "compatible_brands|vendor_id|handler_name|variant_bitrate|id3v2_priv\\.(PeakValue|AverageLevel)" \
-  "|" \
-  "WMFSDK.*|IsVBR|DeviceConformanceTemplate|WM/WMADRC.*|PeakValue|AverageLevel)$"
+  SOUND_KEYS "|^(MP3GAIN_|_STATISTICS_|NUMBER_OF_(FRAMES|BYTES))|" \
+             "^(BPS|DURATION)(-[a-z]+)?$|^(iTunSMPB|Encoding Params|encoder|encoder_options|" \
+             "encoder_settings|software|TLEN|WAVEFORMATEXTENSIBLE_CHANNEL_MASK|major_brand|minor_" \
+             "version|" \
+             "compatible_brands|vendor_id|handler_name|variant_bitrate|" \
+             "id3v2_priv\\.(PeakValue|AverageLevel)|" \
+             "WMFSDK.*|IsVBR|DeviceConformanceTemplate|WM/WMADRC.*|PeakValue|AverageLevel)$"
+
+static void
+add_tags (AVDictionary **to, const AVDictionary *from, const char *keys, bool matching)
+{
+  g_autoptr (GRegex) regex = g_regex_new (keys, G_REGEX_CASELESS | G_REGEX_RAW, 0, NULL);
+
+  for (const AVDictionaryEntry *tag = NULL; (tag = cli_next_tag (from, tag));)
+    if (*tag->value && !!g_regex_match (regex, tag->key, 0, NULL) == matching)
+      av_dict_set (to, tag->key, tag->value, AV_DICT_DONT_OVERWRITE);
+}
 
 static void
 add_fresh (AVDictionary **to, const AVDictionary *from)
 {
-  g_autoptr (GRegex) stale = g_regex_new (STALE_KEYS, G_REGEX_CASELESS | G_REGEX_RAW, 0, NULL);
-
-  for (const AVDictionaryEntry *tag = NULL; (tag = cli_next_tag (from, tag));)
-    if (*tag->value && !g_regex_match (stale, tag->key, 0, NULL))
-      av_dict_set (to, tag->key, tag->value, AV_DICT_DONT_OVERWRITE);
+  add_tags (to, from, STALE_KEYS, false);
 }
 
 /* In Ogg, the comments of a stream are all the tags that there are. */
@@ -32,15 +42,55 @@ cli_tags_of_file (const CliDemuxer *demuxer)
 }
 
 AVDictionary *
-cli_tags_of_track (const CliDemuxer *demuxer)
+cli_tags_of_track (const CliDemuxer *demuxer, const AVStream *track)
 {
   AVDictionary *tags = NULL;
 
   if (cli_demuxer_is (demuxer, "ogg"))
-    av_dict_set (&tags, "language", cli_tag (demuxer->track->metadata, "language"), 0);
+    av_dict_set (&tags, "language", cli_tag (track->metadata, "language"), 0);
   else
-    add_fresh (&tags, demuxer->track->metadata);
+    add_fresh (&tags, track->metadata);
   return tags;
+}
+
+/* Its title is then the song's, which may well be "Stereo Nights". */
+static bool
+is_song (const AVFormatContext *in, const AVStream *track)
+{
+  for (unsigned i = 0; i < in->nb_streams; i++)
+    if (cli_stream_is_video (in->streams[i]))
+      return false;
+  return cli_tag (track->metadata, "artist") || cli_tag (track->metadata, "album") ||
+      cli_tag (in->metadata, "artist") || cli_tag (in->metadata, "album");
+}
+
+static void
+refresh_name (AVStream *out, const char *key, const AVStream *track)
+{
+  const char *old = cli_tag (track->metadata, key);
+  g_autofree char *name = old ? cli_title_refresh (old, track->codecpar, out->codecpar) : NULL;
+
+  av_dict_set (&out->metadata, key, name, 0);
+}
+
+void
+cli_tags_give_converted (
+    const CliDemuxer *demuxer, const AVStream *track, CliMuxer *muxer, AVStream *out)
+{
+  out->metadata = cli_tags_of_track (demuxer, track);
+  if (cli_tag (out->metadata, "title") && !is_song (demuxer->format, track))
+    refresh_name (out, "title", track);
+  if (cli_demuxer_is (demuxer, "mov") && cli_muxer_is (muxer, CLI_QUICKTIME_MUXERS))
+    refresh_name (out, "handler_name", track);
+}
+
+void
+cli_tags_give_copied (const CliDemuxer *demuxer, const AVStream *track, AVStream *out)
+{
+  if (!cli_demuxer_is (demuxer, "ogg"))
+    return;
+  av_dict_free (&out->metadata);
+  out->metadata = cli_tags_of_track (demuxer, track);
 }
 
 /* FFmpeg reads these fields of a broadcast WAV file under other names than it writes them. */
@@ -95,8 +145,22 @@ copy_chapters (const AVFormatContext *in, CliMuxer *muxer, gint64 origin_us)
   }
 }
 
+/* It counts frames since midnight. */
+static gint64
+move_time_reference (const char *frames, const AVStream *track, const CliTagsPlan *plan)
+{
+  gint64 start_us = track->start_time == AV_NOPTS_VALUE
+      ? 0
+      : av_rescale_q (track->start_time, track->time_base, AV_TIME_BASE_Q);
+  gint64 skipped_us = plan->is_excerpt ? av_sat_sub64 (plan->origin_us, start_us) : 0;
+
+  return av_sat_add64 (av_rescale (g_ascii_strtoll (frames, NULL, 10), plan->rate_hz,
+                           MAX (track->codecpar->sample_rate, 1)),
+      av_rescale (skipped_us, plan->rate_hz, G_USEC_PER_SEC));
+}
+
 void
-cli_tags_copy (const CliDemuxer *demuxer, CliMuxer *muxer, gint64 origin_us, unsigned rate_hz)
+cli_tags_copy (const CliDemuxer *demuxer, CliMuxer *muxer, const CliTagsPlan *plan)
 {
   g_autoptr (AVDictionary) own = cli_tags_of_file (demuxer);
   AVDictionary **tags = &muxer->format->metadata;
@@ -104,88 +168,28 @@ cli_tags_copy (const CliDemuxer *demuxer, CliMuxer *muxer, gint64 origin_us, uns
   const char *language = cli_tag (demuxer->track->metadata, "language");
 
   av_dict_copy (tags, own, 0);
+  if (plan->is_untouched)
+    add_tags (tags,
+        cli_demuxer_is (demuxer, "ogg") ? demuxer->track->metadata : demuxer->format->metadata,
+        SOUND_KEYS, true);
   /* These have no tags of a track. */
   if (cli_muxer_is (muxer, "flac,mp3,wav") && g_strcmp0 (language, "und") != 0)
     av_dict_set (tags, "language", language, AV_DICT_DONT_OVERWRITE);
-  /* It counts frames since midnight. */
   if (time_reference)
-    av_dict_set_int (tags, "time_reference",
-        av_rescale (g_ascii_strtoll (time_reference, NULL, 10), rate_hz,
-            MAX (demuxer->track->codecpar->sample_rate, 1)),
-        0);
+    av_dict_set_int (
+        tags, "time_reference", move_time_reference (time_reference, demuxer->track, plan), 0);
   if (time_reference && cli_muxer_is (muxer, "wav"))
     prepare_bext (muxer);
   /* A phone's keys fit only into QuickTime's kind of tags, which then replaces iTunes's. */
   if (av_dict_get (own, "com.apple.quicktime.", NULL, AV_DICT_IGNORE_SUFFIX) ||
       av_dict_get (own, "com.android.", NULL, AV_DICT_IGNORE_SUFFIX))
     av_dict_set (&muxer->options, "movflags", "+use_metadata_tags", AV_DICT_APPEND);
+  if (plan->is_excerpt) {
+    /* Their times would be those of the whole. */
+    av_dict_set (tags, "cuesheet", NULL, 0);
+    av_dict_set (tags, "timecode", NULL, 0);
+    return;
+  }
   /* A small origin is a codec's delay, which chapters do not count. */
-  copy_chapters (demuxer->format, muxer, origin_us > G_USEC_PER_SEC ? origin_us : 0);
-}
-
-static const char *
-mime_type (const AVStream *cover)
-{
-  const AVCodecDescriptor *about = avcodec_descriptor_get (cover->codecpar->codec_id);
-  return about && about->mime_types ? about->mime_types[0] : NULL;
-}
-
-bool
-cli_tags_attach_cover (const AVStream *cover, CliMuxer *muxer)
-{
-  const char *type = mime_type (cover);
-  if (!type)
-    return false;
-
-  AVStream *file = cli_allocated (avformat_new_stream (muxer->format, NULL));
-  size_t size = (size_t) cover->attached_pic.size;
-  g_autofree char *name = g_strconcat (
-      "cover.", g_str_equal (type, "image/jpeg") ? "jpg" : strchr (type, '/') + 1, NULL);
-
-  file->codecpar->codec_type = AVMEDIA_TYPE_ATTACHMENT;
-  file->codecpar->extradata = cli_allocated (av_mallocz (size + AV_INPUT_BUFFER_PADDING_SIZE));
-  file->codecpar->extradata_size = (int) size;
-  memcpy (file->codecpar->extradata, cover->attached_pic.data, size);
-  av_dict_copy (&file->metadata, cover->metadata, 0);
-  av_dict_set (&file->metadata, "filename", name, AV_DICT_DONT_OVERWRITE);
-  av_dict_set (&file->metadata, "mimetype", type, AV_DICT_DONT_OVERWRITE);
-  return true;
-}
-
-static void
-append_field (AVIOContext *block, const void *data, size_t size)
-{
-  avio_wb32 (block, (unsigned) size);
-  avio_write (block, data, (int) size);
-}
-
-/* As FLAC's picture block (RFC 9639, section 8.8), in Base64. */
-bool
-cli_tags_comment_cover (const AVStream *cover, CliMuxer *muxer)
-{
-  enum {
-    FRONT_COVER = 3,
-    BACK_COVER = 4,
-  };
-  const char *type = mime_type (cover), *title = cli_tag (cover->metadata, "title");
-  bool is_back = g_strcmp0 (cli_tag (cover->metadata, "comment"), "Cover (back)") == 0;
-  AVIOContext *block;
-  uint8_t *bytes;
-
-  if (!type || avio_open_dyn_buf (&block) < 0)
-    return false;
-  avio_wb32 (block, is_back ? BACK_COVER : FRONT_COVER);
-  append_field (block, type, strlen (type));
-  append_field (block, title, title ? strlen (title) : 0);
-  avio_wb32 (block, (guint32) cover->codecpar->width);
-  avio_wb32 (block, (guint32) cover->codecpar->height);
-  avio_wb32 (block, 0); /* the depth of colour, which may be unknown */
-  avio_wb32 (block, 0); /* the size of a palette */
-  append_field (block, cover->attached_pic.data, (size_t) cover->attached_pic.size);
-
-  int size = avio_close_dyn_buf (block, &bytes);
-  g_autofree char *text = g_base64_encode (bytes, (gsize) size);
-  av_free (bytes);
-  av_dict_set (&muxer->format->metadata, "METADATA_BLOCK_PICTURE", text, AV_DICT_MULTIKEY);
-  return true;
+  copy_chapters (demuxer->format, muxer, plan->origin_us > G_USEC_PER_SEC ? plan->origin_us : 0);
 }

@@ -1,4 +1,4 @@
-/* Carries a file's tags, chapters and covers over, as each format stores them. */
+/* Carries a file's tags and chapters over, as each format stores them. */
 #pragma once
 
 #include "gst/cli/media/demuxer.h"
@@ -6,12 +6,20 @@
 
 /* Those of the whole file that still hold for the new sound. */
 AVDictionary *cli_tags_of_file (const CliDemuxer *demuxer);
-/* Those of the converted track likewise. */
-AVDictionary *cli_tags_of_track (const CliDemuxer *demuxer);
+/* Those of a converted track likewise, but with its old title. */
+AVDictionary *cli_tags_of_track (const CliDemuxer *demuxer, const AVStream *track);
 
-/* The tags and the chapters, which move `origin_us` earlier. `rate_hz` is the output's. */
-void cli_tags_copy (const CliDemuxer *demuxer, CliMuxer *muxer, gint64 origin_us, unsigned rate_hz);
+/* Gives `out` the tags of `track`, from which it is converted or copied. */
+void cli_tags_give_converted (
+    const CliDemuxer *demuxer, const AVStream *track, CliMuxer *muxer, AVStream *out);
+void cli_tags_give_copied (const CliDemuxer *demuxer, const AVStream *track, AVStream *out);
 
-/* Into a format that keeps covers as attachments or as comments. False if it cannot. */
-bool cli_tags_attach_cover (const AVStream *cover, CliMuxer *muxer);
-bool cli_tags_comment_cover (const AVStream *cover, CliMuxer *muxer);
+typedef struct {
+  gint64 origin_us; /* the output's time 0, in the input */
+  unsigned rate_hz; /* the output's */
+  bool is_excerpt;
+  bool is_untouched; /* no track is converted */
+} CliTagsPlan;
+
+/* The tags of the whole file, and the chapters. */
+void cli_tags_copy (const CliDemuxer *demuxer, CliMuxer *muxer, const CliTagsPlan *plan);
