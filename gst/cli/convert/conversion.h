@@ -21,7 +21,7 @@ typedef struct {
   CliTarget target; /* with no layout, and no codec but the user's */
   CliFile *file;
   CliOutput *output; /* NULL for standard output */
-  CliDemuxer *heard; /* that has read all of a film, and knows its late streams */
+  CliDemuxer *heard; /* that has read all of the file, if it found late streams */
   bool has_company;  /* chapters, or streams other than the chosen tracks and covers */
 } CliPart;
 

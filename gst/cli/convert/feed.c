@@ -105,5 +105,9 @@ cli_feed_next (CliFeed *feed, CliFed *fed, GError **error)
 CliDemuxer *
 cli_feed_steal_demuxer (CliFeed *feed)
 {
-  return g_steal_pointer (&feed->sources->demuxer);
+  CliDemuxer **demuxer = &feed->sources->demuxer;
+
+  return *demuxer && (*demuxer)->format->nb_streams > (*demuxer)->stream_count
+      ? g_steal_pointer (demuxer)
+      : NULL;
 }

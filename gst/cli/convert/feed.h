@@ -33,7 +33,7 @@ const CliAudioInfo *cli_feed_info (const CliFeed *feed, unsigned sound);
 /* A block of the sound that is furthest behind. False on an error, and when it is over. */
 bool cli_feed_next (CliFeed *feed, CliFed *fed, GError **error);
 
-/* That of the first sound, once the feed is over. */
+/* That of the first sound, once the feed is over; NULL unless it found late streams. */
 CliDemuxer *cli_feed_steal_demuxer (CliFeed *feed);
 
 /* With that take's track as its own. */

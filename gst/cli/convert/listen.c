@@ -70,7 +70,7 @@ listen_to_part (CliConversion *conversion, unsigned p, GPtrArray *surveys, CliPr
     if (!sound->chain->by_parts && take->input.widest.channels > sound->widest.channels)
       sound->widest = take->input.widest;
   }
-  if (part->file->size >= 0 && part->target.format->holds_video)
+  if (part->file->size >= 0)
     part->heard = cli_feed_steal_demuxer (feed);
   return fed.is_over;
 }

@@ -20,6 +20,21 @@ report_losses (const CliWriter *writer, GPtrArray *losses)
           (char *) losses->pdata[i], part->target.format->extension);
 }
 
+static void
+report_bitrates (const CliWriter *writer)
+{
+  const CliConversion *conversion = writer->conversion;
+
+  for (unsigned s = 0; writer->pass->number == 1 && s < conversion->sound_count; s++) {
+    const CliEncoder *encoder = writer->tracks[s].encoder;
+    g_autofree char *remark = encoder ? cli_encoder_bitrate_remark (encoder) : NULL;
+
+    if (remark)
+      cli_warn (
+          conversion->parts[writer->part].file->name, "%s%s", conversion->sounds[s].prefix, remark);
+  }
+}
+
 static gint64
 origin_us (const CliWriter *writer)
 {
@@ -80,6 +95,9 @@ cli_writer_new (CliConversion *conversion, unsigned p, const CliPass *pass, GErr
   if (!(writer->copy = cli_copy_new (writer->demuxer, writer->muxer, &plan, losses, error)))
     return NULL;
   report_losses (writer, losses);
+  /* A rehearsal does not get to the end, where that is said. */
+  if (pass->fd < 0)
+    report_bitrates (writer);
   return g_steal_pointer (&writer);
 }
 
@@ -133,5 +151,6 @@ cli_writer_finish (CliWriter *writer, CliMeter *const *meters, GError **error)
     if (!read_back (writer, s, meters[s], losses, error))
       return false;
   report_losses (writer, losses);
+  report_bitrates (writer);
   return true;
 }
