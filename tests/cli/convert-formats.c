@@ -40,6 +40,8 @@ static const Format formats[] = {
   { "mkv", "flac", "5.1.2 7.1.4", "" },
   { "mp4", "aac", "7.1", "" },
   { "webm", "opus", "7.1", "" },
+  { "mov", "aac", "quad 6.1 7.1", "" },
+  { "ts", "ac3", "2.1 5.1", "7.1" },
 };
 
 static bool
@@ -96,16 +98,38 @@ test_codecs (void)
 {
   static const char *const cases[][3] = { { "eac3", "mkv", "5.1" }, { "ac3", "mp4", "quad" },
     { "opus", "mp4", "7.1" }, { "alac", "m4a", "5.1" }, { "alac", "mka", "3.0" },
-    { "alac", "mp4", "5.0" }, { "vorbis", "webm", "6.1" } };
+    { "alac", "mp4", "5.0" }, { "vorbis", "webm", "6.1" }, { "pcm", "mkv", "5.0" },
+    { "pcm", "mka", "7.1" }, { "aac", "mka", "6.1" }, { "pcm", "mov", "4.1" },
+    { "pcm", "mov", "7.1.4" }, { "alac", "mov", "5.1" }, { "eac3", "mov", "5.1" },
+    { "eac3", "ts", "quad" }, { "aac", "ts", "5.1" }, { "opus", "ts", "7.1" },
+    { "mp3", "ts", "stereo" } };
 
   for (size_t i = 0; i < G_N_ELEMENTS (cases); i++) {
     g_autofree char *path = g_strdup_printf ("%s.%s", cases[i][0], cases[i][1]);
 
-    shell_run ("soundstage convert " CONVERT_UNCHANGED " -l %s --codec %s %s.wav %s", cases[i][2],
-        cases[i][0], cases[i][2], path);
+    shell_run ("soundstage convert -f " CONVERT_UNCHANGED " -l %s --codec %s %s.wav %s",
+        cases[i][2], cases[i][0], cases[i][2], path);
     g_autofree char *codec = probe (path, "stream=codec_name");
     g_assert_true (g_str_has_prefix (codec, cases[i][0]));
     assert_tones_in_place (path, cases[i][2]);
+  }
+  assert_fails (2, "PCM cannot hold quad", "soundstage convert -l quad -c pcm quad.wav no.mka");
+  assert_fails (2, "AAC cannot hold 7.1", "soundstage convert -l 7.1 -c aac 7.1.wav no.ts");
+}
+
+/* By default FFmpeg forgives its own encoder's labels. */
+static void
+test_aac_by_the_standard (void)
+{
+  for (const char *const *layout = (const char *[]){ "2.1", "quad", "6.1", "7.1", NULL }; *layout;
+       layout++) {
+    shell_run (
+        "soundstage convert -f " CONVERT_UNCHANGED " -l %s %s.wav strict.m4a", *layout, *layout);
+    assert_prints (*layout,
+        FFMPEG_COMMAND
+        " -xerror -strict strict -i strict.m4a strict.wav 2>&1"
+        " && ffprobe -v error -show_entries stream=channel_layout -of csv=p=0 strict.wav");
+    assert_tones_in_place ("strict.wav", *layout);
   }
 }
 
@@ -303,6 +327,37 @@ test_bitrate (void)
   assert_contains (stored, "384000");
   assert_fails (2, "FLAC is lossless", "soundstage convert --bitrate 384 5.1.wav bitrate.flac");
   assert_fails (2, "Opus cannot have 9000", "soundstage convert -b 9000 5.1.wav bitrate.opus");
+  assert_fails (2, "AC-3 cannot have 32", "soundstage convert -b 32 7.1.wav -l 5.1 low.ac3");
+}
+
+static void
+test_changed_bitrate_is_said (void)
+{
+  static const struct {
+    const char *arguments, *warning, *stored;
+  } cases[] = {
+    { "-b 100 rounded.mp3", "MP3 cannot have 100 kbit/s here; using 96", "96000" },
+    { "-b 400 top.mp3", "MP3 cannot have 400 kbit/s here; using 320", "320000" },
+    { "-b 200 --loudness -20 rounded.ac3", "AC-3 cannot have 200 kbit/s here; using 192",
+        "192000" },
+    { "-b 900 top.m4a", "AAC cannot have 900 kbit/s here; using 576", NULL },
+  };
+  g_autoptr (Audio) noise = audio_white (48000, 2, 6 * (size_t) 48000, 0.1, 1);
+
+  for (size_t i = 0; i < G_N_ELEMENTS (cases); i++) {
+    g_autofree char *warning = g_strconcat ("soundstage: stereo.wav: ", cases[i].warning, NULL);
+
+    assert_prints (
+        warning, "soundstage convert -l stereo stereo.wav %s 2>&1 | grep kbit", cases[i].arguments);
+    if (cases[i].stored) {
+      g_autofree char *stored = probe (strrchr (cases[i].arguments, ' '), "stream=bit_rate");
+      assert_contains (stored, cases[i].stored);
+    }
+  }
+  ffmpeg_write (noise, "long.wav");
+  assert_prints ("", "soundstage convert -l stereo -b 200 long.wav exact.eac3 2>&1");
+  assert_prints ("1",
+      "soundstage convert -l stereo -b 4 long.wav low.m4a 2>&1 | grep -c 'AAC came to .*, not 4'");
 }
 
 static void
@@ -337,7 +392,7 @@ test_tags_out (const void *data)
   /* The cover is there once, or the user is told. */
   g_assert_true (strstr (codecs, "png") == g_strrstr (codecs, "png"));
   g_assert_true (!strstr (codecs, "png") != !strstr (outcome->errors, "leaving out the cover"));
-  g_assert_true (!strstr (codecs, "png") == !!strstr ("wav eac3 webm", format->extension));
+  g_assert_true (!strstr (codecs, "png") == !!strstr ("wav eac3 webm mov ts", format->extension));
 }
 
 static void
@@ -438,8 +493,10 @@ main (int argc, char **argv)
   g_test_add_func ("/convert/largest-packets", test_largest_packets);
   g_test_add_func ("/convert/depth", test_depth);
   g_test_add_func ("/convert/bitrate", test_bitrate);
+  g_test_add_func ("/convert/changed-bitrate-is-said", test_changed_bitrate_is_said);
   g_test_add_func ("/convert/room-for-rf64", test_room_for_rf64);
   g_test_add_func ("/convert/codecs", test_codecs);
+  g_test_add_func ("/convert/aac-by-the-standard", test_aac_by_the_standard);
   g_test_add_func ("/convert/speakers-of-input", test_speakers_of_input);
   g_test_add_func ("/convert/dither", test_dither);
   g_test_add_func ("/convert/stale-tags", test_stale_tags);

@@ -1,4 +1,5 @@
 /* Sound keeps its length and its time, from whatever it is read. */
+#include <stdbool.h>
 #include <string.h>
 
 #include "tests/support/measure.h"
@@ -104,12 +105,19 @@ test_sync (void)
     int late_ms;
     const char *output;
   } cases[] = { { 300, "s.mkv" }, { 0, "-c eac3 s.mkv" }, { 0, "-c aac s.mkv" }, { 0, "s.webm" },
-    { 300, "s.webm" }, { 0, "-c vorbis s.webm" }, { 0, "s.mp4" }, { 300, "s.mp4" } };
+    { 300, "s.webm" }, { 0, "-c vorbis s.webm" }, { 0, "s.mp4" }, { 300, "s.mp4" }, { 0, "s.mov" },
+    { 300, "-c pcm s.mov" }, { 0, "-c ac3 s.mov" }, { 300, "-c pcm s.mkv" }, { 0, "s.ts" },
+    { 300, "-c aac s.ts" }, { 0, "-c opus s.ts" }, { 0, "-c mp3 s.ts" } };
 
-  shell_run (BURST_FILM " -c:v libvpx-vp9 -cpu-used 8 -c:a flac 0.mkv");
-  shell_run (FFMPEG_COMMAND " -i 0.mkv -itsoffset 0.3 -i 0.mkv -map 0:v -map 1:a -c copy 300.mkv");
+  shell_run (BURST_FILM
+      " -c:v libvpx-vp9 -cpu-used 8 -c:a flac 0.mkv -pix_fmt yuv420p -c:a flac h264-0.mkv");
+  shell_run ("for kind in '' h264-; do " FFMPEG_COMMAND
+             " -i ${kind}0.mkv -itsoffset 0.3 -i 0.mkv -map 0:v -map 1:a -c copy ${kind}300.mkv || "
+             "exit; done");
   for (size_t i = 0; i < G_N_ELEMENTS (cases); i++) {
-    shell_run (CONVERT " %d.mkv %s", cases[i].late_ms, cases[i].output);
+    bool takes_vp9 = !strstr (cases[i].output, ".mov") && !strstr (cases[i].output, ".ts");
+
+    shell_run (CONVERT " %s%d.mkv %s", takes_vp9 ? "" : "h264-", cases[i].late_ms, cases[i].output);
     assert_burst_at (strstr (cases[i].output, "s."), 2500 + cases[i].late_ms);
   }
 }

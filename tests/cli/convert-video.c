@@ -270,7 +270,7 @@ int
 main (int argc, char **argv)
 {
   static const char *const copies[] = { "movie.mkv-to-mkv", "movie.mkv-to-mp4", "h264.mp4-to-mkv",
-    "h265.mkv-to-mp4", "vp9.webm-to-webm", "vp9.webm-to-mp4" };
+    "h265.mkv-to-mp4", "h265.mkv-to-mov", "vp9.webm-to-webm", "vp9.webm-to-mp4" };
 
   g_test_init (&argc, &argv, NULL);
   shell_enter_scratch ();

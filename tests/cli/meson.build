@@ -10,11 +10,13 @@ foreach stem : [
   'convert-album',
   'convert-batch',
   'convert-chain',
+  'convert-containers',
   'convert-failures',
   'convert-formats',
   'convert-limits',
   'convert-loudness',
   'convert-matrix',
+  'convert-metadata',
   'convert-selection',
   'convert-statements',
   'convert-time',
@@ -37,6 +39,7 @@ foreach stem, sources : {
   'convert-safety': files('lesser-disk.c'),
   'output': files('lesser-disk.c', cli_folder / 'command.c', cli_folder / 'news.c') +
     cli_output_sources,
+  'statements': files(cli_folder / 'convert/title.c', cli_folder / 'media/dolby.c'),
 }
   name = 'cli-' + stem
   test(name,
