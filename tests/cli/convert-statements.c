@@ -76,6 +76,40 @@ test_dialnorm (void)
   assert_says ("swapped.ac3", "dialnorm of -24", TRUE);
 }
 
+/* As FFmpeg's decoder plays it on two speakers, when it obeys all that the stream states. */
+static Audio *
+as_received (const char *path)
+{
+  shell_run (FFMPEG_COMMAND " -target_level -31 -downmix stereo -i %s received.wav", path);
+  return ffmpeg_read ("received.wav", NULL);
+}
+
+static void
+test_passed_on_to_a_receiver (void)
+{
+  static const int tones_hz[] = { 400, 1000, 1600 };
+
+  shell_run (
+      FFMPEG_COMMAND SIX_TONES " -dialnorm -22 -center_mixlev 0.5 -surround_mixlev 0.5 old.ac3");
+
+  g_autoptr (Audio) old = as_received ("old.ac3");
+  for (const char *const *path = (const char *[]){ "new.ac3", "new.eac3", NULL }; *path; path++) {
+    assert_prints ("", CONVERT "old.ac3 %s 2>&1", *path);
+
+    g_autoptr (Audio) new = as_received (*path);
+    for (size_t i = 0; i < G_N_ELEMENTS (tones_hz); i++)
+      g_assert_cmpfloat_with_epsilon (
+          tone_db (new, 0, tones_hz[i]), tone_db (old, 0, tones_hz[i]), 0.1);
+  }
+
+  /* The dialnorm is then the new loudness, which a receiver brings to -31. */
+  shell_run (CONVERT "--loudness -18 old.ac3 loud.ac3");
+  g_assert_cmpfloat_with_epsilon (
+      shell_number ("ffmpeg -nostdin -target_level -31 -i loud.ac3 -af ebur128 -f null - 2>&1"
+                    " | awk '$1 == \"I:\" { print $2 }'"),
+      -31, 0.3);
+}
+
 /* It would turn 24 into 28, and so one packet up by 4 dB. */
 static void
 test_damaged_dialnorm (void)
@@ -332,6 +366,7 @@ main (int argc, char **argv)
   g_test_add_func ("/convert/mix-levels", test_mix_levels);
   g_test_add_func ("/convert/matrix-flags", test_matrix_flags);
   g_test_add_func ("/convert/rare-ac3-headers", test_rare_ac3_headers);
+  g_test_add_func ("/convert/passed-on-to-a-receiver", test_passed_on_to_a_receiver);
   g_test_add_func ("/convert/mpeg-dual-channel", test_mpeg_dual_channel);
   g_test_add_func ("/convert/aac-dual-mono", test_aac_dual_mono);
   return g_test_run ();

@@ -103,6 +103,12 @@ test_excerpt_of_each (void)
   assert_prints ("audio,0.000000 audio,0.000000 1.000000",
       "ffprobe -v error -show_entries stream=codec_type,start_time:format=duration -of csv=p=0"
       " excerpt.mkv | xargs");
+
+  /* A broadcast WAV file counts the frames from midnight to its start. */
+  shell_run (FFMPEG_COMMAND " -i mono.wav -write_bext 1 -metadata time_reference=1000 timed.wav"
+                            " && soundstage convert --start 0.5 timed.wav later.wav");
+  assert_prints (
+      "25000", "ffprobe -v error -show_entries format_tags=time_reference -of csv=p=0 later.wav");
 }
 
 int

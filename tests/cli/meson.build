@@ -39,7 +39,7 @@ foreach stem, sources : {
   'convert-safety': files('lesser-disk.c'),
   'output': files('lesser-disk.c', cli_folder / 'command.c', cli_folder / 'news.c') +
     cli_output_sources,
-  'statements': files(cli_folder / 'convert/title.c', cli_folder / 'media/dolby.c'),
+  'new-track': files(cli_folder / 'copy/title.c', cli_folder / 'syntax/dolby.c'),
 }
   name = 'cli-' + stem
   test(name,

@@ -4,7 +4,6 @@
 #include "dsp/layouts.h"
 #include "dsp/settings/names.h"
 #include "dsp/settings/text.h"
-#include "gst/cli/convert/settings.h"
 
 #define PLUGIN_FILE "libgstsoundstage.so"
 
@@ -140,9 +139,8 @@ cli_chain_free (CliChain *chain)
   g_free (chain);
 }
 
-/* The last --set of it, or NULL. */
-static const CliSetting *
-find_set (const CliChain *chain, GstElement *element, const char *property)
+const CliSetting *
+cli_chain_find_set (const CliChain *chain, GstElement *element, const char *property)
 {
   for (guint i = chain->settings->len; i-- > 0;)
     if (chain->elements[step_of (SETTING (chain, i))] == element &&
@@ -155,7 +153,7 @@ find_set (const CliChain *chain, GstElement *element, const char *property)
 static bool
 overrides (const CliChain *chain, const char *property)
 {
-  const CliSetting *set = find_set (chain, chain->elements[CLI_STEP_AUTOUPMIX], property);
+  const CliSetting *set = cli_chain_find_set (chain, chain->elements[CLI_STEP_AUTOUPMIX], property);
 
   return set &&
       (chain->names_autoupmix ||
@@ -187,7 +185,8 @@ true_channels (StageContent input)
 bool
 cli_chain_suggests_surround (const CliChain *chain, StageContent input)
 {
-  const CliSetting *assumed = find_set (chain, chain->elements[CLI_STEP_AUTOUPMIX], "assume");
+  const CliSetting *assumed =
+      cli_chain_find_set (chain, chain->elements[CLI_STEP_AUTOUPMIX], "assume");
 
   if (chain->names_autoupmix)
     return input != STAGE_CONTENT_MONO;
@@ -349,7 +348,8 @@ tell_matrix (CliChain *chain, const CliChainGoal *goal)
   int mode;
 
   if (goal->input.matrix == STAGE_MATRIX_UNCLEAR || !upmix ||
-      (chain->by_parts ? find_set (chain, upmix, "matrix") != NULL : overrides (chain, "matrix")))
+      (chain->by_parts ? cli_chain_find_set (chain, upmix, "matrix") != NULL
+                       : overrides (chain, "matrix")))
     return;
   g_object_get (upmix, "matrix", &mode, NULL);
   if (mode != STAGE_UPMIX_MATRIX_AUTO || cli_setting_why_idle (&matrix, upmix, &format))
@@ -455,73 +455,6 @@ cli_chain_warn_of_idle (const CliChain *chain, const char *path, const char *pre
       cli_warn (path, "%s%s%s does not change the sound: %s", prefix,
           setting->text ? "--set " : "--fill", shown, reason);
   }
-}
-
-static bool
-is_on (const CliChain *chain, const char *property)
-{
-  gboolean value = FALSE;
-
-  if (chain->elements[CLI_STEP_AUTOUPMIX])
-    g_object_get (chain->elements[CLI_STEP_AUTOUPMIX], property, &value, NULL);
-  return value;
-}
-
-bool
-cli_chain_fills (const CliChain *chain)
-{
-  return is_on (chain, "fill");
-}
-
-bool
-cli_chain_levels (const CliChain *chain, double *loudness_lufs)
-{
-  if (!is_on (chain, "level"))
-    return false;
-  g_object_get (chain->last, "loudness", loudness_lufs, NULL);
-  return true;
-}
-
-/* The limiter is idle on such sound, and on no other. */
-bool
-cli_chain_passes_untouched (const CliChain *chain, StageFormat format)
-{
-  const CliSetting limit = { .table = &stage_auto_table,
-    .setting = stage_setting_named (&stage_auto_table, "limit") };
-
-  return !chain->by_parts && cli_setting_why_idle (&limit, chain->last, &format);
-}
-
-bool
-cli_chain_limit (CliChain *chain, double ceiling_db)
-{
-  GstElement *last = chain->last;
-
-  if (!find_set (chain, last, "true-peak"))
-    g_object_set (last, "true-peak", TRUE, NULL);
-  if (!find_set (chain, last, "ceiling"))
-    g_object_set (last, "ceiling", MIN (ceiling_db, chain->preset_ceiling_db), NULL);
-  return !find_set (chain, last, "true-peak") && !find_set (chain, last, "ceiling") &&
-      !find_set (chain, last, "limit");
-}
-
-bool
-cli_chain_give_up_limiter (CliChain *chain, double *ceiling_db, GError **error)
-{
-  static const char *const needed[] = { "limit", "true-peak" };
-  double own_db;
-
-  for (size_t i = 0; i < G_N_ELEMENTS (needed); i++) {
-    const CliSetting *set = find_set (chain, chain->last, needed[i]);
-
-    if (set && !set->value.number)
-      return cli_fail (error, CLI_EXIT_USAGE,
-          "--set %s cannot apply: --loudness limits the true peaks", set->text);
-  }
-  g_object_get (chain->last, "ceiling", &own_db, NULL);
-  g_object_set (chain->last, "limit", FALSE, NULL);
-  *ceiling_db = MIN (*ceiling_db, own_db);
-  return true;
 }
 
 char *

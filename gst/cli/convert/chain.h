@@ -5,6 +5,7 @@
 #include <gst/gst.h>
 
 #include "gst/cli/command.h"
+#include "gst/cli/convert/settings.h"
 #include "gst/cli/survey.h"
 
 /* In the order that sound passes through them. */
@@ -62,19 +63,9 @@ bool cli_chain_complete (CliChain *chain, const CliChainGoal *goal, GError **err
 void cli_chain_warn_of_idle (const CliChain *chain, const char *path, const char *prefix,
     StageFormat first, StageLayout widest);
 
-/* Of a complete chain: whether autoupmix fills; whether it levels, and to what; and whether it
- * leaves every sample of that format as it is. */
-bool cli_chain_fills (const CliChain *chain);
-bool cli_chain_levels (const CliChain *chain, double *loudness_lufs);
-bool cli_chain_passes_untouched (const CliChain *chain, StageFormat format);
-
-/* Holds the last element's true peaks there, or lower for a preset. False where the user has a say
- * in its limiter. */
-bool cli_chain_limit (CliChain *chain, double ceiling_db);
-
-/* For a limiter that follows the chain: turns the last element's off, and lowers `ceiling_db` to
- * any that the user or a preset has set. Fails where the user wants no limit on true peaks. */
-bool cli_chain_give_up_limiter (CliChain *chain, double *ceiling_db, GError **error);
+/* The last --set of it, or NULL. */
+const CliSetting *cli_chain_find_set (
+    const CliChain *chain, GstElement *element, const char *property);
 
 /* For g_free(): such as "m2sfilter ! upmix5". */
 char *cli_chain_describe (const CliChain *chain);

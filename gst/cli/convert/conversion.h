@@ -1,7 +1,7 @@
 /* One conversion: the chosen tracks of one file, or one track through the files of an album. */
 #pragma once
 
-#include "gst/cli/convert/chain.h"
+#include "gst/cli/convert/effect.h"
 #include "gst/cli/convert/options.h"
 #include "gst/cli/media/formats.h"
 #include "gst/cli/media/reader.h"

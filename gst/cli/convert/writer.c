@@ -2,8 +2,8 @@
 
 #include <math.h>
 
-#include "gst/cli/convert/check.h"
 #include "gst/cli/convert/feed.h"
+#include "gst/cli/copy/check.h"
 
 /* Sound with no sample above this is not read back for its peaks: no codec doubles one. */
 #define SAFE_PEAK_DB (-6.0)
@@ -126,8 +126,8 @@ read_back (CliWriter *writer, unsigned s, CliMeter *meter, GPtrArray *losses, GE
       cli_take_open (file, encoder ? cli_encoder_track_number (encoder) : 1, NULL);
 
   writer->demuxer->track = writer->demuxer->format->streams[writer->tracks[s].index];
-  if (out && !cli_options_want_excerpt (options))
-    cli_check_losses (writer->demuxer, out, losses);
+  if (out)
+    cli_check_losses (writer->demuxer, out, cli_options_want_excerpt (options), losses);
   if (!encoder)
     return true;
 

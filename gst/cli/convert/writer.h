@@ -1,8 +1,8 @@
 /* The output of one part in one pass: its encoders, its copied streams, and the reading back. */
 #pragma once
 
-#include "gst/cli/convert/copy.h"
 #include "gst/cli/convert/pass.h"
+#include "gst/cli/copy/copy.h"
 
 typedef struct {
   CliConversion *conversion;

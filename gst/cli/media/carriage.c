@@ -2,8 +2,8 @@
 
 #include <libavutil/avstring.h>
 
-#include "gst/cli/media/aac.h"
 #include "gst/cli/media/channels.h"
+#include "gst/cli/syntax/aac-header.h"
 
 /* Any other codec goes in as private data without a name. */
 #define TS_CODECS \
@@ -24,14 +24,13 @@ enum {
 static bool
 fits_broadcast (const AVCodecParameters *codec)
 {
-  CliAacConfig config;
-
   if (!av_match_name (avcodec_get_name (codec->codec_id), TS_CODECS) ||
       (codec->codec_type == AVMEDIA_TYPE_VIDEO && codec->width == 0))
     return false;
   switch (codec->codec_id) {
     case AV_CODEC_ID_AAC:
-      return codec->extradata_size == 0 || cli_aac_config_of (codec, &config);
+      return codec->extradata_size == 0 ||
+          cli_aac_fits_adts (cli_aac_read_config (codec->extradata, codec->extradata_size));
     case AV_CODEC_ID_OPUS:
       return codec->extradata_size <= OPUS_FAMILY_OFFSET ||
           codec->extradata[OPUS_FAMILY_OFFSET] <= OPUS_LAST_SPEAKER_FAMILY;

@@ -2,10 +2,10 @@
 
 #include <math.h>
 
-#include "dsp/processor.h"
 #include "gst/cli/media/bounds.h"
-#include "gst/cli/media/headers.h"
+#include "gst/cli/media/growth.h"
 #include "gst/cli/media/skipping.h"
+#include "gst/cli/syntax/headers.h"
 
 /* Stamps jitter, and single ones are damaged, so a step counts only if it lasts this long. */
 #define LOOKAHEAD_S 0.5
@@ -317,31 +317,6 @@ wants_more (const CliDecoder *decoder)
           decoder->decoded_s - decoder->given_s < LOOKAHEAD_S);
 }
 
-/* Gaps, and sound at a rate that must be raised, make much output from few bytes. */
-static bool
-check_growth (CliDecoder *decoder, const CliDecoded *decoded, GError **error)
-{
-  const CliDemuxer *demuxer = decoder->demuxer;
-  int rate_hz = decoded->frame->sample_rate;
-  bool is_slow = rate_hz >= CLI_LOWEST_RATE_HZ && rate_hz < STAGE_MIN_RATE_HZ;
-
-  if (decoded->gap_s <= 0 && !is_slow)
-    return true;
-
-  gint64 bytes = MAX (demuxer->file->size, demuxer->offset);
-  double limit_s = CLI_FREE_SILENCE_S + (double) bytes / CLI_BYTES_PER_SILENT_S;
-  double weight =
-      (double) CLAMP (rate_hz, CLI_SILENCE_RATE_HZ, STAGE_MAX_RATE_HZ) / CLI_SILENCE_RATE_HZ;
-
-  decoder->made_up_s +=
-      weight * fmax (decoded->gap_s, 0) + (is_slow ? length_s (decoded->frame) : 0);
-  return decoder->made_up_s <= limit_s ||
-      cli_fail_on (error, CLI_EXIT_INPUT, demuxer->file->name,
-          "%s at least %.0f seconds at %d Hz, and the limit for %" G_GINT64_FORMAT " bytes is %.0f",
-          decoded->gap_s > 0 ? "its stamps leave gaps of" : "its few bytes stand for",
-          decoder->made_up_s / weight, rate_hz, bytes, limit_s / weight);
-}
-
 /* A flag that differs from those on both sides of it is a damaged bit. */
 static void
 steady_dual_mono (CliDecoder *decoder, CliStated *stated)
@@ -398,7 +373,7 @@ cli_decoder_next (CliDecoder *decoder, CliDecoded *decoded, GError **error)
   decoder->gaps_s += decoded->gap_s;
   decoded->is_skipped = !next->frame->buf[0] ||
       (decoder->skip_s > 0 && decoder->given_s + decoder->gaps_s < decoder->skip_s);
-  if (check_growth (decoder, decoded, error))
+  if (cli_growth_add (&decoder->made_up_s, decoder->demuxer, decoded->frame, decoded->gap_s, error))
     return true;
   av_frame_free (&decoded->frame);
   return false;

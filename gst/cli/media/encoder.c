@@ -3,11 +3,11 @@
 #include <math.h>
 
 #include "dsp/blocks/random.h"
-#include "gst/cli/media/aac-rear.h"
-#include "gst/cli/media/aac.h"
 #include "gst/cli/media/bitrate.h"
 #include "gst/cli/media/channels.h"
-#include "gst/cli/media/dolby.h"
+#include "gst/cli/syntax/aac-rear.h"
+#include "gst/cli/syntax/aac.h"
+#include "gst/cli/syntax/dolby.h"
 
 enum {
   COMMON_RATE_HZ = 48000, /* every encoder takes it */

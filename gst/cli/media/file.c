@@ -5,8 +5,8 @@
 #include <unistd.h>
 
 #include "gst/cli/media/bounds.h"
-#include "gst/cli/media/extent.h"
 #include "gst/cli/output.h"
+#include "gst/cli/syntax/extent.h"
 
 enum {
   /* Of any pipe, so that its headers can be looked at. */
@@ -131,13 +131,4 @@ cli_file_read (CliFile *file, void *data, size_t size, gint64 offset)
   if (count > 0 && (file->remembers || file->head->len < ALWAYS_REMEMBERED_BYTES))
     g_byte_array_append (file->head, data, (guint) count);
   return count;
-}
-
-size_t
-cli_file_peek (CliFile *file, void *data, size_t size, gint64 offset)
-{
-  bool is_at_hand = offset >= 0 && (file->size >= 0 || offset < file->head->len);
-  ssize_t count = is_at_hand ? cli_file_read (file, data, size, offset) : 0;
-
-  return (size_t) MAX (count, 0);
 }

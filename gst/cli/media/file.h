@@ -32,5 +32,3 @@ bool cli_file_spool (CliFile *file, const char *beside, GError **error);
 
 /* As pread(). A pipe must be read in order. */
 ssize_t cli_file_read (CliFile *file, void *data, size_t size, gint64 offset);
-/* Gives the count, and takes nothing from a pipe: of that it sees the start that has been read. */
-size_t cli_file_peek (CliFile *file, void *data, size_t size, gint64 offset);

@@ -5,11 +5,11 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "gst/cli/media/boxes.h"
 #include "gst/cli/media/carriage.h"
-#include "gst/cli/media/hevc.h"
 #include "gst/cli/media/packet.h"
 #include "gst/cli/output.h"
+#include "gst/cli/syntax/boxes.h"
+#include "gst/cli/syntax/hevc.h"
 
 enum {
   HEAD_BYTES = 16 << 20,

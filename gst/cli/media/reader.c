@@ -2,7 +2,6 @@
 
 #include <math.h>
 
-#include "gst/cli/media/ambisonics.h"
 #include "gst/cli/media/channels.h"
 #include "gst/cli/media/decoder.h"
 #include "gst/cli/media/levels.h"
@@ -10,6 +9,7 @@
 #include "gst/cli/media/resampler.h"
 #include "gst/cli/media/tally.h"
 #include "gst/cli/progress.h"
+#include "gst/cli/syntax/ambisonics.h"
 
 /* Of real sound before an excerpt: more than a decoder or the resampler remembers. */
 #define LEAD_IN_S 2.0

@@ -1,6 +1,6 @@
 #include "gst/cli/media/services.h"
 
-#include "gst/cli/media/ac3-header.h"
+#include "gst/cli/syntax/ac3-header.h"
 
 enum {
   /* A track that starts later goes without. */

@@ -2,7 +2,7 @@
 
 #include <libavutil/intreadwrite.h>
 
-#include "gst/cli/media/headers.h"
+#include "gst/cli/syntax/headers.h"
 
 /* RFC 9639, section 9.1.1. Two codes put the size elsewhere, mostly in the last frame. */
 static CliSpan
