@@ -32,6 +32,7 @@ cli_sources = shared_sources + cli_output_sources + files(
   'batch/names.c',
   'batch/report.c',
   'command.c',
+  'convert/album.c',
   'convert/announce.c',
   'convert/chain.c',
   'convert/conversion.c',

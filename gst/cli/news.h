@@ -8,6 +8,7 @@ typedef enum {
   CLI_NEWS_WARNING,
   CLI_NEWS_ERROR,    /* the whole message */
   CLI_NEWS_PROGRESS, /* a fraction, of the step whose label stands in place of the path */
+  CLI_NEWS_WRITTEN,  /* the output of that input is in its place */
   CLI_NEWS_FORMAT,   /* see batch/format.h */
   CLI_NEWS_TRACK,    /* the fields below, with tabs between them */
 } CliNewsKind;

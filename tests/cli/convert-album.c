@@ -6,6 +6,9 @@
 #include "tests/support/shell.h"
 
 #define JOIN_ERROR_DB (-60)
+#define MISFITS \
+  "soundstage convert --gapless --loudness %d -o resumed album 2>&1" \
+  " | awk -F ': ' '/it stays, but/ { print $2 }'"
 
 enum {
   RATE = 48000,
@@ -105,6 +108,16 @@ test_lossy_lengths (void)
   g_assert_cmpfloat_with_epsilon (measure_loudness_lufs (joined, FIVE_ONE), -20, 0.3);
 }
 
+static void
+test_formats_that_part_it (void)
+{
+  assert_fails (0, "AAC in .mka is padded to whole packets",
+      "soundstage convert -n --gapless --format mka -c aac -o none album");
+  assert_fails (0, "last.mp3: the whole album becomes stereo",
+      FFMPEG_COMMAND
+      " -i whole.wav last.mp3 && soundstage convert -n --gapless -o none album last.mp3");
+}
+
 /* A missing track is made from the whole album again, and the others stay as they are. */
 static void
 test_resuming (void)
@@ -115,6 +128,9 @@ test_resuming (void)
       "soundstage convert --gapless --loudness -20 -o resumed album");
   shell_run ("cmp first-9.wav resumed/9.wav");
   assert_prints ("old", "cat resumed/1.wav");
+
+  assert_prints ("resumed/1.wav", "rm resumed/9.wav && " MISFITS, -20);
+  assert_prints ("resumed/10.wav", "rm resumed/9.wav && " MISFITS " | tail -1", -21);
 }
 
 static void
@@ -128,6 +144,14 @@ test_refusals (void)
       "soundstage convert --gapless -o none album cut.wav");
   assert_fails (USAGE, "--gapless takes one track of each file",
       "soundstage convert --gapless -t all -o none two.mka");
+  shell_run (
+      FFMPEG_COMMAND " -i whole.wav -ac 1 mono.wav all.flac && head -c 99000 all.flac > cut.flac");
+  assert_fails (USAGE, "mono.wav: it has other channels than the album's first",
+      "soundstage convert --gapless -p paper -o none album mono.wav");
+  /* This cut shows only when the file is decoded. */
+  assert_prints ("whole.wav: another file of its album has failed\ncut.flac: is cut short",
+      "soundstage convert --gapless --json -o none whole.wav cut.flac | jq -r .reason"
+      " | sed 's/ or dam.*//'; true");
   assert_fails (USAGE, "excerpts", "soundstage convert --gapless --start 1 -o none album");
   shell_run ("test ! -e none");
 }
@@ -145,6 +169,7 @@ main (int argc, char **argv)
   g_test_add_func ("/album/joins-show-without-it", test_joins_show_without_it);
   g_test_add_func ("/album/one-gain", test_one_gain);
   g_test_add_func ("/album/lossy-lengths", test_lossy_lengths);
+  g_test_add_func ("/album/formats-that-part-it", test_formats_that_part_it);
   g_test_add_func ("/album/resuming", test_resuming);
   g_test_add_func ("/album/refusals", test_refusals);
   return g_test_run ();

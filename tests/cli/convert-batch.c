@@ -50,6 +50,7 @@ test_formats_by_content (void)
     { "misnamed.mp3", "wav", "pcm_s16le,6" },
     { "old.mkv", "matroska", "flac,6" },
     { "opus.ogg", "ogg", "opus,6" },
+    { "pcm.mov", "mov", "pcm_s16le,6" },
     { "song.mp3", "mp3", "mp3,2" },
     { "two.mkv", "matroska", "flac,6 pcm_s16le,2" },
     { "web.webm", "matroska", "opus,6" },
@@ -60,8 +61,8 @@ test_formats_by_content (void)
       " -i ../movie.mkv -f flac -vn 'Op. 27' -f aiff -vn 'Op. 28' -vn -c:a alac apple.m4a"
       " -vn book.m4b -c:v copy -c:a ac3 disc.m2ts -c:v copy -f mp4 film.m4v -c:v copy film.mov"
       " -vn -c:a flac flac.oga layer-2.mp2 old.avi -vn -c:a libopus opus.ogg -vn song.mp3"
-      " -map 0:a -map 0:a -c:a pcm_s16le two.nut -vn web.webm");
-  assert_prints ("soundstage: 15 converted", "soundstage convert -o kinds-out kinds 2>&1");
+      " -map 0:a -map 0:a -c:a pcm_s16le two.nut -c:v copy -c:a pcm_s16le pcm.mov -vn web.webm");
+  assert_prints ("soundstage: 16 converted", "soundstage convert -o kinds-out kinds 2>&1");
   for (size_t i = 0; i < G_N_ELEMENTS (cases); i++) {
     g_autofree char *expected = g_strconcat (cases[i][2], " ", cases[i][1], NULL);
 
@@ -78,7 +79,10 @@ test_formats_by_content (void)
       "soundstage convert -l 5.1 -o wider kinds/song.mp3");
   shell_run ("soundstage convert -c eac3 -o wider kinds/web.webm");
   shell_run ("soundstage convert -l 7.1 -o wider kinds/apple.m4a");
-  assert_prints ("apple.flac song.flac web.mkv", TREE, "wider");
+  shell_run ("soundstage convert -k -o wider kinds/flac.oga");
+  assert_fails (
+      0, "it becomes lossy", "soundstage convert -n -l 7.1 --format m4a -o x kinds/apple.m4a");
+  assert_prints ("apple.flac flac.mkv song.flac web.mkv", TREE, "wider");
 }
 
 static void
@@ -97,27 +101,29 @@ test_skips_and_failures (void)
 {
   shell_run ("mkdir -p mixed/sub && cd mixed && cp ../mono.wav a.wav && cp ../mono.wav z.wav"
              " && head -c 9000 ../mono.wav > sub/cut.wav && seq 999 > junk.flac && seq 99 > a.txt"
-             " && touch empty.log ._z.wav && mkfifo pipe && ln -s . loop && ln -s gone link.wav"
+             " && touch empty.log ._z.wav && mkfifo pipe && ln -s . loop && ln -s gone link.wav && "
+             "ln -s gone link.jpg"
              " && printf 'ffconcat version 1.0\\nfile a.wav\\n' > list && " FFMPEG_COMMAND
              " -i ../movie.mkv -frames 1 a.jpg -an -c copy mute.mkv");
 
   g_autoptr (Outcome) outcome = shell_try ("soundstage convert --json -o some mixed > mixed.json");
   g_assert_cmpint (outcome->status, ==, BAD_INPUT);
-  assert_prints ("mixed/._z.wav skipped,mixed/a.jpg skipped,mixed/a.txt skipped,"
-                 "mixed/a.wav converted,mixed/empty.log skipped,mixed/junk.flac failed,"
-                 "mixed/link.wav failed,mixed/list skipped,mixed/loop skipped,"
-                 "mixed/mute.mkv skipped,mixed/pipe skipped,mixed/sub/cut.wav failed,"
-                 "mixed/z.wav converted",
+  assert_prints (
+      "mixed/._z.wav skipped,mixed/a.jpg skipped,mixed/a.txt skipped,"
+      "mixed/a.wav converted,mixed/empty.log skipped,mixed/junk.flac failed,"
+      "mixed/link.jpg skipped,mixed/link.wav failed,mixed/list skipped,mixed/loop skipped,"
+      "mixed/mute.mkv skipped,mixed/pipe skipped,mixed/sub/cut.wav failed,"
+      "mixed/z.wav converted",
       "< mixed.json " STATES);
   assert_contains (outcome->errors, "soundstage: skipped mixed/a.jpg: has no audio\n");
   assert_contains (outcome->errors, "soundstage: mixed/sub/cut.wav: is cut short");
   assert_contains (outcome->errors,
-      "soundstage: 2 converted, 8 skipped, 3 failed:\n  mixed/junk.flac\n  mixed/link.wav\n");
+      "soundstage: 2 converted, 9 skipped, 3 failed:\n  mixed/junk.flac\n  mixed/link.wav\n");
   assert_prints ("a.wav z.wav", "ls -A some | xargs");
 
   /* Failures of two kinds. */
   assert_fails (FAILED, "mixed/a.wav: has no audio track '2'",
-      "soundstage convert -t 2 -o none mixed/a.wav mixed/junk.flac");
+      "soundstage convert -t 2 -o none mixed/a.wav mixed/sub/cut.wav");
   shell_run ("test ! -e none && soundstage convert -o none mixed/a.jpg");
 }
 
@@ -145,6 +151,10 @@ test_clashes (void)
       "soundstage convert -o clash twins/a.wav twins/0.wav twins/x");
   assert_fails (USAGE, "twins/x/0.wav would replace the input twins/0.wav",
       "soundstage convert -f -o twins twins/x twins/0.wav");
+  shell_run ("install -D mono.wav nest/a.flac/b.wav && cp mono.wav nest/a.wav");
+  assert_fails (USAGE,
+      "nest/a.wav and the folder of nest/a.flac/b.wav would both become clash/a.flac",
+      "soundstage convert --format flac -o clash nest");
   shell_run ("test ! -e clash && cmp mono.wav twins/0.wav");
 }
 
@@ -170,6 +180,8 @@ test_untouched_is_copied (void)
              " && soundstage convert --format wav -o kept real/bare.ac3"
              " && soundstage convert -l 7.1 -o seven real/film.mkv"
              " && soundstage convert --fill -o filled real/four.wav");
+  shell_run (
+      "soundstage convert --format ac3 -o kept real/film.mkv && cmp kept/film.ac3 real/bare.ac3");
   assert_prints ("ac3,6", STREAMS, "kept/film.mp4");
   assert_prints ("pcm_s24le,6", STREAMS, "kept/bare.wav");
   assert_prints ("flac,8", STREAMS, "seven/film.mkv");

@@ -34,6 +34,9 @@ test_default_track (void)
         CONVERT " %s %s && " PROBE " -select_streams a -show_entries"
                 " stream=channels:stream_disposition=default %s | xargs",
         cases[i][0], cases[i][1], strstr (cases[i][1], "out."));
+
+  shell_run (FFMPEG_COMMAND " -i none.mkv -map 0 -c copy -disposition:a:1 default second.mkv");
+  assert_fails (0, "leaving out the flag of the default track", CONVERT " second.mkv out.ts");
 }
 
 static void
@@ -46,6 +49,24 @@ test_subtitles_stay_off (void)
   assert_prints ("1 1 0", CONVERT " off.mkv subtitled.mp4 && %s", flags);
   assert_prints ("1 1 0", CONVERT " --format mp4 off.mkv - | cat > subtitled.mp4 && %s", flags);
   assert_prints ("1 1 1", CONVERT " on.mkv subtitled.mp4 && %s", flags);
+
+  shell_run (FFMPEG_COMMAND " -i off.mkv -map 0 -map 0:s -c copy -disposition:s:0 0"
+                            " -disposition:s:1 forced forced.mkv");
+  assert_prints ("1 1 0 0", CONVERT " forced.mkv subtitled.mp4 && %s", flags);
+}
+
+static void
+test_languages (void)
+{
+  shell_run (FFMPEG_COMMAND " -i movie.mkv -i text.vtt -map 0 -map 0:a -map 1 -c:v copy -c:a ac3"
+                            " -c:s srt -metadata:s:a:0 language=deu -metadata:s:a:1 language=fre"
+                            " -metadata:s:s language=swe tongues.mkv");
+  for (const char *const *format = (const char *[]){ "mov", "mp4", NULL }; *format; format++)
+    assert_prints ("deu fre swe deu fre swe",
+        CONVERT " tongues.mkv file.%s && " CONVERT " --format %s tongues.mkv - | cat > piped"
+                " && for f in file.%s piped; do " PROBE " -show_entries stream_tags=language $f;"
+                " done | grep -v und | xargs",
+        *format, *format, *format);
 }
 
 static void
@@ -58,15 +79,20 @@ test_track_names (void)
       " -c:v copy -metadata:s:a 'handler_name=Crew, AAC stereo' named.mp4"
       " -vn -c copy -metadata artist=Us -metadata:s:a 'title=Stereo Nights' song.mka");
   assert_prints ("eng,Main eng,Main (FLAC 2.0) fre fre,Stereo",
-      CONVERT " -t all -k -c ac3 named.mkv names.mkv 2>&1 && ffprobe -v error -select_streams a"
+      CONVERT " -t all -k -c ac3 named.mkv names.mkv && ffprobe -v error -select_streams a"
               " -show_entries stream_tags=language,title -of csv=p=0 names.mkv | cut -d, -f1,2 | "
               "xargs | sed 's/, / /g'");
   assert_prints ("Main\nSoundHandler",
-      CONVERT " -t all named.mkv names.mp4 2>&1 && " PROBE
+      CONVERT " -t all named.mkv names.mp4 && " PROBE
               " -select_streams a -show_entries stream_tags=handler_name names.mp4");
   assert_prints ("Crew, AAC",
       CONVERT " named.mp4 names.mp4 2>&1 && " PROBE
               " -select_streams a -show_entries stream_tags=handler_name names.mp4");
+  assert_prints ("Crew",
+      CONVERT " named.mp4 names.mkv && " PROBE " -show_entries stream_tags=title names.mkv");
+  assert_prints (
+      "soundstage: named.mkv: its title named the old sound, and becomes \"Main (FLAC)\"",
+      CONVERT " named.mkv names.mkv 2>&1");
   assert_prints ("Stereo Nights",
       CONVERT " song.mka song-out.mka && " PROBE " -show_entries stream_tags=title song-out.mka");
 }
@@ -158,6 +184,8 @@ test_matroska_webvtt (void)
       CONVERT " vtt.mkv vtt-out.mkv 2>&1");
   assert_prints (
       "Salt & pepper", "mkvextract -q vtt-out.mkv tracks 3:back.srt && grep -o 'Salt.*r' back.srt");
+  shell_run (FFMPEG_COMMAND " -i mono.wav -i text.vtt web.webm && " CONVERT " web.webm web.mkv"
+                            " && mkvextract -q web.mkv tracks 1:web.srt && grep Salt web.srt");
 }
 
 /* Their titles give the pictures' blocks each length that Base64 pads in its own way. */
@@ -216,6 +244,7 @@ main (int argc, char **argv)
   g_test_add_func ("/convert/track-names", test_track_names);
   g_test_add_func ("/convert/hevc-entry", test_hevc_entry);
   g_test_add_func ("/convert/dolby-vision-entry", test_dolby_vision_entry);
+  g_test_add_func ("/convert/languages", test_languages);
   g_test_add_func ("/convert/matroska-webvtt", test_matroska_webvtt);
   g_test_add_func ("/convert/several-covers", test_several_covers);
   g_test_add_func ("/convert/lost-cover-is-said", test_lost_cover_is_said);

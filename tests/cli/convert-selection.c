@@ -1,5 +1,4 @@
 /* Which track, which of its channels and which stretch of it are read. */
-#include <gst/gst.h>
 #include <string.h>
 
 #include "tests/support/measure.h"
@@ -126,9 +125,13 @@ add_spatial_audio_box (const char *path)
   g_assert_true (g_file_get_contents (path, &data, &size, NULL));
   for (size_t i = 0; i < G_N_ELEMENTS (parents); i++) {
     char *start = (char *) memmem (data, size, parents[i], 4) - 4;
+    guint32 length;
 
-    end = (gsize) (start - data) + GST_READ_UINT32_BE (start);
-    GST_WRITE_UINT32_BE (start, GST_READ_UINT32_BE (start) + sizeof box - 1);
+    memcpy (&length, start, sizeof length);
+    length = GUINT32_FROM_BE (length);
+    end = (gsize) (start - data) + length;
+    length = GUINT32_TO_BE (length + sizeof box - 1);
+    memcpy (start, &length, sizeof length);
   }
 
   g_autoptr (GString) grown = g_string_new_len (data, (gssize) size);
@@ -160,6 +163,8 @@ test_ambisonics (void)
   patch ("family.mka", "OpusHead", 18, "\2", 1);
   for (size_t i = 0; i < G_N_ELEMENTS (paths); i++)
     assert_fails (3, "is ambisonics", CONVERT " %s no.wav", paths[i]);
+  assert_fails (
+      0, "leaving out the mark of ambisonics", CONVERT " -k --channels 1 sa3d.mp4 both.mp4");
   assert_fails (3, "--channels 1 takes", "cat int.wav | " CONVERT " --format wav - - > no.wav");
 
   shell_run (CONVERT " -l stereo --channels 1,4 float.wav two.wav");
@@ -208,6 +213,10 @@ test_main_track (void)
     { "-metadata:s:0 'title=English (AD)'", "mka", 2 },
     { "-metadata:s:0 title=HÖRFILM", "mka", 2 },
     { "-metadata:s:0 handler_name=Audio-Description -disposition default", "mp4", 2 },
+    { "-metadata:s:0 'title=Commentary without spoilers'", "mka", 2 },
+    { "-metadata:s:0 title=Regiekommentar", "mka", 2 },
+    { "-metadata:s:0 'title=ohne Audiokommentar'", "mka", 1 },
+    { "-metadata:s:0 'title=Ad Astra'", "mka", 1 },
     { "-metadata:s:0 language=qaa", "ts", 1 },
     { "-metadata:s:0 'title=Broadcast, no commentary'", "mka", 1 },
   };

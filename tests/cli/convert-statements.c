@@ -286,6 +286,8 @@ test_mpeg_dual_channel (void)
   mark_dual_channel ("s.mp3", "d.mp3", 0, 100);
   mark_dual_channel ("s.mp2", "hit.mp2", 10, 1);
   assert_takes_first_programme ("d.mp2");
+  shell_run (FFMPEG_COMMAND " -i d.mp2 -c copy d.mp4");
+  assert_says ("d.mp4", "taking the first", TRUE);
   assert_fails (0, "flagged as dual mono", CONVERT "d.mp3 flagged.wav");
   shell_run (CONVERT "s.mp3 unflagged.wav && cmp flagged.wav unflagged.wav");
   assert_says ("hit.mp2", "dual mono", FALSE);

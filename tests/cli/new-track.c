@@ -9,20 +9,26 @@ test_titles (void)
   static const char *const cases[][2] = {
     { "English Stereo AAC 2.0", "English" },
     { "Director's commentary (AAC-LC 2.0, 48 kHz, 160 kb/s)", "Director's commentary" },
-    { "DTS-HD MA 7.1 / 48 kHz / 3 456 kbps / 24-bit", NULL },
+    { "DTS-HD MA 2.0 / 48 kHz / 3 456 kbps / 24-bit", NULL },
     { "[Stereo] Deutsch", "Deutsch" },
     { "Français - Stéréo - VFQ", "Français - VFQ" },
-    { "Dub (Studio A, DD2.0 @ 192kbps)", "Dub (Studio A)" },
-    { "Original mono mix", "Original mix" },
+    { "Dub (Studio A, AAC2.0 @ 192kbps)", "Dub (Studio A)" },
+    { "Original stereo mix", "Original mix" },
     { "Русский | AC3 2ch | дубляж", "Русский | дубляж" },
-    { "TrueHD Atmos 7.1.4 Theatrical", "Theatrical" },
+    { "TrueHD Atmos 7.1.2 Theatrical", "Theatrical" },
     { "Surround 5.1 Dolby Digital Plus", "Surround 5.1 Dolby Digital Plus" },
     { "English DTS 5.1", "English 5.1" },
     { "A monologue on stereotypes, 12.05.2021", "A monologue on stereotypes, 12.05.2021" },
     { "Opus 40 - at the Dolby Theatre -", "Opus 40 - at the Dolby Theatre -" },
+    { "English • AAC • 2.0", "English" },
+    { "English – AC3 2/0 @ 128k", "English" },
+    { "Eng.AAC.2.0.Dub", "Eng.Dub" },
+    { "日本語2.0ch", "日本語" },
+    { "Lecture 2.1: Mono no aware, by DD Smith, 4K",
+        "Lecture 2.1: Mono no aware, by DD Smith, 4K" },
     { "Caf\xe9 stereo", "Caf\xe9" },
   };
-  const AVCodecParameters old = { .codec_id = AV_CODEC_ID_AAC };
+  const AVCodecParameters old = { .codec_id = AV_CODEC_ID_AAC, .ch_layout.nb_channels = 2 };
   const AVCodecParameters new = { .codec_id = AV_CODEC_ID_EAC3, .ch_layout.nb_channels = 6 };
 
   for (size_t i = 0; i < G_N_ELEMENTS (cases); i++) {

@@ -13,6 +13,7 @@
 
 /* Of a conversion's time, roughly. */
 #define LISTENING_SHARE 0.2
+#define ALBUM_HAS_FAILED "another file of its album has failed"
 
 /* One round of jobs: over the waiting items one by one, or as one album. */
 typedef struct {
@@ -82,6 +83,8 @@ take_news (void *data, unsigned job, const CliNews *news)
     advance (round, job, share_done (round->options, news));
   } else if (news->kind == CLI_NEWS_FORMAT) {
     cli_item_take_format (item, news->text);
+  } else if (news->kind == CLI_NEWS_WRITTEN) {
+    item->is_written = true;
   } else if (news->kind == CLI_NEWS_TRACK) {
     cli_item_note (&item->tracks, news->text);
   } else if (news->kind == CLI_NEWS_WARNING) {
@@ -111,8 +114,7 @@ identify (void *data, unsigned job, GError **error)
 {
   const Round *round = data;
 
-  return cli_batch_identify (
-      round->options, ((CliItem *) round->waiting->pdata[job])->input, error);
+  return cli_batch_identify (round->options, round->waiting->pdata[job], error);
 }
 
 static void
@@ -154,6 +156,14 @@ state_of_success (const CliOptions *options, const CliItem *item)
   return options->dry_run ? CLI_ITEM_PLANNED : is_copied ? CLI_ITEM_COPIED : CLI_ITEM_CONVERTED;
 }
 
+static bool
+is_about (const char *reason, const char *path)
+{
+  g_autofree char *name = g_filename_display_name (path), *start = g_strconcat (name, ": ", NULL);
+
+  return reason && g_str_has_prefix (reason, start);
+}
+
 static void
 end_converting (void *data, unsigned job, CliExit code)
 {
@@ -161,12 +171,18 @@ end_converting (void *data, unsigned job, CliExit code)
   unsigned count;
   CliItem **items = items_of (round, job, &count);
   g_autofree char *reason = g_steal_pointer (&items[0]->reason);
+  const CliItem *culprit = NULL;
 
   advance (round, job, 1);
   cli_progress_erase (round->progress);
+  for (unsigned i = 0; i < count; i++)
+    if (is_about (reason, items[i]->input) || is_about (reason, items[i]->output))
+      culprit = items[i];
   for (unsigned i = 0; i < count; i++) {
-    if (code == CLI_EXIT_OK || items[i]->is_done)
+    if (code == CLI_EXIT_OK || items[i]->is_written || (items[i]->is_done && items[i] != culprit))
       items[i]->state = state_of_success (round->options, items[i]);
+    else if (culprit && items[i] != culprit)
+      fail_item (round->options, items[i], code, ALBUM_HAS_FAILED);
     else
       fail_item (round->options, items[i], code, reason ? reason : "its process failed");
     cli_batch_report (round->options, items[i]);
@@ -244,7 +260,7 @@ settle_before_work (const CliOptions *options, GArray *items)
     if (item->is_done && (!options->gapless || is_all_done || broken))
       item->state = CLI_ITEM_EXISTS;
     else if (broken && item->state == CLI_ITEM_WAITING)
-      fail_item (options, item, broken->code, "another file of its album has failed");
+      fail_item (options, item, broken->code, ALBUM_HAS_FAILED);
     if (item->state != CLI_ITEM_WAITING)
       cli_batch_report (options, item);
   }

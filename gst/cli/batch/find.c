@@ -4,6 +4,8 @@
 #include <errno.h>
 #include <sys/stat.h>
 
+#include "gst/cli/batch/format.h"
+
 typedef struct {
   GArray *items;
   struct stat output_dir; /* zeros where there is none yet */
@@ -60,9 +62,12 @@ static void
 add_path (const Search *search, const char *path, bool is_named)
 {
   struct stat status;
+  int fault = stat (path, &status) == 0 ? 0 : errno;
 
-  if (stat (path, &status) != 0)
-    add (search, path, 0, CLI_ITEM_FAILED, g_strerror (errno));
+  if (fault == ENOENT && !is_named && !cli_name_suggests_recording (path))
+    add (search, path, 0, CLI_ITEM_SKIPPED, "is a link to nothing");
+  else if (fault)
+    add (search, path, 0, CLI_ITEM_FAILED, g_strerror (fault));
   else if (S_ISREG (status.st_mode))
     add (search, path, status.st_size, CLI_ITEM_WAITING, NULL);
   else if (!S_ISDIR (status.st_mode))

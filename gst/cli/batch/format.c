@@ -7,7 +7,6 @@
 #include "gst/cli/media/demuxer.h"
 #include "gst/cli/news.h"
 
-/* A file with such a name that FFmpeg does not recognise is a broken recording. */
 #define RECORDING_EXTENSIONS \
   "aac,ac3,aif,aiff,ape,avi,caf,dts,eac3,flac,flv,m2ts,m4a,m4b,m4v,mka,mkv,mov,mp2,mp3,mp4,mpeg," \
   "mpg,mts,oga,ogg,ogv,opus,ts,vob,w64,wav,webm,wma,wmv,wv"
@@ -15,7 +14,7 @@
 
 enum {
   BROADCAST_PACKET_BYTES = 188,
-  HEAD_BYTES = 4096,
+  HEAD_BYTES = 256,
 };
 
 /* The first row that fits counts. */
@@ -44,7 +43,7 @@ static const struct {
 
 typedef struct {
   const char *path;
-  guint8 head[HEAD_BYTES + AVPROBE_PADDING_SIZE];
+  guint8 head[HEAD_BYTES];
   int head_bytes;
   const CliDemuxer *demuxer;
   bool has_pictures, has_company; /* video or subtitles; and those or further audio */
@@ -87,13 +86,17 @@ static bool
 serves (const char *format, const CliOptions *options, const Content *content)
 {
   const StageNamedLayout *layout = cli_layout_of_option (options->layout);
-  /* The default of .m4a would make a lossless file lossy. */
-  bool stays_alac = g_str_equal (format, "m4a") && !options->codec && !options->bitrate_kbps &&
-      content->demuxer->track->codecpar->codec_id == AV_CODEC_ID_ALAC;
   CliTarget target;
 
-  return cli_target_init (&target, "", format, stays_alac ? "alac" : options->codec, NULL) &&
-      (!layout || cli_target_holds (&target, layout));
+  if (!cli_target_init (&target, "", format, options->codec, NULL) ||
+      (options->keeps_original && !target.format->holds_tracks))
+    return false;
+  if (!layout)
+    return true;
+  return !options->codec && !options->bitrate_kbps && !content->has_pictures &&
+          cli_codec_is_lossless (content->demuxer->track->codecpar->codec_id)
+      ? cli_target_choose_lossless (&target, layout)
+      : cli_target_holds (&target, layout);
 }
 
 static void
@@ -110,7 +113,7 @@ choose_format (const CliOptions *options, const Content *content)
     name = !content->has_company && !is_wide && serves ("flac", options, content) ? "flac" : "mkv";
   cli_target_init (&target, "", name, NULL, NULL);
   if (!options->format && own && target.format != own)
-    cli_warn (content->path, "it becomes .%s, since .%s cannot hold that codec or layout", name,
+    cli_warn (content->path, "it becomes .%s, since .%s cannot hold what was asked for", name,
         own->extension);
 
   g_autofree char *news =
@@ -125,46 +128,34 @@ cli_item_take_format (CliItem *item, const char *news)
   item->format = g_intern_string (news + (item->keeps_format ? strlen (KEPT_MARK) : 0));
 }
 
-/* With no help from its name. */
-static bool
-is_recognised (Content *content)
+bool
+cli_name_suggests_recording (const char *path)
 {
-  int score = 0;
-
-  av_probe_input_format3 (
-      &(AVProbeData){ "", content->head, content->head_bytes, NULL }, 1, &score);
-  return score > AVPROBE_SCORE_RETRY;
-}
-
-static bool
-is_no_recording (Content *content, const GError *cause)
-{
-  g_autofree char *name = g_path_get_basename (content->path);
+  g_autofree char *name = g_path_get_basename (path);
 
   /* macOS keeps a file's attributes under its name, with "._" in front. */
-  if (!av_match_ext (name, RECORDING_EXTENSIONS) || g_str_has_prefix (name, "._"))
-    return g_str_has_suffix (cause->message, "has no audio") ||
-        g_str_has_suffix (cause->message, "is empty") || strstr (cause->message, "is a playlist");
-  return g_str_has_suffix (cause->message, "has no audio") && is_recognised (content);
+  return av_match_ext (name, RECORDING_EXTENSIONS) && !g_str_has_prefix (name, "._");
 }
 
 bool
-cli_batch_identify (const CliOptions *options, const char *path, GError **error)
+cli_batch_identify (const CliOptions *options, const CliItem *item, GError **error)
 {
+  const char *path = item->input;
   g_autoptr (GError) cause = NULL;
   g_autoptr (CliFile) file = cli_file_open (path, options->allows_cut, &cause);
   g_autoptr (CliDemuxer) demuxer = file ? cli_demuxer_new (file, NULL, &cause) : NULL;
+  CliSeeming seems = file ? file->seems : item->size == 0 ? CLI_SEEMS_GUESSED : CLI_SEEMS_RECORDING;
   Content content = { path, .demuxer = demuxer };
 
-  if (file)
-    content.head_bytes = (int) MAX (cli_file_read (file, content.head, HEAD_BYTES, 0), 0);
-  /* FFmpeg takes many a run of bytes for a bare stream, and then finds no sound in it. */
-  if (demuxer && demuxer->track->codecpar->ch_layout.nb_channels == 0 && !is_recognised (&content))
-    cli_fail_on (&cause, CLI_EXIT_INPUT, path, "has no audio");
-  if (!demuxer || cause)
-    return cli_fail (error, is_no_recording (&content, cause) ? CLI_EXIT_OK : cli_exit_code (cause),
-        "%s", cause->message);
-
+  if (seems == CLI_SEEMS_OTHER ||
+      (seems == CLI_SEEMS_GUESSED && !cli_name_suggests_recording (path)))
+    return cause ? cli_fail (error, CLI_EXIT_OK, "%s", cause->message)
+                 : cli_fail_on (error, CLI_EXIT_OK, path, "does not look like a recording");
+  if (!demuxer) {
+    g_propagate_error (error, g_steal_pointer (&cause));
+    return false;
+  }
+  content.head_bytes = (int) MAX (cli_file_read (file, content.head, HEAD_BYTES, 0), 0);
   for (unsigned i = 0; i < demuxer->stream_count; i++) {
     const AVStream *stream = demuxer->format->streams[i];
 

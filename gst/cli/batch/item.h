@@ -21,6 +21,7 @@ typedef struct {
   const char *format; /* static */
   bool keeps_format;
   bool is_done; /* its output is there, but its album is not whole */
+  bool is_written;
 
   CliItemState state;
   CliExit code;

@@ -36,6 +36,27 @@ identity_of (const char *path)
       : NULL;
 }
 
+/* For g_free(): what stands in the way of its output, or NULL. The tables give an input by its
+ * output, and by its identity. */
+static char *
+find_clash (const CliItem *item, GHashTable *by_output, GHashTable *by_identity)
+{
+  g_autofree char *identity = identity_of (item->output), *folder = g_strdup (item->output);
+  const char *other = g_hash_table_lookup (by_output, item->output);
+
+  if (other != item->input)
+    return g_strdup_printf ("%s and %s would both become %s", other, item->input, item->output);
+  if (identity && (other = g_hash_table_lookup (by_identity, identity)))
+    return g_strdup_printf ("%s would replace the input %s", item->input, other);
+  for (char *slash; (slash = strrchr (folder, '/'));) {
+    *slash = '\0';
+    if ((other = g_hash_table_lookup (by_output, folder)))
+      return g_strdup_printf (
+          "%s and the folder of %s would both become %s", other, item->input, folder);
+  }
+  return NULL;
+}
+
 bool
 cli_batch_name_outputs (const CliOptions *options, GArray *items, GError **error)
 {
@@ -45,29 +66,22 @@ cli_batch_name_outputs (const CliOptions *options, GArray *items, GError **error
   g_autoptr (GString) clashes = g_string_new (NULL);
 
   for (guint i = 0; i < items->len; i++) {
-    char *identity = identity_of (CLI_ITEM (items, i)->input);
+    CliItem *item = CLI_ITEM (items, i);
+    char *identity = identity_of (item->input);
 
     if (identity)
-      g_hash_table_insert (by_identity, identity, CLI_ITEM (items, i)->input);
+      g_hash_table_insert (by_identity, identity, item->input);
+    item->output = item->state == CLI_ITEM_WAITING ? output_of (options, item) : NULL;
+    if (item->output && !g_hash_table_contains (by_output, item->output))
+      g_hash_table_insert (by_output, item->output, item->input);
   }
   for (guint i = 0; i < items->len; i++) {
-    CliItem *item = CLI_ITEM (items, i);
-    if (item->state != CLI_ITEM_WAITING)
-      continue;
-
-    item->output = output_of (options, item);
-    g_autofree char *identity = identity_of (item->output);
-    const char *rival = g_hash_table_lookup (by_output, item->output);
-    const char *victim = identity ? g_hash_table_lookup (by_identity, identity) : NULL;
-    g_autofree char *clash = rival
-        ? g_strdup_printf ("%s and %s would both become %s", rival, item->input, item->output)
-        : victim ? g_strdup_printf ("%s would replace the input %s", item->input, victim)
-                 : NULL;
+    const CliItem *item = CLI_ITEM (items, i);
+    g_autofree char *clash = item->output ? find_clash (item, by_output, by_identity) : NULL;
     g_autofree char *shown = clash ? g_filename_display_name (clash) : NULL;
 
     if (shown)
       cli_list_append (clashes, "\nsoundstage: ", shown);
-    g_hash_table_insert (by_output, item->output, item->input);
   }
   return clashes->len == 0 ||
       cli_fail (error, CLI_EXIT_USAGE, "%s\nsoundstage: nothing was converted", clashes->str);

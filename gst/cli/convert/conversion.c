@@ -1,10 +1,12 @@
 #include "gst/cli/convert/conversion.h"
 
+#include "gst/cli/convert/album.h"
 #include "gst/cli/convert/loudness.h"
 #include "gst/cli/convert/pass.h"
 #include "gst/cli/convert/peaks.h"
 #include "gst/cli/convert/plan.h"
 #include "gst/cli/convert/untouched.h"
+#include "gst/cli/news.h"
 
 static void
 conversion_clear (CliConversion *conversion)
@@ -101,6 +103,7 @@ find_takes (CliConversion *conversion, unsigned p, GError **error)
     const AVStream *stream = demuxer->format->streams[i];
 
     number += cli_stream_is_audio (stream);
+    part->has_video |= cli_stream_is_video (stream);
     if (s < numbers->len && number == g_array_index (numbers, unsigned, s))
       conversion->sounds[s++].takes[p] = (CliTake){ number, stream->index,
         stream->codecpar->codec_id, (unsigned) stream->codecpar->ch_layout.nb_channels,
@@ -122,6 +125,21 @@ write_parts (CliConversion *conversion, GError **error)
                                       : cli_write_within_full_scale (conversion, error);
 }
 
+static bool
+commit (const CliConversion *conversion, GError **error)
+{
+  cli_album_warn_of_misfits (conversion);
+  for (const CliPart *part = conversion->parts; part < conversion->parts + conversion->part_count;
+       part++) {
+    if (!part->output || part->task.is_done)
+      continue;
+    if (!cli_output_commit (part->output, error))
+      return false;
+    cli_news_send (CLI_NEWS_WRITTEN, part->task.input, "");
+  }
+  return true;
+}
+
 bool
 cli_conversion_run (
     const CliOptions *options, const CliTask *tasks, unsigned task_count, GError **error)
@@ -138,11 +156,9 @@ cli_conversion_run (
         !open_files (part, options, error) || !find_takes (&self, p, error))
       return false;
   }
-  if (!cli_plan (&self, error) || !write_parts (&self, error))
+  if (!cli_plan (&self, error))
     return false;
-  for (const CliPart *part = self.parts; !options->dry_run && part < self.parts + task_count;
-       part++)
-    if (part->output && !part->task.is_done && !cli_output_commit (part->output, error))
-      return false;
-  return true;
+  if (options->gapless)
+    cli_album_warn_of_formats (&self);
+  return write_parts (&self, error) && (options->dry_run || commit (&self, error));
 }

@@ -22,7 +22,8 @@ typedef struct {
   CliFile *file;
   CliOutput *output; /* NULL for standard output */
   CliDemuxer *heard; /* that has read all of the file, if it found late streams */
-  bool has_company;  /* chapters, or streams other than the chosen tracks and covers */
+  bool has_video;
+  bool has_company; /* chapters, or streams other than the chosen tracks and covers */
 } CliPart;
 
 /* One track of one part. */
@@ -67,7 +68,7 @@ typedef struct {
   unsigned part_count, sound_count;
 } CliConversion;
 
-/* Either every output appears, or none does. */
+/* No output appears until all are made. */
 bool cli_conversion_run (
     const CliOptions *options, const CliTask *tasks, unsigned task_count, GError **error);
 

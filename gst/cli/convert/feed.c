@@ -60,8 +60,10 @@ cli_feed_new (
   *feed = (CliFeed){ conversion, part, setup->progress };
   for (unsigned s = 0; s < conversion->sound_count; s++) {
     feed->sources[s].time_s = INFINITY;
-    if (!conversion->sounds[s].is_copied && !open_source (feed, s, setup, error))
+    if (!conversion->sounds[s].is_copied && !open_source (feed, s, setup, error)) {
+      g_prefix_error (error, "%s", conversion->sounds[s].prefix);
       return NULL;
+    }
   }
   return g_steal_pointer (&feed);
 }

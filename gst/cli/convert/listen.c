@@ -6,13 +6,11 @@
 #define DRY_RUN_S 30.0
 
 static CliSelection
-selection_for (const CliConversion *conversion, const CliSound *sound, unsigned p, bool is_heard)
+selection_for (const CliConversion *conversion, const CliSound *sound, bool is_heard)
 {
   CliSelection selection = conversion->options->selection;
 
-  /* Encoders of MP3 offered "dual channel" as one more way to store stereo music. */
-  selection.splits_dual_mono =
-      !cli_chain_knows_source (sound->chain) && sound->takes[p].codec != AV_CODEC_ID_MP3;
+  selection.splits_dual_mono = !cli_chain_knows_source (sound->chain);
   /* A pipe cannot go back from an excerpt's start. */
   if (is_heard && conversion->parts->file->size < 0)
     selection.start_s = selection.duration_s = 0;
@@ -41,7 +39,7 @@ listen_to_part (CliConversion *conversion, unsigned p, GPtrArray *surveys, CliPr
   CliPart *part = &conversion->parts[p];
 
   CLI_FOR_EACH_CONVERTED (sound, conversion)
-    sound->takes[p].selection = selection_for (conversion, sound, p, true);
+    sound->takes[p].selection = selection_for (conversion, sound, true);
 
   g_autoptr (CliFeed) feed =
       cli_feed_new (conversion, p, &(CliFeedSetup){ .progress = progress }, error);
@@ -55,6 +53,10 @@ listen_to_part (CliConversion *conversion, unsigned p, GPtrArray *surveys, CliPr
   if (rate_hz != album_hz)
     return cli_fail_on (error, CLI_EXIT_USAGE, part->file->name,
         "--gapless needs one rate, and this has %u Hz after %u Hz", rate_hz, album_hz);
+  if (conversion->sounds->chain->by_parts &&
+      cli_feed_info (feed, 0)->widest.channels != conversion->sounds->first.channels)
+    return cli_fail_on (error, CLI_EXIT_USAGE, part->file->name,
+        "it has other channels than the album's first file, which only autoupmix can follow");
 
   CliFed fed = { .is_over = true };
   while (part->file->size >= 0 && cli_feed_next (feed, &fed, error))
@@ -66,7 +68,7 @@ listen_to_part (CliConversion *conversion, unsigned p, GPtrArray *surveys, CliPr
     CliTake *take = &sound->takes[p];
 
     take->input = *cli_feed_info (feed, s);
-    take->selection = selection_for (conversion, sound, p, false);
+    take->selection = selection_for (conversion, sound, false);
     if (!sound->chain->by_parts && take->input.widest.channels > sound->widest.channels)
       sound->widest = take->input.widest;
   }

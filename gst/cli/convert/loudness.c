@@ -135,8 +135,11 @@ report (const CliConversion *conversion, const CliSound *sound, CliReading plain
   g_autofree char *limited = limiting_db (plain, level) >= 0.05
       ? g_strdup_printf (" and peaks limited by up to %.1f dB", limiting_db (plain, level))
       : g_strdup ("");
+  const CliPart *part = conversion->parts;
 
-  cli_warn (conversion->parts->output_name,
+  while (part->task.is_done)
+    part++;
+  cli_warn (part->output_name,
       "%s%s measured %.1f LUFS; with a gain of %+.1f dB%s, it measures %.1f LUFS, and the true "
       "peak "
       "is %.1f dBTP",

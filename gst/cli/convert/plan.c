@@ -11,6 +11,8 @@ static const StageNamedLayout *
 choose_layout (const CliConversion *conversion, const CliSound *sound)
 {
   const StageNamedLayout *best = NULL;
+  const CliPart *narrowest = NULL;
+  unsigned most_channels = 0;
 
   if (conversion->options->layout)
     return cli_layout_of_option (conversion->options->layout);
@@ -18,32 +20,47 @@ choose_layout (const CliConversion *conversion, const CliSound *sound)
     const StageNamedLayout *layout = cli_layout_default (&sound->takes[p].target, sound->widest,
         cli_chain_suggests_surround (sound->chain, sound->goal.input.content),
         conversion->options->fill);
+    unsigned channels = stage_layout_of_mask (layout->mask).channels;
 
-    if (!best ||
-        stage_layout_of_mask (layout->mask).channels < stage_layout_of_mask (best->mask).channels)
+    most_channels = MAX (most_channels, channels);
+    if (!best || channels < stage_layout_of_mask (best->mask).channels) {
       best = layout;
+      narrowest = &conversion->parts[p];
+    }
   }
+  if (best && stage_layout_of_mask (best->mask).channels < most_channels)
+    cli_warn (narrowest->file->name, "the whole album becomes %s, since .%s holds no more",
+        best->name, narrowest->target.format->extension);
   return best;
 }
 
-/* To a user, ALAC and AAC are two formats, though both are .m4a; and so are Vorbis and Opus. */
+/* To a user, ALAC and AAC are two formats, though both are .m4a; and so are Vorbis and Opus. A film
+ * gets the format's default, unless that would make lossless sound lossy. */
 static void
-keep_codec (const CliPart *part, CliTake *take, const StageNamedLayout *layout)
+keep_codec (
+    const CliPart *part, const CliSound *sound, CliTake *take, const StageNamedLayout *layout)
 {
+  bool is_lossless = cli_codec_is_lossless (take->codec);
   CliTarget same;
 
-  if (part->task.keeps_format && !part->target.codec && !part->target.format->holds_video &&
-      cli_target_init (&same, "", part->task.format, avcodec_get_name (take->codec), NULL) &&
+  if ((is_lossless || !part->has_video) &&
+      cli_target_init (&same, "", part->task.format, cli_codec_name (take->codec), NULL) &&
       cli_target_holds (&same, layout))
     take->target = same;
+  else if (is_lossless && !cli_target_choose_lossless (&take->target, layout))
+    cli_warn (part->file->name, "%sit becomes lossy, since .%s has no lossless codec for %s",
+        sound->prefix, part->task.format, layout->name);
 }
 
 static bool
-set_target (const CliOptions *options, const CliPart *part, CliTake *take,
+set_target (const CliConversion *conversion, unsigned p, CliSound *sound,
     const StageNamedLayout *layout, GError **error)
 {
-  if (!options->bitrate_kbps)
-    keep_codec (part, take, layout);
+  const CliOptions *options = conversion->options;
+  CliTake *take = &sound->takes[p];
+
+  if (conversion->parts[p].task.keeps_format && !options->codec && !options->bitrate_kbps)
+    keep_codec (&conversion->parts[p], sound, take, layout);
   return cli_target_set_layout (&take->target, layout, error) &&
       (!options->bitrate_kbps || !take->target.codec->is_lossless ||
           cli_fail (error, CLI_EXIT_USAGE, "--bitrate cannot apply: %s is lossless",
@@ -64,7 +81,7 @@ plan_sound (const CliConversion *conversion, CliSound *sound, GError **error)
     return false;
   sound->is_copied = cli_untouched_is_copied (conversion, sound);
   for (unsigned p = 0; !sound->is_copied && p < conversion->part_count; p++)
-    if (!set_target (options, &conversion->parts[p], &sound->takes[p], layout, error))
+    if (!set_target (conversion, p, sound, layout, error))
       return false;
   cli_announce (conversion, sound);
   for (unsigned p = 0; !sound->is_copied && p < conversion->part_count; p++)

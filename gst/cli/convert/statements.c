@@ -77,7 +77,7 @@ cli_statements_obey (
         "%sit is dual mono, as for two languages: taking the first; --channels 2 takes the second, "
         "and --channels 1,2 both as stereo",
         prefix);
-  else if (own->is_dual_mono && is_whole && !cli_chain_knows_source (sound->chain))
+  if (own->may_be_dual_mono && is_whole && take->selection.splits_dual_mono)
     cli_warn (name,
         "%sit is flagged as dual mono, as stereo in MP3 often is: taking both channels; "
         "--channels 1 takes the first",

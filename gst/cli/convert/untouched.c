@@ -1,6 +1,7 @@
 #include "gst/cli/convert/untouched.h"
 
 #include <errno.h>
+#include <libavutil/avstring.h>
 
 #include "gst/cli/media/muxer.h"
 #include "gst/cli/progress.h"
@@ -9,15 +10,20 @@ bool
 cli_untouched_fits (const CliOptions *options, const CliPart *part, const AVStream *stream)
 {
   const CliFormat *format = part->target.format;
+  const char *codec = cli_codec_name (stream->codecpar->codec_id);
+  bool is_lossless = cli_codec_is_lossless (stream->codecpar->codec_id);
 
   if (!options->output_dir || options->codec || options->bitrate_kbps || options->loudness_of ||
       options->selection.channel_count > 0 || cli_options_want_excerpt (options))
     return false;
-  /* PCM has its speakers only in its container, and loses nothing by being encoded. */
-  return part->task.keeps_format ||
-      (format->holds_tracks &&
-          !g_str_has_prefix (avcodec_get_name (stream->codecpar->codec_id), "pcm_") &&
-          cli_format_takes (format, stream));
+  if (part->task.keeps_format)
+    return true;
+  /* PCM has its speakers only in its container, and an album's lossy tracks their lengths. */
+  if (g_str_equal (codec, "pcm") || (options->gapless && !is_lossless))
+    return false;
+  /* A format of one track takes more than it should, as WAV does AC-3. */
+  return (format->holds_tracks || (!is_lossless && av_match_name (codec, format->codecs))) &&
+      cli_format_takes (format, stream);
 }
 
 bool

@@ -4,6 +4,7 @@
 
 #include "gst/cli/convert/feed.h"
 #include "gst/cli/copy/check.h"
+#include "gst/cli/copy/tags.h"
 
 /* Sound with no sample above this is not read back for its peaks: no codec doubles one. */
 #define SAFE_PEAK_DB (-6.0)
@@ -32,6 +33,27 @@ report_bitrates (const CliWriter *writer)
     if (remark)
       cli_warn (
           conversion->parts[writer->part].file->name, "%s%s", conversion->sounds[s].prefix, remark);
+  }
+}
+
+static void
+report_titles (const CliWriter *writer)
+{
+  const CliConversion *conversion = writer->conversion;
+
+  for (unsigned s = 0; writer->pass->number == 1 && s < conversion->sound_count; s++) {
+    const CliNewTrack *track = &writer->tracks[s];
+    g_autoptr (AVDictionary) tags =
+        cli_tags_of_track (writer->demuxer, writer->demuxer->format->streams[track->index]);
+    const char *old = cli_tag (tags, "title");
+    const char *new =
+        track->encoder ? cli_tag (cli_encoder_stream (track->encoder)->metadata, "title") : old;
+    g_autofree char *shown = g_utf8_make_valid (new ? new : "", -1);
+
+    if (old && g_strcmp0 (old, new) != 0)
+      cli_warn (conversion->parts[writer->part].file->name,
+          "%sits title named the old sound, and becomes \"%s\"", conversion->sounds[s].prefix,
+          shown);
   }
 }
 
@@ -95,6 +117,7 @@ cli_writer_new (CliConversion *conversion, unsigned p, const CliPass *pass, GErr
   if (!(writer->copy = cli_copy_new (writer->demuxer, writer->muxer, &plan, losses, error)))
     return NULL;
   report_losses (writer, losses);
+  report_titles (writer);
   /* A rehearsal does not get to the end, where that is said. */
   if (pass->fd < 0)
     report_bitrates (writer);

@@ -191,6 +191,8 @@ add_streams (CliCopy *copy, const CliCopyPlan *plan, GPtrArray *losses, GError *
   }
   /* QuickTime plays all its default tracks at once, which only its own files can mean. */
   cli_defaults_settle (out, chosen, !is_quicktime || cli_demuxer_is (copy->demuxer, "mov"));
+  if (cli_muxer_is (copy->muxer, "mpegts") && !cli_defaults_go_without_saying (out))
+    g_ptr_array_add (losses, g_strdup ("the flag of the default track"));
   return true;
 }
 

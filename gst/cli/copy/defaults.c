@@ -37,3 +37,17 @@ cli_defaults_settle (AVFormatContext *out, GPtrArray *chosen, bool allows_severa
   }
   best->disposition |= AV_DISPOSITION_DEFAULT;
 }
+
+bool
+cli_defaults_go_without_saying (const AVFormatContext *out)
+{
+  /* A broadcast can state these. */
+  const int passed_over = AV_DISPOSITION_VISUAL_IMPAIRED | AV_DISPOSITION_HEARING_IMPAIRED |
+      AV_DISPOSITION_CLEAN_EFFECTS;
+
+  for (unsigned i = 0; i < out->nb_streams; i++)
+    if (cli_stream_is_audio (out->streams[i]) &&
+        (is_default (out->streams[i]) || !(out->streams[i]->disposition & passed_over)))
+      return is_default (out->streams[i]);
+  return true;
+}

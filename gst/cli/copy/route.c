@@ -9,6 +9,7 @@
 #include "gst/cli/copy/subtitles.h"
 #include "gst/cli/media/carriage.h"
 #include "gst/cli/media/packet.h"
+#include "gst/cli/syntax/ambisonics.h"
 
 /* How long before its time a subtitle is written. */
 #define SUBTITLE_LEAD_S 2.0
@@ -77,14 +78,13 @@ choose_form (CliRoute *route, const CliDemuxer *demuxer, AVStream *form)
 {
   const CliFormat *format = route->muxer->kind;
   AVCodecParameters *codec = form->codecpar;
-  bool is_matroska_webvtt = cli_subtitles_recognise_webvtt (codec);
 
   if ((route->muxer->format->oformat->flags & AVFMT_GLOBALHEADER) &&
       !cli_demuxer_is (demuxer, "mov,matroska,flv"))
     route->aac = cli_aac_frames_new (codec);
-  /* FFmpeg would give that WebVTT WebM's name, which Matroska's tools refuse. */
+  /* FFmpeg would give WebVTT WebM's name, which Matroska's tools refuse. */
   if (cli_carriage_of (format, codec) == CLI_CARRIED_WELL && cli_format_takes (format, form) &&
-      !(is_matroska_webvtt && cli_muxer_is (route->muxer, "matroska")))
+      !(codec->codec_id == AV_CODEC_ID_WEBVTT && cli_muxer_is (route->muxer, "matroska")))
     return true;
   if ((route->subtitles = cli_subtitles_new (form, format->text_codec)))
     return avcodec_parameters_from_context (codec, route->subtitles->encoder) >= 0;
@@ -119,6 +119,10 @@ cli_route_new (const CliDemuxer *demuxer, const AVStream *stream, CliMuxer *muxe
     add_loss (route, losses, "a name that most players know for", ", in place of A_MS/ACM");
   if (cli_carriage_loses_speakers (muxer->kind, codec))
     add_loss (route, losses, "the speaker positions of", "");
+  /* Only Opus has that mark in its own header. */
+  if (cli_stream_is_audio (stream) && cli_ambisonics_find (demuxer, stream) &&
+      codec->codec_id != AV_CODEC_ID_OPUS)
+    add_loss (route, losses, "the mark of ambisonics on", "");
   return g_steal_pointer (&route);
 }
 

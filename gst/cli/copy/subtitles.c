@@ -10,14 +10,12 @@ header_has (const AVCodecParameters *codec, const char *word)
   return codec->extradata && g_strstr_len ((char *) codec->extradata, codec->extradata_size, word);
 }
 
-bool
+void
 cli_subtitles_recognise_webvtt (AVCodecParameters *codec)
 {
-  if (codec->codec_type != AVMEDIA_TYPE_SUBTITLE || !header_has (codec, "WEBVTT") ||
-      (codec->codec_id != AV_CODEC_ID_NONE && codec->codec_id != AV_CODEC_ID_WEBVTT))
-    return false;
-  codec->codec_id = AV_CODEC_ID_WEBVTT;
-  return true;
+  if (codec->codec_type == AVMEDIA_TYPE_SUBTITLE && codec->codec_id == AV_CODEC_ID_NONE &&
+      header_has (codec, "WEBVTT"))
+    codec->codec_id = AV_CODEC_ID_WEBVTT;
 }
 
 /* Matroska has the settings in the first line of a block's addition, after that one's ID. */

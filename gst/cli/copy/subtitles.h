@@ -10,8 +10,8 @@ typedef struct {
 } CliSubtitles;
 
 /* FFmpeg knows Matroska's WebVTT tracks only by the name that WebM gave them. This sets the codec
- * of one with Matroska's own, and tells whether it is one. */
-bool cli_subtitles_recognise_webvtt (AVCodecParameters *codec);
+ * of one with Matroska's own. */
+void cli_subtitles_recognise_webvtt (AVCodecParameters *codec);
 
 /* NULL unless the stream is of text that FFmpeg can turn into `codec`. */
 CliSubtitles *cli_subtitles_new (const AVStream *stream, enum AVCodecID codec);

@@ -12,6 +12,9 @@
              "compatible_brands|vendor_id|handler_name|variant_bitrate|" \
              "id3v2_priv\\.(PeakValue|AverageLevel)|" \
              "WMFSDK.*|IsVBR|DeviceConformanceTemplate|WM/WMADRC.*|PeakValue|AverageLevel)$"
+/* What programs call an MP4 track that nobody has named. */
+#define PROGRAMS_HANDLERS \
+  "handle|core media|GPAC|L-SMASH|mainconcept|ISO media|bento|^\\W*(sound|audio)\\W*$"
 
 static void
 add_tags (AVDictionary **to, const AVDictionary *from, const char *keys, bool matching)
@@ -65,9 +68,8 @@ is_song (const AVFormatContext *in, const AVStream *track)
 }
 
 static void
-refresh_name (AVStream *out, const char *key, const AVStream *track)
+refresh_name (AVStream *out, const char *key, const char *old, const AVStream *track)
 {
-  const char *old = cli_tag (track->metadata, key);
   g_autofree char *name = old ? cli_title_refresh (old, track->codecpar, out->codecpar) : NULL;
 
   av_dict_set (&out->metadata, key, name, 0);
@@ -78,10 +80,17 @@ cli_tags_give_converted (
     const CliDemuxer *demuxer, const AVStream *track, CliMuxer *muxer, AVStream *out)
 {
   out->metadata = cli_tags_of_track (demuxer, track);
-  if (cli_tag (out->metadata, "title") && !is_song (demuxer->format, track))
-    refresh_name (out, "title", track);
-  if (cli_demuxer_is (demuxer, "mov") && cli_muxer_is (muxer, CLI_QUICKTIME_MUXERS))
-    refresh_name (out, "handler_name", track);
+
+  const char *title = cli_tag (out->metadata, "title");
+  const char *handler =
+      cli_demuxer_is (demuxer, "mov") ? cli_tag (track->metadata, "handler_name") : NULL;
+  if (title && !is_song (demuxer->format, track))
+    refresh_name (out, "title", cli_tag (track->metadata, "title"), track);
+  if (cli_muxer_is (muxer, CLI_QUICKTIME_MUXERS))
+    refresh_name (out, "handler_name", handler, track);
+  else if (!title && handler && cli_muxer_is (muxer, "matroska,webm") &&
+      !g_regex_match_simple (PROGRAMS_HANDLERS, handler, G_REGEX_CASELESS | G_REGEX_RAW, 0))
+    refresh_name (out, "title", handler, track);
 }
 
 void

@@ -4,11 +4,13 @@
 
 /* Stands where a word was, until the punctuation around it is tidied. */
 #define GAP "\x01"
-#define JOINERS "-\\s/|,;:@+_"
+#define JOINER "(?:[-\\s/|,;:@+_]|–|—|•|·)"
+#define JOINER_OR_DOT "(?:" JOINER "|\\.)"
 #define CHANNELS "(?: ?(?:ch|channels?))?"
 
-/* A word stays if the new sound has one of its codecs, or a count of channels in its range. Of two
- * words that start alike, the longer comes first. */
+/* A word stays if the new sound has one of its codecs, or a count of channels in its range; and if
+ * the old sound had no such count, as in "Lecture 2.1". Of two words that start alike, the longer
+ * comes first. */
 static const struct {
   const char *pattern;
   const char *codecs;
@@ -22,7 +24,8 @@ static const struct {
   { .pattern = "(?:dolby )?true[- ]?HD|MLP|MP2|WMA(?: ?pro)?" },
   { .pattern = "x?HE[- ]?AAC(?: ?v[12])?|AAC[- ]HE|AAC\\+" },
   { "dolby digital(?: plus|\\+)|E-?AC-?3|DD[P+]", .codecs = "eac3" },
-  { "dolby digital|AC-?3|DD", .codecs = "ac3" },
+  { "dolby digital|AC-?3", .codecs = "ac3" },
+  { "DD", .codecs = "ac3", .only_of = "ac3,eac3" },
   { "dolby(?: audio)?", .codecs = "ac3,eac3", .only_of = "ac3,eac3,truehd" },
   { "(?:LC[- ])?AAC(?:[- ]LC)?", .codecs = "aac" },
   { "MP3", .codecs = "mp3" },
@@ -36,39 +39,49 @@ static const struct {
   { "5\\.1\\.4", .channels = { 10, 10 } },
   { "7\\.1\\.4", .channels = { 12, 12 } },
   { .pattern = "[579]\\.1\\.[246]" },
-  { "1\\.0" CHANNELS "|1 ?ch(?:annel)?|mono|monaural", .channels = { 1, 1 } },
-  { "2\\.0" CHANNELS "|2 ?ch(?:annels?)?|(?:joint )?st(?:e|é)r(?:e|é)o|est(?:e|é)reo",
+  { "1\\.0" CHANNELS "|1/0|1 ?ch(?:annel)?|mono|monaural", .channels = { 1, 1 } },
+  { "2\\.0" CHANNELS "|2/0|2 ?ch(?:annels?)?|(?:joint )?st(?:e|é)r(?:e|é)o|est(?:e|é)reo",
       .channels = { 2, 2 } },
   { "4\\.0" CHANNELS "|4 ?ch(?:annels?)?|quad(?:raphonic)?", .channels = { 4, 4 } },
   { "5\\.1" CHANNELS "(?: ?\\(side\\))?|6 ?ch(?:annels?)?", .channels = { 6, 6 } },
   { "6\\.1" CHANNELS "|7 ?ch(?:annels?)?", .channels = { 7, 7 } },
   { "7\\.1" CHANNELS "|8 ?ch(?:annels?)?", .channels = { 8, 8 } },
-  { .pattern = "[2-7]\\.[01]" CHANNELS },
+  { "(?:2\\.1|3\\.0)" CHANNELS, .channels = { 3, 3 } },
+  { "(?:4\\.1|5\\.0)" CHANNELS, .channels = { 5, 5 } },
+  { "3/2(?:\\+1)?", .channels = { 5, 6 } },
   { "surround(?: sound)?|multi-?channel", .channels = { 3, G_MAXINT } },
-  { .pattern =
-          "~?(?:\\d[ ,.])?\\d+(?:[.,]\\d+)? ?(?:[kM]b(?:ps|it/s|its?|/s)|kHz|Hz|-?bits?)|[CVA]BR" },
+  { .pattern = "~?(?:\\d[ ,.])?\\d+(?:[.,]\\d+)? "
+               "?(?:[kM]b(?:ps|it/s|its?|/s)|kHz|Hz|-?bits?)|\\d{2,4}k|[CVA]BR" },
 };
+
+static bool
+counts (size_t word, const AVCodecParameters *sound)
+{
+  return sound->ch_layout.nb_channels >= words[word].channels[0] &&
+      sound->ch_layout.nb_channels <= words[word].channels[1];
+}
 
 static bool
 is_stale (size_t word, const AVCodecParameters *old, const AVCodecParameters *new)
 {
-  if (words[word].only_of && !av_match_name (avcodec_get_name (old->codec_id), words[word].only_of))
+  if ((words[word].only_of &&
+          !av_match_name (avcodec_get_name (old->codec_id), words[word].only_of)) ||
+      (words[word].channels[0] && !counts (word, old)))
     return false;
   return !new ||
-      !(av_match_name (avcodec_get_name (new->codec_id), words[word].codecs) ||
-          (new->ch_layout.nb_channels >= words[word].channels[0] &&
-              new->ch_layout.nb_channels <= words[word].channels[1]));
+      !(av_match_name (avcodec_get_name (new->codec_id), words[word].codecs) || counts (word, new));
 }
 
 /* Group n + 1 is word n. A codec may touch its layout, as in "DD5.1". */
 static GRegex *
 new_finder (void)
 {
-  g_autoptr (GString) pattern = g_string_new ("(?:(?<![[:alnum:]\\x80-\\xff])(?<!\\d\\.)|\\G)(?:");
+  g_autoptr (GString) pattern = g_string_new (
+      "(?:(?<![[:alnum:]\\x80-\\xff])(?<!\\d\\.)|(?<=[\\x80-\\xff])(?=\\d\\.)|\\G)(?:");
 
   for (size_t i = 0; i < G_N_ELEMENTS (words); i++)
     g_string_append_printf (pattern, "%s(%s)", i ? "|" : "", words[i].pattern);
-  g_string_append (pattern, ")(?:(?![[:alnum:]\\x80-\\xff]|\\.\\d)|(?<!\\d)(?=\\d\\.\\d))");
+  g_string_append (pattern, ")(?:(?![[:alnum:]\\x80-\\xff]|(?<=\\d)\\.\\d)|(?<!\\d)(?=\\d\\.\\d))");
   return g_regex_new (pattern->str, G_REGEX_CASELESS | G_REGEX_RAW, 0, NULL);
 }
 
@@ -87,12 +100,12 @@ char *
 cli_title_refresh (const char *title, const AVCodecParameters *old, const AVCodecParameters *new)
 {
   static const char *const tidying[][2] = {
-    { GAP "(?:[" JOINERS ".]*" GAP ")+", GAP },
+    { GAP "(?:" JOINER_OR_DOT "*" GAP ")+", GAP },
     { "\\(\\s*" GAP "\\s*\\)|\\[\\s*" GAP "\\s*\\]", GAP },
-    { GAP "(?:[" JOINERS ".]*" GAP ")+", GAP },
-    { "(^|[([])\\s*" GAP "[" JOINERS ".]*", "\\1" },
-    { "[" JOINERS "]*" GAP "\\s*($|[])])", "\\1" },
-    { "[" JOINERS "]*" GAP "(?=[" JOINERS "])|" GAP, "" },
+    { GAP "(?:" JOINER_OR_DOT "*" GAP ")+", GAP },
+    { "(^|[([])\\s*" GAP JOINER_OR_DOT "*", "\\1" },
+    { JOINER "*" GAP "\\s*($|[])])", "\\1" },
+    { JOINER "*" GAP "(?=" JOINER ")|\\." GAP "(?=\\.)|" GAP, "" },
   };
   g_autoptr (GRegex) finder = new_finder ();
   const AVCodecParameters *sounds[] = { old, new };

@@ -6,38 +6,23 @@ enum {
       AV_DISPOSITION_CLEAN_EFFECTS
 };
 
-/* These match whole words where they have a space. Broadcasters put the codes in a language's
- * place: the first three for audio description, and the last for clearer speech. */
-static const char *const codes[] = { " nar ", " qad ", " ads ", " qks ", NULL };
-static const char *const titles[] = { " commentar", " commentaire", " comentario", " comentário",
-  " commento ", "kommentar", " audio descri", " audiodescri", " audiodeskrip", " descriptive ",
-  " described ", " hörfilm", " hörfassung ", " ad ", " dvs ", " visually impaired ",
-  " visual impaired ", " hearing impaired ", " hard of hearing ", NULL };
-static const char *const denials[] = { " no comment", " without ", " ohne ", " sans ", " sin ",
-  " ad free ", NULL };
+/* Broadcasters put these in a language's place: the first three for audio description, and the last
+ * for clearer speech. */
+#define CODES "^(nar|qad|ads|qks)$"
+/* "Ad" and "Dvs" are words in other languages. */
+#define TITLES \
+  "(?<!\\bno |without |ohne |sans |\\bsin )(\\b(commentar|commentaire|coment[aá]rio|commento\\b|" \
+  "audio\\W?des[ck]ri|descriptive\\b|described\\b|hörfilm|hörfassung\\b|(?-i:AD|DVS)\\b(?!" \
+  "\\Wfree)|" \
+  "(visual|visually|hearing)\\Wimpaired|hard of hearing)|\\b\\w*kommentar)"
 
 static bool
-mentions (const AVStream *stream, const char *key, const char *const *phrases)
+has_tag (const AVStream *stream, const char *key, const char *pattern)
 {
   const char *tag = cli_tag (stream->metadata, key);
-  if (!tag)
-    return false;
+  g_autofree char *words = tag ? g_strdelimit (g_utf8_make_valid (tag, -1), "_", ' ') : NULL;
 
-  g_autofree char *valid = g_utf8_make_valid (tag, -1);
-  g_autofree char *lower = g_utf8_strdown (valid, -1);
-  g_autofree char *words = g_strconcat (" ", lower, " ", NULL);
-  for (char *letter = words; *letter; letter++)
-    if (g_ascii_ispunct (*letter))
-      *letter = ' ';
-  while (*phrases && !strstr (words, *phrases))
-    phrases++;
-  return *phrases;
-}
-
-static bool
-is_titled_aside (const AVStream *stream, const char *key)
-{
-  return mentions (stream, key, titles) && !mentions (stream, key, denials);
+  return words && g_regex_match_simple (pattern, words, G_REGEX_CASELESS, 0);
 }
 
 /* As MP4 states it of AC-3, or MXF of a channel. */
@@ -58,6 +43,6 @@ bool
 cli_stream_is_aside (const AVStream *stream)
 {
   return stream->disposition & ASIDE_FLAGS || is_associated_service (stream) ||
-      mentions (stream, "language", codes) || is_titled_aside (stream, "title") ||
-      is_titled_aside (stream, "handler_name");
+      has_tag (stream, "language", CODES) || has_tag (stream, "title", TITLES) ||
+      has_tag (stream, "handler_name", TITLES);
 }

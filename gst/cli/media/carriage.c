@@ -4,6 +4,7 @@
 
 #include "gst/cli/media/channels.h"
 #include "gst/cli/syntax/aac-header.h"
+#include "gst/cli/syntax/ambisonics.h"
 
 /* Any other codec goes in as private data without a name. */
 #define TS_CODECS \
@@ -16,7 +17,6 @@
   "pcm_u8,pcm_s16le,pcm_s24le,pcm_s32le,pcm_s16be,pcm_s24be,pcm_s32be,pcm_f32le,pcm_f64le"
 
 enum {
-  OPUS_FAMILY_OFFSET = 18,
   OPUS_LAST_SPEAKER_FAMILY = 1,
 };
 
@@ -32,8 +32,7 @@ fits_broadcast (const AVCodecParameters *codec)
       return codec->extradata_size == 0 ||
           cli_aac_fits_adts (cli_aac_read_config (codec->extradata, codec->extradata_size));
     case AV_CODEC_ID_OPUS:
-      return codec->extradata_size <= OPUS_FAMILY_OFFSET ||
-          codec->extradata[OPUS_FAMILY_OFFSET] <= OPUS_LAST_SPEAKER_FAMILY;
+      return cli_opus_family (codec) <= OPUS_LAST_SPEAKER_FAMILY;
     case AV_CODEC_ID_VC1: /* as Windows stores it, it lacks its start codes */
       return codec->codec_tag != MKTAG ('W', 'V', 'C', '1');
     default:

@@ -46,12 +46,19 @@ cli_container_is_self_contained (const AVInputFormat *container)
   return is_among (container, self_contained);
 }
 
+bool
+cli_container_is_no_recording (const AVInputFormat *container)
+{
+  return is_among (container, playlists) || is_among (container, soundless) ||
+      g_str_has_suffix (container->name, "_pipe");
+}
+
 char *
 cli_container_refusal (const AVInputFormat *container)
 {
   if (is_among (container, playlists))
     return g_strdup ("is a playlist; name one of its files");
-  if (is_among (container, soundless) || g_str_has_suffix (container->name, "_pipe"))
+  if (cli_container_is_no_recording (container))
     return g_strdup ("has no audio");
   return g_strdup_printf (
       "is in the format '%s', which is not read because it might open other files",

@@ -9,5 +9,8 @@
 /* Whether it can give audio, from nothing but the bytes that it is handed. */
 bool cli_container_is_self_contained (const AVInputFormat *container);
 
-/* What to say of a file in any other, after its name. For g_free(). */
+/* Whether it is known to be for playlists, or for files without sound. */
+bool cli_container_is_no_recording (const AVInputFormat *container);
+
+/* What to say of a file that is not self-contained, after its name. For g_free(). */
 char *cli_container_refusal (const AVInputFormat *container);

@@ -7,6 +7,7 @@
 #include "gst/cli/media/aside.h"
 #include "gst/cli/media/bounds.h"
 #include "gst/cli/media/containers.h"
+#include "gst/cli/media/packet.h"
 #include "gst/cli/media/services.h"
 
 enum {
@@ -62,10 +63,17 @@ open_container (CliDemuxer *demuxer, GError **error)
   demuxer->io = cli_allocated (avio_alloc_context (cli_allocated (av_malloc (CLI_IO_BUFFER_BYTES)),
       CLI_IO_BUFFER_BYTES, 0, demuxer, read_bytes, NULL, is_pipe ? NULL : seek));
   int score = av_probe_input_buffer2 (demuxer->io, &container, name, NULL, 0, 0);
+  bool is_sure = score > AVPROBE_SCORE_RETRY ||
+      (score == AVPROBE_SCORE_RETRY && av_match_ext (name, container->extensions));
+
+  demuxer->file->seems = is_sure || demuxer->read_errno ? CLI_SEEMS_RECORDING : CLI_SEEMS_GUESSED;
   if (score < 0)
     return fail (demuxer, demuxer->offset > 0 ? "has no audio" : "is empty", error);
   if (!cli_container_is_self_contained (container)) {
     g_autofree char *refusal = cli_container_refusal (container);
+
+    if (is_sure && cli_container_is_no_recording (container))
+      demuxer->file->seems = CLI_SEEMS_OTHER;
     return fail (demuxer, refusal, error);
   }
 
@@ -81,10 +89,12 @@ open_container (CliDemuxer *demuxer, GError **error)
   }
   /* A low score means that only the name suggested the format. */
   if (avformat_open_input (&demuxer->format, name, container, NULL) < 0 ||
-      avformat_find_stream_info (demuxer->format, NULL) < 0)
-    return fail (demuxer,
-        score > AVPROBE_SCORE_EXTENSION ? "cannot be decoded: it is damaged" : "has no audio",
-        error);
+      avformat_find_stream_info (demuxer->format, NULL) < 0) {
+    if (score > AVPROBE_SCORE_EXTENSION || demuxer->read_errno)
+      return fail (demuxer, "cannot be decoded: it is damaged", error);
+    demuxer->file->seems = CLI_SEEMS_GUESSED;
+    return fail (demuxer, "has no audio", error);
+  }
   demuxer->stream_count = format->nb_streams;
   demuxer->clock = cli_clock_new (format);
   return true;
@@ -130,6 +140,8 @@ find_track (const CliDemuxer *demuxer, const char *choice, GError **error)
         (!best || merit (stream) > merit (best)))
       best = stream;
   }
+  if (count == 0 && demuxer->file->seems == CLI_SEEMS_RECORDING)
+    demuxer->file->seems = CLI_SEEMS_OTHER;
   if (count == 0)
     fail (demuxer, "has no audio", error);
   else if (!best)
@@ -184,7 +196,7 @@ cli_demuxer_new (CliFile *file, const char *track, GError **error)
 void
 cli_demuxer_free (CliDemuxer *demuxer)
 {
-  g_queue_clear_full (&demuxer->ahead, (GDestroyNotify) cli_av_packet_free);
+  g_queue_clear_full (&demuxer->ahead, cli_packet_destroy);
   g_free (demuxer->clock);
   avformat_close_input (&demuxer->format);
   cli_io_free (demuxer->io);

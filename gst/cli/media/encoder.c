@@ -154,6 +154,12 @@ cli_encoder_add_stream (CliEncoder *encoder)
   return encoder->stream = stream;
 }
 
+const AVStream *
+cli_encoder_stream (const CliEncoder *encoder)
+{
+  return encoder->stream;
+}
+
 unsigned
 cli_encoder_track_number (const CliEncoder *encoder)
 {

@@ -23,6 +23,7 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (CliEncoder, cli_encoder_free)
 unsigned cli_encoder_rate_hz (const CliEncoder *encoder);
 /* Once, before the muxer starts. */
 AVStream *cli_encoder_add_stream (CliEncoder *encoder);
+const AVStream *cli_encoder_stream (const CliEncoder *encoder);
 /* Its place among the audio, as --track counts. */
 unsigned cli_encoder_track_number (const CliEncoder *encoder);
 

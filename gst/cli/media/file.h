@@ -6,11 +6,19 @@
 
 #include "gst/cli/command.h"
 
+/* What a demuxer has taken a file for. */
+typedef enum {
+  CLI_SEEMS_RECORDING,
+  CLI_SEEMS_GUESSED, /* by its name, or by a few bytes that may be chance */
+  CLI_SEEMS_OTHER,   /* a picture, a playlist, a film without sound */
+} CliSeeming;
+
 typedef struct {
   char *name; /* for messages */
   int fd;
   gint64 size; /* -1 for a pipe */
   bool may_be_cut;
+  CliSeeming seems;
   /* While `remembers` is set, what is read of a pipe is kept, so that it can be read again. */
   bool remembers;
   GByteArray *head;

@@ -134,6 +134,22 @@ cli_target_holds (const CliTarget *target, const StageNamedLayout *layout)
 }
 
 bool
+cli_target_choose_lossless (CliTarget *target, const StageNamedLayout *layout)
+{
+  g_auto (GStrv) names = g_strsplit (target->format->codecs, ",", -1);
+
+  for (char **name = names; *name; name++) {
+    const CliCodec *codec = codec_named (*name);
+
+    if (codec->is_lossless && codec_holds (target->format, codec, layout)) {
+      target->codec = codec;
+      return true;
+    }
+  }
+  return false;
+}
+
+bool
 cli_target_set_layout (CliTarget *target, const StageNamedLayout *layout, GError **error)
 {
   g_autofree char *others = cli_format_names (layout);

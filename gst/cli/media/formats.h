@@ -53,5 +53,24 @@ bool cli_target_init (
 
 bool cli_target_holds (const CliTarget *target, const StageNamedLayout *layout);
 
+/* Gives it the format's first lossless codec that holds the layout, if there is one. */
+bool cli_target_choose_lossless (CliTarget *target, const StageNamedLayout *layout);
+
+static inline bool
+cli_codec_is_lossless (enum AVCodecID codec)
+{
+  const AVCodecDescriptor *about = avcodec_descriptor_get (codec);
+
+  return about &&
+      (about->props & (AV_CODEC_PROP_LOSSLESS | AV_CODEC_PROP_LOSSY)) == AV_CODEC_PROP_LOSSLESS;
+}
+
+/* The name that --codec has for it, if it has any. */
+static inline const char *
+cli_codec_name (enum AVCodecID codec)
+{
+  return g_str_has_prefix (avcodec_get_name (codec), "pcm_") ? "pcm" : avcodec_get_name (codec);
+}
+
 /* Also settles the codec. */
 bool cli_target_set_layout (CliTarget *target, const StageNamedLayout *layout, GError **error);

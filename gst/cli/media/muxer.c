@@ -25,32 +25,9 @@ typedef const uint8_t WrittenByte;
 #endif
 
 static bool
-hides_subtitles (const CliMuxer *muxer)
-{
-  bool has_any = false;
-
-  for (unsigned i = 0; i < muxer->format->nb_streams; i++) {
-    const AVStream *stream = muxer->format->streams[i];
-
-    if (stream->codecpar->codec_type != AVMEDIA_TYPE_SUBTITLE)
-      continue;
-    if (stream->disposition & (AV_DISPOSITION_DEFAULT | AV_DISPOSITION_FORCED))
-      return false;
-    has_any = true;
-  }
-  return has_any && cli_muxer_is (muxer, CLI_QUICKTIME_MUXERS);
-}
-
-static bool
-needs_mended_boxes (const CliMuxer *muxer)
-{
-  return muxer->hevc_tracks->len > 0 || hides_subtitles (muxer);
-}
-
-static bool
 mend_boxes (const CliMuxer *muxer, int fd)
 {
-  return (!hides_subtitles (muxer) || cli_boxes_disable_subtitles (fd)) &&
+  return cli_boxes_mend_tracks (fd, muxer->format) &&
       (muxer->hevc_tracks->len == 0 ||
           cli_hevc_name_tracks (fd, &g_array_index (muxer->hevc_tracks, CliHevcTrack, 0),
               muxer->hevc_tracks->len, !muxer->is_pipe));
@@ -65,7 +42,7 @@ write_bytes (void *data, WrittenByte *bytes, int size)
   if (muxer->head_fd >= 0 && muxer->head_bytes < HEAD_BYTES &&
       cli_write_all (muxer->head_fd, bytes, (size_t) size)) {
     /* A pipe cannot be mended later, so it gets what has been mended in the copy. */
-    if (needs_mended_boxes (muxer) && mend_boxes (muxer, muxer->head_fd)) {
+    if (cli_muxer_is (muxer, CLI_QUICKTIME_MUXERS) && mend_boxes (muxer, muxer->head_fd)) {
       mended = g_malloc ((size_t) size);
       if (pread (muxer->head_fd, mended, (size_t) size, muxer->head_bytes) == size)
         bytes = mended;
@@ -303,7 +280,8 @@ cli_muxer_finish (CliMuxer *muxer, GError **error)
 
   if (status >= 0)
     status = av_write_trailer (muxer->format);
-  if (!muxer->is_pipe && !mend_boxes (muxer, muxer->fd))
+  if (!muxer->is_pipe && cli_muxer_is (muxer, CLI_QUICKTIME_MUXERS) &&
+      !mend_boxes (muxer, muxer->fd))
     muxer->write_errno = errno;
   mend_umid (muxer);
   return check (muxer, status, error);

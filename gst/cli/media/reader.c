@@ -199,7 +199,7 @@ reader_new (CliDemuxer *demuxer, const CliSelection *selection, unsigned rate_hz
 CliReader *
 cli_reader_new (CliDemuxer *demuxer, unsigned rate_hz, const char *label, GError **error)
 {
-  CliAmbisonics ambisonics = cli_ambisonics_find (demuxer);
+  CliAmbisonics ambisonics = cli_ambisonics_find (demuxer, demuxer->track);
   CliReader *reader = cli_ambisonics_check (ambisonics, true, demuxer->file->name, error)
       ? reader_new (demuxer, &(CliSelection){ 0 }, rate_hz, error)
       : NULL;
@@ -215,8 +215,8 @@ CliReader *
 cli_reader_new_selected (
     CliDemuxer *demuxer, const CliSelection *selection, unsigned rate_hz, GError **error)
 {
-  return cli_ambisonics_check (cli_ambisonics_find (demuxer), selection->channel_count > 0,
-             demuxer->file->name, error)
+  return cli_ambisonics_check (cli_ambisonics_find (demuxer, demuxer->track),
+             selection->channel_count > 0, demuxer->file->name, error)
       ? reader_new (demuxer, selection, rate_hz, error)
       : NULL;
 }

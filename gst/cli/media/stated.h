@@ -17,6 +17,7 @@ typedef struct {
   bool is_matrix; /* Dolby Surround */
   bool is_surround_ex;
   bool is_dual_mono;     /* two programmes, one in each channel */
+  bool may_be_dual_mono; /* MP3 with that flag, which its encoders offered for stereo music too */
   bool has_downmix_pair; /* beside the speakers' channels */
   const char *objects;   /* such as "Dolby Atmos"; NULL for none */
 } CliStated;

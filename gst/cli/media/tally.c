@@ -38,6 +38,7 @@ cli_tally_add (CliTally *tally, const CliStated *stated, size_t frames)
   most->is_matrix = 2 * tally->matrix > tally->all;
   most->is_surround_ex = 2 * tally->surround_ex > tally->all;
   most->is_dual_mono |= stated->is_dual_mono;
+  most->may_be_dual_mono = stated->may_be_dual_mono;
   most->has_downmix_pair |= stated->has_downmix_pair;
   if (!most->second_dialnorm_db)
     most->second_dialnorm_db = stated->second_dialnorm_db;

@@ -52,16 +52,6 @@ is_marked_caf (CliFile *file)
   return is_apple_ambisonics (layout);
 }
 
-static uint32_t
-track_id (CliChunk track)
-{
-  uint8_t header[24];
-
-  cli_chunk_read (cli_chunk_find (track, "tkhd"), header, sizeof header);
-  /* After two dates, which version 1 makes longer. */
-  return AV_RB32 (header + (header[0] == 1 ? 20 : 12));
-}
-
 /* Where the boxes start in a sample description varies, so they are sought by their names. */
 static bool
 is_marked_mp4 (CliFile *file, int id)
@@ -74,7 +64,7 @@ is_marked_mp4 (CliFile *file, int id)
 
   do
     box = cli_chunk_next (&movie, "trak");
-  while (cli_chunk_is_found (box) && track_id (box) != (uint32_t) id);
+  while (cli_chunk_is_found (box) && cli_chunk_track_id (box) != (uint32_t) id);
   cli_chunk_read (cli_chunk_find (box, "mdia/minf/stbl/stsd"), description, sizeof description);
 
   size_t size = sizeof description - NAME_AND_VERSION_BYTES - APPLE_LAYOUT_BYTES;
@@ -84,7 +74,7 @@ is_marked_mp4 (CliFile *file, int id)
 }
 
 static bool
-is_marked (const CliDemuxer *demuxer)
+is_marked (const CliDemuxer *demuxer, const AVStream *track)
 {
   CliFile *file = demuxer->file;
 
@@ -94,33 +84,20 @@ is_marked (const CliDemuxer *demuxer)
     return is_b_format (file, &cli_w64_syntax);
   if (cli_demuxer_is (demuxer, "caf"))
     return is_marked_caf (file);
-  return cli_demuxer_is (demuxer, "mov") && is_marked_mp4 (file, demuxer->track->id);
-}
-
-/* RFC 8486. */
-static int
-opus_family (const AVCodecParameters *codec)
-{
-  enum {
-    FAMILY_AT = 18
-  };
-
-  return codec->codec_id == AV_CODEC_ID_OPUS && codec->extradata_size > FAMILY_AT
-      ? codec->extradata[FAMILY_AT]
-      : 0;
+  return cli_demuxer_is (demuxer, "mov") && is_marked_mp4 (file, track->id);
 }
 
 CliAmbisonics
-cli_ambisonics_find (const CliDemuxer *demuxer)
+cli_ambisonics_find (const CliDemuxer *demuxer, const AVStream *track)
 {
-  const AVCodecParameters *codec = demuxer->track->codecpar;
+  const AVCodecParameters *codec = track->codecpar;
 
-  if (opus_family (codec) == 3)
+  if (cli_opus_family (codec) == 3)
     return CLI_AMBISONICS_PROJECTED;
   /* Order 0 is mono. */
   return codec->ch_layout.nb_channels > 1 &&
-          (opus_family (codec) == 2 || codec->ch_layout.order == AV_CHANNEL_ORDER_AMBISONIC ||
-              is_marked (demuxer))
+          (cli_opus_family (codec) == 2 || codec->ch_layout.order == AV_CHANNEL_ORDER_AMBISONIC ||
+              is_marked (demuxer, track))
       ? CLI_AMBISONICS_PLAIN
       : CLI_AMBISONICS_NONE;
 }

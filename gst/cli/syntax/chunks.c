@@ -109,3 +109,13 @@ cli_chunk_find (CliChunk within, const char *path)
 
   return path[NAME_BYTES] == '/' ? cli_chunk_find (chunk, path + NAME_BYTES + 1) : chunk;
 }
+
+guint32
+cli_chunk_track_id (CliChunk track)
+{
+  guint8 header[24];
+
+  cli_chunk_read (cli_chunk_find (track, "tkhd"), header, sizeof header);
+  /* After two dates, which version 1 makes longer. */
+  return (guint32) integer (header + (header[0] == 1 ? 20 : 12), sizeof (guint32), false);
+}

@@ -25,6 +25,8 @@ CliChunk cli_chunk_next (CliChunk *within, const char *names);
 CliChunk cli_chunk_find (CliChunk within, const char *path);
 /* Its first bytes, and zeros for those that it lacks. */
 void cli_chunk_read (CliChunk chunk, void *data, size_t size);
+/* Of MP4's box "trak"; 0 where it has none. */
+guint32 cli_chunk_track_id (CliChunk track);
 
 static inline bool
 cli_chunk_is_found (CliChunk chunk)

@@ -49,8 +49,12 @@ read_latm (CliHeaders *headers, const AVPacket *packet)
 static void
 read_mpeg (CliHeaders *headers, const AVPacket *packet)
 {
-  if (packet->size >= 4 && AV_RB16 (packet->data) >= 0xffe0)
-    headers->stated.is_dual_mono = packet->data[3] >> 6 == 2;
+  if (packet->size < 4 || AV_RB16 (packet->data) < 0xffe0)
+    return;
+
+  bool is_dual = packet->data[3] >> 6 == 2, is_layer_3 = (packet->data[1] >> 1 & 3) == 1;
+  headers->stated.is_dual_mono = is_dual && !is_layer_3;
+  headers->stated.may_be_dual_mono = is_dual && is_layer_3;
 }
 
 /* ETSI TS 102 114, section 5.3: the core's AMODE, of which 1 is A + B. */
