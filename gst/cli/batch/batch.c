@@ -101,10 +101,12 @@ take_news (void *data, unsigned job, const CliNews *news)
 static void
 fail_item (const CliOptions *options, CliItem *item, CliExit code, const char *reason)
 {
-  g_autofree char *name = g_filename_display_name (item->input), *old = item->reason;
+  g_autofree char *name = g_filename_display_name (item->input);
   bool is_named = !options->output_dir || g_str_has_prefix (reason, name);
+  char *whole = is_named ? g_strdup (reason) : g_strconcat (name, ": ", reason, NULL);
 
-  item->reason = g_strconcat (is_named ? "" : name, is_named ? "" : ": ", reason, NULL);
+  g_free (item->reason);
+  item->reason = whole;
   item->state = CLI_ITEM_FAILED;
   item->code = code;
 }

@@ -111,13 +111,14 @@ choose_format (const CliOptions *options, const Content *content)
     name = own->extension;
   if (!name)
     name = !content->has_company && !is_wide && serves ("flac", options, content) ? "flac" : "mkv";
-  cli_target_init (&target, "", name, NULL, NULL);
-  if (!options->format && own && target.format != own)
+
+  bool is_kept = own && cli_target_init (&target, "", name, NULL, NULL) && target.format == own;
+  if (!options->format && own && !is_kept)
     cli_warn (content->path, "it becomes .%s, since .%s cannot hold what was asked for", name,
         own->extension);
 
-  g_autofree char *news =
-      g_strconcat (target.format == own ? KEPT_MARK : "", target.format->extension, NULL);
+  g_autofree char *extension = g_ascii_strdown (name + (*name == '.'), -1);
+  g_autofree char *news = g_strconcat (is_kept ? KEPT_MARK : "", extension, NULL);
   cli_news_send (CLI_NEWS_FORMAT, content->path, news);
 }
 

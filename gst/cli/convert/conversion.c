@@ -104,7 +104,7 @@ find_takes (CliConversion *conversion, unsigned p, GError **error)
 
     number += cli_stream_is_audio (stream);
     part->has_video |= cli_stream_is_video (stream);
-    if (s < numbers->len && number == g_array_index (numbers, unsigned, s))
+    if (s < conversion->sound_count && number == g_array_index (numbers, unsigned, s))
       conversion->sounds[s++].takes[p] = (CliTake){ number, stream->index,
         stream->codecpar->codec_id, (unsigned) stream->codecpar->ch_layout.nb_channels,
         cli_untouched_fits (conversion->options, part, stream), .target = part->target };

@@ -49,8 +49,8 @@ obey_mix_levels (const char *name, const CliSound *sound, CliTake *take)
   take->stated.center_mix = own->center_mix;
   take->stated.surround_mix = own->surround_mix;
   if (folds && own->has_mix_levels &&
-      (fabs (own->center_mix - STAGE_HALF_POWER) > SAME_MIX ||
-          fabs (own->surround_mix - STAGE_HALF_POWER) > SAME_MIX))
+      (fabsf (own->center_mix - STAGE_HALF_POWER) > SAME_MIX ||
+          fabsf (own->surround_mix - STAGE_HALF_POWER) > SAME_MIX))
     cli_warn (name,
         "%sfolding it down as it asks, with the centre at %.1f dB and the surrounds at %.1f dB",
         sound->prefix, 20 * log10f (own->center_mix), 20 * log10f (own->surround_mix));
