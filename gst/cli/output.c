@@ -74,7 +74,6 @@ open_draft (CliOutput *output, GError **error)
       !cli_draft_open (&state->draft, place.folder, place.name, mode))
     return fail_with_errno (output, error);
   output->fd = state->draft.fd;
-  output->folder = g_steal_pointer (&place.folder);
   state->unfinished = cli_unfinished_new (output->path, state->draft.hidden_path);
   return true;
 }
@@ -126,7 +125,6 @@ cli_output_free (CliOutput *output)
   g_clear_pointer (&state->replaced, cli_permissions_free);
   g_free (state->input);
   g_free (state);
-  g_free (output->folder);
   g_free (output->path);
   g_free (output);
 }

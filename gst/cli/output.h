@@ -10,7 +10,6 @@ typedef struct CliOutputState CliOutputState;
 typedef struct {
   int fd; /* the temporary file, open for reading and writing, for a writer of its own */
   char *path;
-  char *folder; /* where the temporary file is: the nearest folder above `path` that exists */
   CliOutputState *state;
 } CliOutput;
 

@@ -65,19 +65,20 @@ static const CliFormat *
 own_format (const Content *content)
 {
   const char *codec = avcodec_get_name (content->demuxer->track->codecpar->codec_id);
-  CliTarget target;
 
-  for (size_t i = 0; !is_of_disc (content->demuxer) && i < G_N_ELEMENTS (own_formats); i++) {
+  if (is_of_disc (content->demuxer))
+    return NULL;
+  for (size_t i = 0; i < G_N_ELEMENTS (own_formats); i++) {
+    const CliFormat *format = cli_format_named (own_formats[i].format);
     const char *mark = own_formats[i].mark;
 
     if (cli_demuxer_is (content->demuxer, own_formats[i].demuxer) &&
         (!mark || memmem (content->head, (size_t) content->head_bytes, mark, strlen (mark))) &&
         (!own_formats[i].codec || av_match_name (codec, own_formats[i].codec)) &&
         (!own_formats[i].extensions || av_match_ext (content->path, own_formats[i].extensions)) &&
-        cli_target_init (&target, "", own_formats[i].format, NULL, NULL) &&
-        target.format->holds_video >= content->has_pictures &&
-        target.format->holds_tracks >= content->has_company)
-      return target.format;
+        format->holds_video >= content->has_pictures &&
+        format->holds_tracks >= content->has_company)
+      return format;
   }
   return NULL;
 }
@@ -105,20 +106,19 @@ choose_format (const CliOptions *options, const Content *content)
   const CliFormat *own = own_format (content);
   bool is_wide = content->demuxer->track->codecpar->ch_layout.nb_channels > 8;
   const char *name = options->format;
-  CliTarget target;
 
   if (!name && own && serves (own->extension, options, content))
     name = own->extension;
   if (!name)
     name = !content->has_company && !is_wide && serves ("flac", options, content) ? "flac" : "mkv";
 
-  bool is_kept = own && cli_target_init (&target, "", name, NULL, NULL) && target.format == own;
+  const CliFormat *format = cli_format_named (name);
+  bool is_kept = own && format == own;
   if (!options->format && own && !is_kept)
     cli_warn (content->path, "it becomes .%s, since .%s cannot hold what was asked for", name,
         own->extension);
 
-  g_autofree char *extension = g_ascii_strdown (name + (*name == '.'), -1);
-  g_autofree char *news = g_strconcat (is_kept ? KEPT_MARK : "", extension, NULL);
+  g_autofree char *news = g_strconcat (is_kept ? KEPT_MARK : "", format->extension, NULL);
   cli_news_send (CLI_NEWS_FORMAT, content->path, news);
 }
 

@@ -1,6 +1,5 @@
 #include "gst/cli/convert/loudness.h"
 
-#include <glib/gstdio.h>
 #include <math.h>
 #include <unistd.h>
 
@@ -114,13 +113,11 @@ static bool
 search_in_scratch (
     CliConversion *conversion, const CliReading *plain, CliPass *pass, GError **error)
 {
-  g_autofree char *path = NULL;
-  g_autoptr (GError) fault = NULL;
-  CliPass trial = { pass->number, .fd = g_file_open_tmp ("soundstage-XXXXXX", &path, &fault) };
+  CliPass trial = { pass->number, .fd = cli_open_nameless (g_get_tmp_dir ()) };
 
-  if (fault)
-    return cli_fail (error, CLI_EXIT_OUTPUT, "%s", fault->message);
-  g_unlink (path);
+  if (trial.fd < 0)
+    return cli_fail_on (error, CLI_EXIT_OUTPUT, g_get_tmp_dir (),
+        "cannot make a temporary file: %s", g_strerror (errno));
 
   bool found = search (conversion, plain, &trial, error);
   close (trial.fd);
@@ -141,8 +138,7 @@ report (const CliConversion *conversion, const CliSound *sound, CliReading plain
     part++;
   cli_warn (part->output_name,
       "%s%s measured %.1f LUFS; with a gain of %+.1f dB%s, it measures %.1f LUFS, and the true "
-      "peak "
-      "is %.1f dBTP",
+      "peak is %.1f dBTP",
       sound->prefix, subject_of (conversion), plain.lufs, level->gain_db, limited,
       level->written.lufs, level->written.true_peak_db);
 }

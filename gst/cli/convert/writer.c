@@ -102,14 +102,13 @@ cli_writer_new (CliConversion *conversion, unsigned p, const CliPass *pass, GErr
   if (!(writer->demuxer = cli_take_open (part->file, conversion->sounds->takes[p].number, error)))
     return NULL;
 
-  CliCopyPlan plan = { .format = part->target.format,
-    .origin_us = origin_us (writer),
+  CliCopyPlan plan = { .origin_us = origin_us (writer),
     .tracks = writer->tracks,
     .track_count = conversion->sound_count,
     .keeps_original = conversion->options->keeps_original,
     .is_excerpt = cli_options_want_excerpt (conversion->options),
     .heard = part->heard };
-  writer->muxer = cli_muxer_new (plan.format, part->output_name,
+  writer->muxer = cli_muxer_new (part->target.format, part->output_name,
       part->output && pass->fd >= 0 ? part->output->fd : pass->fd, pass->is_pipe);
   for (unsigned s = 0; s < conversion->sound_count; s++)
     if (!add_track (writer, s, plan.origin_us, error))

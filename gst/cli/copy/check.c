@@ -30,17 +30,6 @@ list_lost_tags (const AVDictionary *tags, const AVFormatContext *out, GString *k
   }
 }
 
-static bool
-has_side_data (const AVStream *stream, enum AVPacketSideDataType type)
-{
-  int count;
-  const AVPacketSideData *side = cli_stream_side_data (stream, &count);
-
-  while (count > 0 && side[count - 1].type != type)
-    count--;
-  return count > 0;
-}
-
 static void
 compare_streams (const AVStream *in, const AVStream *out, GPtrArray *losses)
 {
@@ -58,7 +47,8 @@ compare_streams (const AVStream *in, const AVStream *out, GPtrArray *losses)
   };
 
   for (size_t i = 0; i < G_N_ELEMENTS (kinds); i++)
-    if (has_side_data (in, kinds[i].side_data) && !has_side_data (out, kinds[i].side_data))
+    if (cli_stream_side_data (in, kinds[i].side_data) &&
+        !cli_stream_side_data (out, kinds[i].side_data))
       g_ptr_array_add (losses, g_strdup_printf ("the %s of stream %d", kinds[i].name, in->index));
 }
 

@@ -109,7 +109,7 @@ add_chosen (CliCopy *copy, const CliCopyPlan *plan, Slot *slot, CliEncoder *enco
   if (!encoder) {
     if (!add_route (copy, plan, slot, losses))
       return cli_fail_on (error, CLI_EXIT_USAGE, copy->demuxer->file->name,
-          ".%s cannot hold the %s track as it is", plan->format->extension, codec);
+          ".%s cannot hold the %s track as it is", copy->muxer->kind->extension, codec);
     cli_tags_give_copied (copy->demuxer, slot->in, cli_route_output (slot->route));
     g_ptr_array_add (chosen, cli_route_output (slot->route));
     return true;
@@ -119,12 +119,12 @@ add_chosen (CliCopy *copy, const CliCopyPlan *plan, Slot *slot, CliEncoder *enco
   cli_tags_give_converted (copy->demuxer, slot->in, copy->muxer, converted);
   converted->disposition = slot->in->disposition;
   g_ptr_array_add (chosen, converted);
-  if (!plan->keeps_original || plan->is_excerpt)
+  if (!plan->keeps_original)
     return true;
-  if (!plan->format->holds_tracks || !add_route (copy, plan, slot, losses))
+  if (!copy->muxer->kind->holds_tracks || !add_route (copy, plan, slot, losses))
     return cli_fail (error, CLI_EXIT_USAGE,
         "--keep-original cannot apply: .%s cannot hold the %s track beside the new one; use .mkv",
-        plan->format->extension, codec);
+        copy->muxer->kind->extension, codec);
   cli_route_output (slot->route)->disposition &= ~AV_DISPOSITION_DEFAULT;
   return true;
 }
@@ -142,9 +142,9 @@ add_other (CliCopy *copy, const CliCopyPlan *plan, Slot *slot, GPtrArray *losses
     return true;
   }
   if (plan->is_excerpt || is_bookkeeping (copy->demuxer, in) ||
-      (is_known && has_place (plan->format, in) && add_route (copy, plan, slot, losses)))
+      (is_known && has_place (copy->muxer->kind, in) && add_route (copy, plan, slot, losses)))
     return true;
-  if (is_known && plan->format->holds_video && cli_stream_is_video (in) &&
+  if (is_known && copy->muxer->kind->holds_video && cli_stream_is_video (in) &&
       !cli_stream_is_unsent (in)) {
     g_autofree char *name = cli_stream_describe (in, false);
 

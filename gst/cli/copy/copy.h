@@ -11,12 +11,11 @@ typedef struct {
 } CliNewTrack;
 
 typedef struct {
-  const CliFormat *format;
   gint64 origin_us;
   const CliNewTrack *tracks;
   unsigned track_count;
-  bool keeps_original;
-  bool is_excerpt; /* which has the new tracks, the tags and the covers, and nothing else */
+  bool keeps_original; /* never in an excerpt */
+  bool is_excerpt;     /* which has the new tracks, the tags and the covers, and nothing else */
   /* One that has read the same file to its end, and outlives the copy; or NULL. */
   const CliDemuxer *heard;
 } CliCopyPlan;

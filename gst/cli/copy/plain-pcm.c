@@ -11,8 +11,7 @@ plain_codec (const AVCodecParameters *codec)
 {
   bool fits_24_bits = codec->bits_per_raw_sample > 0 && codec->bits_per_raw_sample <= 24;
 
-  if ((!g_str_has_prefix (avcodec_get_name (codec->codec_id), "pcm_") &&
-          codec->codec_id != AV_CODEC_ID_S302M) ||
+  if ((!cli_codec_is_pcm (codec->codec_id) && codec->codec_id != AV_CODEC_ID_S302M) ||
       av_sample_fmt_is_planar (codec->format))
     return AV_CODEC_ID_NONE;
   return codec->format == AV_SAMPLE_FMT_S32 && fits_24_bits ? AV_CODEC_ID_PCM_S24LE

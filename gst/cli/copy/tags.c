@@ -7,9 +7,8 @@
 #define STALE_KEYS \
   SOUND_KEYS "|^(MP3GAIN_|_STATISTICS_|NUMBER_OF_(FRAMES|BYTES))|" \
              "^(BPS|DURATION)(-[a-z]+)?$|^(iTunSMPB|Encoding Params|encoder|encoder_options|" \
-             "encoder_settings|software|TLEN|WAVEFORMATEXTENSIBLE_CHANNEL_MASK|major_brand|minor_" \
-             "version|" \
-             "compatible_brands|vendor_id|handler_name|variant_bitrate|" \
+             "encoder_settings|software|TLEN|WAVEFORMATEXTENSIBLE_CHANNEL_MASK|major_brand|" \
+             "minor_version|compatible_brands|vendor_id|handler_name|variant_bitrate|" \
              "id3v2_priv\\.(PeakValue|AverageLevel)|" \
              "WMFSDK.*|IsVBR|DeviceConformanceTemplate|WM/WMADRC.*|PeakValue|AverageLevel)$"
 /* What programs call an MP4 track that nobody has named. */

@@ -12,8 +12,8 @@ enum {
 /* "Ad" and "Dvs" are words in other languages. */
 #define TITLES \
   "(?<!\\bno |without |ohne |sans |\\bsin )(\\b(commentar|commentaire|coment[aá]rio|commento\\b|" \
-  "audio\\W?des[ck]ri|descriptive\\b|described\\b|hörfilm|hörfassung\\b|(?-i:AD|DVS)\\b(?!" \
-  "\\Wfree)|" \
+  "audio\\W?des[ck]ri|descriptive\\b|described\\b|hörfilm|hörfassung\\b|" \
+  "(?-i:AD|DVS)\\b(?!\\Wfree)|" \
   "(visual|visually|hearing)\\Wimpaired|hard of hearing)|\\b\\w*kommentar)"
 
 static bool
@@ -29,13 +29,11 @@ has_tag (const AVStream *stream, const char *key, const char *pattern)
 static bool
 is_associated_service (const AVStream *stream)
 {
-  int count;
-  const AVPacketSideData *sides = cli_stream_side_data (stream, &count);
+  const AVPacketSideData *side = cli_stream_side_data (stream, AV_PKT_DATA_AUDIO_SERVICE_TYPE);
   enum AVAudioServiceType service = AV_AUDIO_SERVICE_TYPE_MAIN;
 
-  for (int i = 0; i < count; i++)
-    if (sides[i].type == AV_PKT_DATA_AUDIO_SERVICE_TYPE && sides[i].size >= sizeof service)
-      memcpy (&service, sides[i].data, sizeof service);
+  if (side && side->size >= sizeof service)
+    memcpy (&service, side->data, sizeof service);
   return service != AV_AUDIO_SERVICE_TYPE_MAIN && service != AV_AUDIO_SERVICE_TYPE_KARAOKE;
 }
 

@@ -63,8 +63,7 @@ cli_carriage_loses_speakers (const CliFormat *format, const AVCodecParameters *c
   unsigned places[STAGE_MAX_CHANNELS];
   CliTarget target;
 
-  if (!g_str_equal (format->muxer, "matroska") ||
-      !g_str_has_prefix (avcodec_get_name (codec->codec_id), "pcm_") ||
+  if (!g_str_equal (format->muxer, "matroska") || !cli_codec_is_pcm (codec->codec_id) ||
       codec->ch_layout.order == AV_CHANNEL_ORDER_UNSPEC || codec->ch_layout.nb_channels <= 2)
     return false;
   if (codec->ch_layout.nb_channels > STAGE_MAX_CHANNELS ||

@@ -71,8 +71,8 @@ cli_file_open (const char *path, bool may_be_cut, GError **error)
   return check_size (file, error) ? g_steal_pointer (&file) : NULL;
 }
 
-static int
-open_nameless (const char *folder)
+int
+cli_open_nameless (const char *folder)
 {
   int fd = -1;
 
@@ -93,7 +93,7 @@ bool
 cli_file_spool (CliFile *file, const char *beside, GError **error)
 {
   g_autofree char *folder = g_path_get_dirname (beside);
-  int spool = open_nameless (folder);
+  int spool = cli_open_nameless (folder);
   char bytes[1 << 16];
   ssize_t count = 0;
   bool written = spool >= 0;

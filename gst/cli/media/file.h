@@ -32,6 +32,9 @@ CliFile *cli_file_new (const char *name, int fd);
 void cli_file_free (CliFile *file);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (CliFile, cli_file_free)
 
+/* A scratch file that goes when it is closed, however the run ends. -1 sets errno. */
+int cli_open_nameless (const char *folder);
+
 /* Reads a pipe to its end, into a nameless file in the folder of `beside`, and becomes that. */
 bool cli_file_spool (CliFile *file, const char *beside, GError **error);
 

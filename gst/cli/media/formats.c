@@ -106,6 +106,15 @@ cli_format_names (const StageNamedLayout *layout)
   return g_string_free (names, FALSE);
 }
 
+const CliFormat *
+cli_format_named (const char *name)
+{
+  for (size_t i = 0; i < G_N_ELEMENTS (formats); i++)
+    if (g_ascii_strcasecmp (name + (*name == '.'), formats[i].extension) == 0)
+      return &formats[i];
+  return NULL;
+}
+
 bool
 cli_target_init (
     CliTarget *target, const char *path, const char *name, const char *codec, GError **error)
@@ -113,10 +122,8 @@ cli_target_init (
   const char *extension = name ? name : strrchr (path, '.');
   g_autofree char *names = cli_format_names (NULL);
 
-  *target = (CliTarget){ .codec = codec ? codec_named (codec) : NULL };
-  for (size_t i = 0; extension && i < G_N_ELEMENTS (formats); i++)
-    if (g_ascii_strcasecmp (extension + (*extension == '.'), formats[i].extension) == 0)
-      target->format = &formats[i];
+  *target = (CliTarget){ .format = extension ? cli_format_named (extension) : NULL,
+    .codec = codec ? codec_named (codec) : NULL };
   if (!target->format)
     return name
         ? cli_fail (error, CLI_EXIT_USAGE, "there is no format '%s'; choose from %s", name, names)

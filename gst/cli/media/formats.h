@@ -46,6 +46,9 @@ typedef struct {
 /* For g_free(): the extensions that hold the layout, or with NULL all, for a message. */
 char *cli_format_names (const StageNamedLayout *layout);
 
+/* By its extension, in any case, with or without the dot; or NULL. */
+const CliFormat *cli_format_named (const char *name);
+
 /* Sets the format by `name`, or if that is NULL by the extension of `path`; and the codec, to the
  * one named or to NULL. */
 bool cli_target_init (
@@ -69,7 +72,7 @@ cli_codec_is_lossless (enum AVCodecID codec)
 static inline const char *
 cli_codec_name (enum AVCodecID codec)
 {
-  return g_str_has_prefix (avcodec_get_name (codec), "pcm_") ? "pcm" : avcodec_get_name (codec);
+  return cli_codec_is_pcm (codec) ? "pcm" : avcodec_get_name (codec);
 }
 
 /* Also settles the codec. */

@@ -50,6 +50,12 @@ cli_tag (const AVDictionary *tags, const char *key)
 #define cli_next_tag(tags, last) av_dict_get ((tags), "", (last), AV_DICT_IGNORE_SUFFIX)
 
 static inline bool
+cli_codec_is_pcm (enum AVCodecID codec)
+{
+  return g_str_has_prefix (avcodec_get_name (codec), "pcm_");
+}
+
+static inline bool
 cli_stream_is_cover (const AVStream *stream)
 {
   return stream->disposition & AV_DISPOSITION_ATTACHED_PIC;
@@ -70,14 +76,20 @@ cli_stream_is_audio (const AVStream *stream)
 /* Rotation, HDR values and the like. They moved in FFmpeg 6.1. */
 #define CLI_SIDE_DATA_IS_IN_CODECPAR (LIBAVCODEC_VERSION_INT >= AV_VERSION_INT (60, 31, 100))
 
+/* NULL where there is none. */
 static inline const AVPacketSideData *
-cli_stream_side_data (const AVStream *stream, int *count)
+cli_stream_side_data (const AVStream *stream, enum AVPacketSideDataType type)
 {
 #if CLI_SIDE_DATA_IS_IN_CODECPAR
-  *count = stream->codecpar->nb_coded_side_data;
-  return stream->codecpar->coded_side_data;
+  const AVPacketSideData *sides = stream->codecpar->coded_side_data;
+  int count = stream->codecpar->nb_coded_side_data;
 #else
-  *count = stream->nb_side_data;
-  return stream->side_data;
+  const AVPacketSideData *sides = stream->side_data;
+  int count = stream->nb_side_data;
 #endif
+
+  for (int i = 0; i < count; i++)
+    if (sides[i].type == type)
+      return &sides[i];
+  return NULL;
 }

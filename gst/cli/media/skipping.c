@@ -27,7 +27,7 @@ truehd_span (const AVCodecContext *codec, const AVPacket *packet)
 static bool
 is_plain_pcm (enum AVCodecID id)
 {
-  return av_get_exact_bits_per_sample (id) >= 8 && g_str_has_prefix (avcodec_get_name (id), "pcm_");
+  return av_get_exact_bits_per_sample (id) >= 8 && cli_codec_is_pcm (id);
 }
 
 CliSpan

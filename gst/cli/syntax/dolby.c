@@ -2,7 +2,9 @@
 
 #include <math.h>
 
-#define UPMIX_LEVEL 0.7071f /* at which the upmix folds back into its source */
+#include "dsp/speakers.h"
+
+#define UPMIX_LEVEL STAGE_HALF_POWER /* at which the upmix folds back into its source */
 #define SAME_LEVEL 0.01
 
 /* The levels that a field can state, in dB from the loudest down to none. Only AC-3 has the plain

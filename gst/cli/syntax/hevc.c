@@ -32,14 +32,12 @@ cli_hevc_track (const AVStream *in, AVStream *out, bool holds_dolby_vision)
 {
   CliHevcTrack track = { out, .is_promised = is_named (in, "hvc1") || is_named (in, "dvh1"),
     .strays = in->codecpar->extradata_size <= HVCC_ARRAYS_OFFSET };
-  int count;
-  const AVPacketSideData *side = cli_stream_side_data (in, &count);
+  const AVPacketSideData *record = cli_stream_side_data (in, AV_PKT_DATA_DOVI_CONF);
 
-  for (int i = 0; holds_dolby_vision && i < count; i++)
-    if (side[i].type == AV_PKT_DATA_DOVI_CONF)
-      track.is_dolby_vision = is_named (in, "dvh1") || is_named (in, "dvhe") ||
-          ((AVDOVIDecoderConfigurationRecord *) side[i].data)->dv_profile ==
-              PROFILE_WITHOUT_PLAIN_BASE;
+  if (holds_dolby_vision && record)
+    track.is_dolby_vision = is_named (in, "dvh1") || is_named (in, "dvhe") ||
+        ((AVDOVIDecoderConfigurationRecord *) record->data)->dv_profile ==
+            PROFILE_WITHOUT_PLAIN_BASE;
   out->codecpar->codec_tag = AV_RL32 (names[false][track.is_promised]);
   return track;
 }
