@@ -230,6 +230,8 @@ test_report_of_version_1 (void)
       " report.json '[$old, $new] | transpose | all(.[0] as $o | .[1] as $n | [$o | paths(scalars"
       " or true)] | all(. as $p | .[0] == \"reason\" or .[0] == \"warnings\" or ($o | getpath($p)"
       " | type == \"array\" or type == \"object\" or . == ($n | getpath($p)))))'");
+  assert_prints (
+      "string array", "head -1 report.json | jq -r '[.reason, .warnings | type] | join(\" \")'");
   assert_prints ("converted single.flac",
       "cat mono.wav | soundstage convert --json - single.flac | jq -r '.status + \" \" + .output'");
   assert_fails (BAD_INPUT, "\"exit_code\": 3", "soundstage convert --json no.wav no.flac >&2");
