@@ -1,6 +1,7 @@
 /* Soundstage turns any channel layout into any other. It widens mono, upmixes stereo, passes or
  * folds surround, renders for headphones, and keeps dialogue easy to hear. The settings and the
- * samples are those of the GStreamer element autoupmix.
+ * samples are those of the GStreamer element autoupmix. Unlike the element, an instance keeps its
+ * rate, layouts and latency for life, and gives no warnings: ask soundstage_why_idle().
  *
  * Threads. Instances are independent of each other. Each function belongs to one of these groups:
  *
@@ -37,11 +38,13 @@ const char *soundstage_version (void);
  * The rate is from 8000 to 384000 Hz. A layout is "mono", "stereo", "2.1", "3.0", "quad", "4.1",
  * "5.0", "5.1", "6.1", "7.1", "5.1.2", "5.1.4" or "7.1.4", and the output may be "headphones".
  * Channels are in WAV order: FL FR FC LFE RL RR RC SL SR TFL TFR TRL TRR, of those that the layout
- * has. 6.1 has RC, SL and SR.
+ * has. 6.1 has RC, SL and SR. For another layout, such as 7.0, take one that holds it, and give
+ * soundstage_process() NULL for the channels that it lacks.
  *
  * `settings` is NULL, or words such as "preset=film voice-gain=3 hrtf='my head.sofa'". Quotes,
  * backslashes and # work as in a shell, and nothing is expanded. Presets are applied first,
- * wherever they stand.
+ * wherever they stand. They are the built-in ones: no preset file is read, but values are written
+ * as in those.
  *
  * The models are built in, but files in the folders of SOUNDSTAGE_MODEL_PATH come first. Without
  * `hrtf`, headphones use the SOFA file that SOUNDSTAGE_HRTF names, or else libmysofa's. */
@@ -89,7 +92,8 @@ const char *soundstage_error_text (int code);
 /* Changes a live setting, and returns SOUNDSTAGE_OK or an error. The change is taken up within 256
  * frames, and glides in; before the first frame and after a reset, it is there at once. The name
  * may also be "preset". One is refused if it needs another value of a setting that is not live;
- * "night" and "broadcast" never do. [control] */
+ * "night" and "broadcast" never do. An instance made with "preset=low-latency" refuses "level",
+ * "voice-gain", "solo" and "source", unless it was made with them. [control] */
 int soundstage_set (Soundstage *s, const char *name, const char *value);
 
 /* The same with a number for the value: 0 for false and 1 for true, and for a choice, the number in
