@@ -9,6 +9,7 @@ foreach stem : [
   'lpc',
   'm2s-kernels',
   'm2s-network',
+  'manual',
   'mono-detector',
   'nn-kernels',
   'padding-detector',
