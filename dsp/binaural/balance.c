@@ -6,6 +6,7 @@
 #include "dsp/binaural/tone.h"
 #include "dsp/blocks/convolver.h"
 #include "dsp/blocks/memory.h"
+#include "dsp/blocks/silence.h"
 #include "dsp/blocks/smoother.h"
 #include "dsp/blocks/stft.h"
 #include "dsp/kernels/basic.h"
@@ -127,8 +128,7 @@ measure_frame (StageBalance *balance, const float *const *sources)
   for (unsigned c = 0; c < balance->sources; c++) {
     StageSpectrum spectrum = stage_spectrum_at (balance->spectra, bins, c);
 
-    basic->multiply (tone->signal, sources[c], balance->window, tone->size);
-    stage_fft_forward (tone->fft, tone->signal, spectrum);
+    stage_fft_analyse (tone->fft, sources[c], balance->window, spectrum);
     take_power (balance, spectrum, power);
     for (unsigned ear = 0; ear < STAGE_EARS; ear++)
       basic->multiply_add (wanted, power, balance->powers[STAGE_EARS * c + ear], bins);
@@ -147,6 +147,8 @@ look (StageBalance *balance, const float *const *sources)
 {
   float **planes = balance->planes, total = 0;
 
+  if (stage_are_silent (sources, balance->sources, balance->tone.size))
+    return;
   measure_frame (balance, sources);
   for (size_t k = 0; k < balance->tone.bins; k++)
     total += planes[NEW_WANTED][k];

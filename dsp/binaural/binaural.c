@@ -125,7 +125,7 @@ turn_head (Binaural *self)
   self->designed_yaw_deg = self->yaw_deg;
 }
 
-static void
+static bool
 render_hop (void *data, const float *const *frames, float *const *ears)
 {
   Binaural *self = data;
@@ -137,6 +137,7 @@ render_hop (void *data, const float *const *frames, float *const *ears)
     newest[s] = frames[s] + self->head->shape.taps - self->hop;
   stage_convolver_run (self->convolver, newest, ears);
   stage_balance_run (self->balance, frames + (size_t) (self->sets - 1) * self->sources, ears);
+  return true;
 }
 
 static size_t

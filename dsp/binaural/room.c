@@ -8,6 +8,7 @@
 #include "dsp/blocks/glide.h"
 #include "dsp/blocks/history.h"
 #include "dsp/blocks/memory.h"
+#include "dsp/blocks/silence.h"
 #include "dsp/kernels/basic.h"
 
 #define SOUND_M_PER_S 343.0
@@ -45,6 +46,7 @@ typedef struct {
 
 typedef struct {
   StageHistory past;
+  size_t silent_frames;
   Image images[IMAGES];
 } Source;
 
@@ -162,12 +164,13 @@ stage_room_process (
 {
   const StageBasicKernels *basic = STAGE_KERNELS (stage_basic_kernels);
 
-  for (unsigned s = 0; s < STAGE_ROOM_SIGNALS; s++)
-    memset (reflections[s], 0, frames * sizeof (float));
+  stage_silence_planes (reflections, STAGE_ROOM_SIGNALS, frames);
   for (unsigned c = 0; c < room->count; c++) {
     Source *source = &room->sources[c];
-    const float *now = stage_history_push (&source->past, in[c], frames);
 
+    if (stage_stays_silent (&source->silent_frames, source->past.length, &in[c], 1, frames))
+      continue;
+    const float *now = stage_history_push (&source->past, in[c], frames);
     for (const Image *image = source->images; image < source->images + IMAGES; image++) {
       float *sum = reflections[image->signal];
       basic->mix (sum, sum, 1, now - image->delay_frames, image->gain, frames);

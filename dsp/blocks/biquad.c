@@ -1,4 +1,6 @@
 #include "dsp/blocks/biquad.h"
+#include "dsp/blocks/silence.h"
+#include "dsp/kernels/basic.h"
 
 #include <math.h>
 
@@ -54,8 +56,17 @@ stage_biquad_reset (StageBiquad *biquad)
 }
 
 void
+stage_biquad_process_with (
+    const StageBiquad *biquad, float state[2], const float *in, float *out, size_t frames)
+{
+  if (fabsf (state[0]) + fabsf (state[1]) < STAGE_NEGLIGIBLE && stage_is_silent (in, frames))
+    stage_silence_planes (&out, 1, frames);
+  else
+    STAGE_KERNELS (stage_filter_kernels)->two_state (&biquad->unrolled, state, in, out, frames);
+}
+
+void
 stage_biquad_process (StageBiquad *biquad, const float *in, float *out, size_t frames)
 {
-  const StageFilterKernels *kernels = STAGE_KERNELS (stage_filter_kernels);
-  kernels->two_state (&biquad->unrolled, biquad->state, in, out, frames);
+  stage_biquad_process_with (biquad, biquad->state, in, out, frames);
 }

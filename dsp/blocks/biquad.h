@@ -29,3 +29,6 @@ void stage_biquad_reset (StageBiquad *biquad);
 
 /* Whole blocks; `out` may be `in`. */
 void stage_biquad_process (StageBiquad *biquad, const float *in, float *out, size_t frames);
+/* The same with a state of the caller's, so that one design serves many signals. */
+void stage_biquad_process_with (
+    const StageBiquad *biquad, float state[2], const float *in, float *out, size_t frames);

@@ -4,6 +4,7 @@
 
 #include "dsp/blocks/glide.h"
 #include "dsp/blocks/memory.h"
+#include "dsp/blocks/silence.h"
 #include "dsp/kernels/basic.h"
 #include "dsp/kernels/convolve.h"
 #include "dsp/processor.h"
@@ -17,7 +18,7 @@ struct StageConvolver {
   /* The inputs are a ring of partitions that fills downwards. The filters have a plane per output.
    */
   float *inputs, **filters, **old_filters;
-  size_t newest;
+  size_t newest, silent_frames;
   StageSmoother old_share;
 
   StageSpectrum product;
@@ -66,6 +67,7 @@ void
 stage_convolver_reset (StageConvolver *convolver)
 {
   stage_smoother_snap (&convolver->old_share);
+  convolver->silent_frames = 0;
   memset (convolver->inputs, 0, 2 * convolver->bins * convolver->terms * sizeof (float));
 }
 
@@ -127,6 +129,13 @@ stage_convolver_run (StageConvolver *convolver, const float *const *in, float *c
   size_t hop = convolver->shape.hop;
   bool fading = stage_convolver_fading (convolver);
 
+  /* The oldest partition reaches a hop further back. */
+  if (stage_stays_silent (&convolver->silent_frames, (convolver->partitions + 1) * hop, in,
+          convolver->shape.inputs, hop)) {
+    stage_smoother_advance (&convolver->old_share, hop);
+    stage_silence_planes (out, convolver->shape.outputs, hop);
+    return;
+  }
   convolver->newest = (convolver->newest + convolver->partitions - 1) % convolver->partitions;
   for (unsigned c = 0; c < convolver->shape.inputs; c++)
     transform (convolver, in[c] - hop, convolver->inputs, convolver->newest, c);

@@ -6,6 +6,8 @@
 
 #include "dsp/blocks/dft.h"
 #include "dsp/blocks/memory.h"
+#include "dsp/blocks/silence.h"
+#include "dsp/kernels/basic.h"
 #include "dsp/kernels/spectrum.h"
 
 /* FFTW's complex transforms are better vectorised than its real ones, so a pair of samples goes in
@@ -13,8 +15,9 @@
 struct StageFft {
   size_t half;
   StageDft *dft;
-  float *packed, *sine;
+  float *frame, *packed, *sine;
   const float *cosine; /* the same table, a quarter turn on */
+  const StageBasicKernels *basic;
   const StageSpectrumKernels *kernels;
 };
 
@@ -27,6 +30,8 @@ stage_fft_new (size_t size)
   fft->half = size / 2;
   fft->dft = stage_dft_new (fft->half);
   fft->kernels = STAGE_KERNELS (stage_spectrum_kernels);
+  fft->basic = STAGE_KERNELS (stage_basic_kernels);
+  fft->frame = STAGE_NEW (float, size);
   fft->packed = STAGE_NEW (float, size + 2);
   fft->sine = STAGE_NEW (float, fft->half + size / 4);
   fft->cosine = fft->sine + size / 4;
@@ -41,6 +46,7 @@ stage_fft_free (StageFft *fft)
   if (!fft)
     return;
   stage_dft_free (fft->dft);
+  stage_free (fft->frame);
   stage_free (fft->packed);
   stage_free (fft->sine);
   stage_free (fft);
@@ -84,19 +90,48 @@ stage_spectrum_copy (StageSpectrum to, StageSpectrum from, size_t fft_size)
 }
 
 void
+stage_spectrum_mix (
+    StageSpectrum out, StageSpectrum a, float a_gain, StageSpectrum b, float b_gain, size_t bins)
+{
+  const StageBasicKernels *basic = STAGE_KERNELS (stage_basic_kernels);
+
+  basic->mix (out.re, a.re, a_gain, b.re, b_gain, bins);
+  basic->mix (out.im, a.im, a_gain, b.im, b_gain, bins);
+}
+
+/* The bins that are known, turned by the phase of the next, give as many more. */
+void
 stage_spectrum_of_advance (StageSpectrum phases, size_t fft_size, double frames)
 {
+  const StageBasicKernels *basic = STAGE_KERNELS (stage_basic_kernels);
+  const size_t bins = stage_fft_padded_bins (fft_size);
   double step_rad = 2 * G_PI * frames / fft_size;
   double step_re = cos (step_rad), step_im = sin (step_rad), re = 1, im = 0;
+  size_t known = 0;
 
-  for (size_t k = 0; k <= fft_size / 2; k++) {
+  for (; known < 16; known++) {
     double next_re = re * step_re - im * step_im;
 
-    phases.re[k] = (float) re;
-    phases.im[k] = (float) im;
+    phases.re[known] = (float) re;
+    phases.im[known] = (float) im;
     im = re * step_im + im * step_re;
     re = next_re;
   }
+  for (; known < bins; known *= 2) {
+    size_t count = MIN (known, bins - known);
+    double next_re = re * re - im * im;
+
+    basic->mix (phases.re + known, phases.re, (float) re, phases.im, (float) -im, count);
+    basic->mix (phases.im + known, phases.re, (float) im, phases.im, (float) re, count);
+    im *= 2 * re;
+    re = next_re;
+  }
+}
+
+bool
+stage_spectrum_is_silent (StageSpectrum spectrum, size_t bins)
+{
+  return stage_are_silent ((const float *[]){ spectrum.re, spectrum.im }, 2, bins);
 }
 
 void
@@ -127,4 +162,24 @@ stage_fft_inverse (StageFft *fft, StageSpectrum spectrum, float *signal)
   fft->kernels->tangle (
       fft->packed, spectrum.re, spectrum.im, fft->cosine, fft->sine, 0.5f / fft->half, fft->half);
   stage_dft_inverse (fft->dft, fft->packed, signal);
+}
+
+void
+stage_fft_analyse (StageFft *fft, const float *signal, const float *window, StageSpectrum spectrum)
+{
+  if (stage_is_silent (signal, 2 * fft->half)) {
+    stage_spectrum_zero (spectrum, 2 * fft->half);
+    return;
+  }
+  fft->basic->multiply (fft->frame, signal, window, 2 * fft->half);
+  stage_fft_forward (fft, fft->frame, spectrum);
+}
+
+void
+stage_fft_synthesise (StageFft *fft, StageSpectrum spectrum, const float *window, float *sums)
+{
+  if (stage_spectrum_is_silent (spectrum, stage_fft_padded_bins (2 * fft->half)))
+    return;
+  stage_fft_inverse (fft, spectrum, fft->frame);
+  fft->basic->multiply_add (sums, fft->frame, window, 2 * fft->half);
 }

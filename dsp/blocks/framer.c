@@ -4,6 +4,7 @@
 
 #include "dsp/blocks/history.h"
 #include "dsp/blocks/memory.h"
+#include "dsp/blocks/silence.h"
 #include "dsp/processor.h"
 
 struct StageFramer {
@@ -14,7 +15,9 @@ struct StageFramer {
   const float **frames;
   float **tracks, **sums; /* the sums slide along their tracks, and seldom have to be moved */
   size_t track_frames;
-  size_t filled; /* frames into the current hop */
+  size_t filled;         /* frames into the current hop */
+  size_t silent_frames;  /* of the input, in whole calls, so it may count too few */
+  size_t frames_in_sums; /* that may hold sound */
 };
 
 StageFramer *
@@ -59,7 +62,15 @@ stage_framer_reset (StageFramer *framer)
     stage_history_reset (&framer->pasts[c]);
   for (unsigned c = 0; c < framer->framing.outputs; c++)
     framer->sums[c] = memset (framer->tracks[c], 0, framer->framing.size * sizeof (float));
-  framer->filled = 0;
+  framer->filled = framer->frames_in_sums = 0;
+  framer->silent_frames = framer->framing.size;
+}
+
+bool
+stage_framer_is_silent (const StageFramer *framer)
+{
+  return framer->silent_frames >= framer->framing.size ||
+      stage_are_silent (framer->frames, framer->framing.inputs, framer->framing.size);
 }
 
 static void
@@ -70,25 +81,33 @@ run_frame (StageFramer *framer)
 
   for (unsigned c = 0; c < framing->inputs; c++)
     framer->frames[c] = stage_history_last (&framer->pasts[c], framing->size);
-  for (unsigned c = 0; c < framing->outputs; c++) {
+  for (unsigned c = 0; c < framing->outputs && framer->frames_in_sums > 0; c++) {
     framer->sums[c] += framing->hop;
     if ((size_t) (framer->sums[c] - framer->tracks[c]) + framing->size > framer->track_frames)
       framer->sums[c] = memmove (framer->tracks[c], framer->sums[c], overlap * sizeof (float));
     memset (framer->sums[c] + overlap, 0, framing->hop * sizeof (float));
   }
-  framer->func (framer->data, framer->frames, framer->sums);
+  framer->frames_in_sums -= MIN (framer->frames_in_sums, framing->hop);
+  if (framer->func (framer->data, framer->frames, framer->sums))
+    framer->frames_in_sums = framing->size;
 }
 
 void
 stage_framer_process (StageFramer *framer, const float *const *in, float *const *out, size_t frames)
 {
   const StageFraming *framing = &framer->framing;
+  size_t silent_frames = framer->silent_frames;
+  bool stays_silent =
+      stage_stays_silent (&silent_frames, framing->size, in, framing->inputs, frames);
 
+  if (!stays_silent)
+    framer->silent_frames = 0;
   for (size_t done = 0; done < frames;) {
     size_t run = MIN (frames - done, framing->hop - framer->filled);
 
-    for (unsigned c = 0; c < framing->inputs; c++)
-      stage_history_push (&framer->pasts[c], in[c] + done, run);
+    if (!stays_silent)
+      for (unsigned c = 0; c < framing->inputs; c++)
+        stage_history_push (&framer->pasts[c], in[c] + done, run);
     for (unsigned c = 0; c < framing->outputs; c++)
       memcpy (out[c] + done, framer->sums[c] + framer->filled, run * sizeof (float));
     done += run;
@@ -98,4 +117,5 @@ stage_framer_process (StageFramer *framer, const float *const *in, float *const 
       framer->filled = 0;
     }
   }
+  framer->silent_frames = silent_frames;
 }

@@ -64,3 +64,9 @@ stage_add_signal (float *sum, const float *signal, size_t frames)
 {
   STAGE_KERNELS (stage_basic_kernels)->mix (sum, sum, 1, signal, 1, frames);
 }
+
+void
+stage_scale (float *values, float gain, size_t count)
+{
+  STAGE_KERNELS (stage_basic_kernels)->mix (values, values, gain, values, 0, count);
+}

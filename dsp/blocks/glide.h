@@ -27,3 +27,4 @@ void stage_glide_fade (StageSmoother *share, float *const *signals, const float 
     size_t count, size_t frames);
 
 void stage_add_signal (float *sum, const float *signal, size_t frames);
+void stage_scale (float *values, float gain, size_t count);

@@ -1,7 +1,6 @@
 #include "dsp/blocks/hann-fft.h"
 
 #include "dsp/blocks/memory.h"
-#include "dsp/blocks/stft.h"
 
 void
 stage_hann_fft_init (StageHannFft *transform, size_t size)
@@ -25,8 +24,6 @@ stage_hann_fft_clear (StageHannFft *transform)
 StageSpectrum
 stage_hann_fft_run (StageHannFft *transform)
 {
-  for (size_t i = 0; i < transform->size; i++)
-    transform->frame[i] *= transform->window[i];
-  stage_fft_forward (transform->fft, transform->frame, transform->spectrum);
+  stage_fft_analyse (transform->fft, transform->frame, transform->window, transform->spectrum);
   return transform->spectrum;
 }

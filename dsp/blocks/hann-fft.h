@@ -1,9 +1,7 @@
 /* The Hann-windowed spectrum of one frame at a time, for analysis of a signal in memory. */
 #pragma once
 
-#include "dsp/blocks/fft.h"
-
-#define STAGE_HANN_MEAN_SQUARE 0.375
+#include "dsp/blocks/stft.h"
 
 typedef struct {
   size_t size;
@@ -17,5 +15,5 @@ void stage_hann_fft_init (StageHannFft *transform, size_t size);
 /* Takes a zeroed struct too. */
 void stage_hann_fft_clear (StageHannFft *transform);
 
-/* Overwrites `frame`. The result is valid until the next call. */
+/* The result is valid until the next call. */
 StageSpectrum stage_hann_fft_run (StageHannFft *transform);

@@ -281,9 +281,9 @@ limit_block (StageLimiter *limiter, size_t at)
 static bool
 has_work (const StageLimiter *limiter, size_t frames)
 {
-  if (limiter->meter || spills (limiter) || stage_smoother_moving (&limiter->ceiling) ||
-      limiter->blocks_to_settle > 0 || !is_idle (limiter, &limiter->overall) ||
-      !is_idle (limiter, &limiter->side))
+  if (limiter->meter || (limiter->spill && !stage_spill_is_at_rest (limiter->spill)) ||
+      stage_smoother_moving (&limiter->ceiling) || limiter->blocks_to_settle > 0 ||
+      !is_idle (limiter, &limiter->overall) || !is_idle (limiter, &limiter->side))
     return true;
   return limiter->enabled &&
       limiter->kernels->planes_peak (limiter->fresh, limiter->channels, 0, frames) >
@@ -304,8 +304,11 @@ const float *const *
 stage_limiter_process (StageLimiter *limiter, size_t frames)
 {
   limiter->has_run = true;
-  if (has_work (limiter, frames))
+  if (has_work (limiter, frames)) {
     for (size_t at = 0; at < frames; at += STAGE_BLOCK_FRAMES)
       limit_block (limiter, at);
+  } else if (spills (limiter)) {
+    stage_spill_pass (limiter->spill, limiter->fresh, frames, limiter->ceiling.target);
+  }
   return (const float *const *) limiter->delayed;
 }

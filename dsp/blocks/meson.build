@@ -11,6 +11,7 @@ core_sources += files(
   'memory.c',
   'part.c',
   'random.c',
+  'silence.c',
   'smoother.c',
   'spill.c',
   'stft.c',

@@ -31,8 +31,9 @@ struct StageSpill {
   float release_weight, coherence_weight;
   bool enabled, exact;
 
-  float own_product, shared_product; /* averages of C * C and of C * (L + R) */
-  float feed;                        /* from the centre to each of the pair */
+  StageCenterProducts products;
+  float in_pair; /* C (L + R) / CC */
+  float feed;    /* from the centre to each of the pair */
   unsigned hold_left, blocks_at_rest;
   unsigned blocks_unseen; /* in the look-ahead since before the spill was turned on */
   StageSpillGains gains;
@@ -68,7 +69,8 @@ stage_spill_free (StageSpill *spill)
 void
 stage_spill_reset (StageSpill *spill)
 {
-  spill->own_product = spill->shared_product = spill->feed = 0;
+  spill->products = (StageCenterProducts){ { 0 }, { 0 } };
+  spill->in_pair = spill->feed = 0;
   spill->hold_left = spill->newest = spill->blocks_unseen = 0;
   spill->blocks_at_rest = spill->lookahead_blocks + 1;
   spill->gains = (StageSpillGains){ .overall = 1 };
@@ -85,8 +87,8 @@ stage_spill_configure (StageSpill *spill, StageLimitMode mode)
     spill->exact = mode == STAGE_LIMIT_SPILL_EXACT;
 }
 
-static bool
-is_at_rest (const StageSpill *spill)
+bool
+stage_spill_is_at_rest (const StageSpill *spill)
 {
   return spill->blocks_at_rest > spill->lookahead_blocks;
 }
@@ -94,7 +96,7 @@ is_at_rest (const StageSpill *spill)
 bool
 stage_spill_is_needed (const StageSpill *spill)
 {
-  return spill->enabled || !is_at_rest (spill);
+  return spill->enabled || !stage_spill_is_at_rest (spill);
 }
 
 /* What is left of the centre. The fold-down adds it to each side at -3 dB. The power stays where
@@ -107,9 +109,7 @@ center_gain (const StageSpill *spill, float feed)
     return 1;
   if (spill->exact)
     return MAX (1 - feed / STAGE_HALF_POWER, 0);
-
-  float in_pair = spill->shared_product > 0 ? spill->shared_product / spill->own_product : 0;
-  return sqrtf (MAX (1 - 2 * feed * (feed + in_pair), 0));
+  return sqrtf (MAX (1 - 2 * feed * (feed + MAX (spill->in_pair, 0)), 0));
 }
 
 /* The least feed from `low` to `high` at which the centre is under `aim` or no higher than the
@@ -156,19 +156,15 @@ steer (StageSpill *spill, const float *const *points, size_t count, float ceilin
 float
 stage_spill_follow (StageSpill *spill, const float *const *points, size_t count, float ceiling)
 {
-  float own, shared;
-
-  spill->kernels->center_products (points, &own, &shared);
-  spill->own_product += (own - spill->own_product) * spill->coherence_weight;
-  spill->shared_product += (shared - spill->shared_product) * spill->coherence_weight;
-
+  spill->in_pair = spill->kernels->follow_center (
+      &spill->products, points, STAGE_BLOCK_FRAMES, spill->coherence_weight);
   spill->newest = spill->newest < spill->lookahead_blocks ? spill->newest + 1 : 0;
   Block *block = &spill->window[spill->newest];
   *block = (Block){ .center_peak = spill->kernels->peak (points[2], count) };
   steer (spill, points, count, ceiling, block);
   spill->blocks_at_rest =
       spill->feed > 0 ? 0 : MIN (spill->blocks_at_rest, spill->lookahead_blocks) + 1;
-  if (is_at_rest (spill))
+  if (stage_spill_is_at_rest (spill))
     return MAX (block->center_peak, block->pair_peak);
 
   /* The new feed reaches back over the whole look-ahead. */
@@ -180,13 +176,27 @@ stage_spill_follow (StageSpill *spill, const float *const *points, size_t count,
   return peak;
 }
 
+/* Only the blocks that stay in the look-ahead need their peaks. */
+void
+stage_spill_pass (StageSpill *spill, float *const *planes, size_t frames, float ceiling)
+{
+  size_t at = frames - MIN (frames, (size_t) spill->lookahead_blocks * STAGE_BLOCK_FRAMES);
+
+  spill->kernels->follow_center (
+      &spill->products, (const float *const *) planes, at, spill->coherence_weight);
+  spill->blocks_unseen -= MIN (spill->blocks_unseen, at / STAGE_BLOCK_FRAMES);
+  for (; at < frames; at += STAGE_BLOCK_FRAMES)
+    stage_spill_follow (spill, (const float *[]){ planes[0] + at, planes[1] + at, planes[2] + at },
+        STAGE_BLOCK_FRAMES, ceiling);
+}
+
 /* Each held mix of the three channels suits every block that it is averaged into, and so does
  * the average of such mixes. That is why the overall gain goes in before the averaging. */
 bool
 stage_spill_ramp (StageSpill *spill, float *const *planes, size_t at, float held, float from,
     float to, float clamp)
 {
-  if (is_at_rest (spill))
+  if (stage_spill_is_at_rest (spill))
     return false;
 
   StageSpillGains before = spill->gains;

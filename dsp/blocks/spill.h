@@ -20,8 +20,12 @@ void stage_spill_reset (StageSpill *spill);
 /* Any mode but the two that spill lets go gently. */
 void stage_spill_configure (StageSpill *spill, StageLimitMode mode);
 
-/* Whether the next block must go through the two calls below. */
+/* Whether the next block must go through stage_spill_follow() and stage_spill_ramp(). */
 bool stage_spill_is_needed (const StageSpill *spill);
+
+/* While it is at rest, audio that stays under the ceiling may go through this call instead. */
+bool stage_spill_is_at_rest (const StageSpill *spill);
+void stage_spill_pass (StageSpill *spill, float *const *planes, size_t frames, float ceiling);
 
 /* Takes the newest block's points, samples first. Returns the peak that the three channels will
  * have, which the overall gain must allow for. */

@@ -4,16 +4,16 @@
 #include <math.h>
 
 #include "dsp/blocks/memory.h"
-#include "dsp/kernels/basic.h"
 
 struct StageStft {
   StageFraming framing;
   StageSpectraFunc func;
+  StageSilenceFunc silence_func;
   void *data;
   bool muted;
   StageFramer *framer;
   StageFft *fft;
-  float *analysis_window, *synthesis_window, *frame;
+  float *analysis_window, *synthesis_window;
   StageSpectrum *spectra; /* inputs, then outputs */
 };
 
@@ -41,22 +41,22 @@ stage_synthesis_window_new (const float *analysis, size_t size, size_t hop)
   return window;
 }
 
-static void
+static bool
 transform_frame (void *data, const float *const *in, float *const *out)
 {
   StageStft *stft = data;
-  const StageBasicKernels *basic = STAGE_KERNELS (stage_basic_kernels);
   const StageSpectrum *results = stft->spectra + stft->framing.inputs;
 
-  for (unsigned c = 0; c < stft->framing.inputs; c++) {
-    basic->multiply (stft->frame, in[c], stft->analysis_window, stft->framing.size);
-    stage_fft_forward (stft->fft, stft->frame, stft->spectra[c]);
+  if (stft->silence_func && stage_framer_is_silent (stft->framer)) {
+    stft->silence_func (stft->data);
+    return false;
   }
+  for (unsigned c = 0; c < stft->framing.inputs; c++)
+    stage_fft_analyse (stft->fft, in[c], stft->analysis_window, stft->spectra[c]);
   stft->func (stft->data, stft->spectra, results);
-  for (unsigned c = 0; !stft->muted && c < stft->framing.outputs; c++) {
-    stage_fft_inverse (stft->fft, results[c], stft->frame);
-    basic->multiply_add (out[c], stft->frame, stft->synthesis_window, stft->framing.size);
-  }
+  for (unsigned c = 0; !stft->muted && c < stft->framing.outputs; c++)
+    stage_fft_synthesise (stft->fft, results[c], stft->synthesis_window, out[c]);
+  return !stft->muted;
 }
 
 StageStft *
@@ -73,7 +73,6 @@ stage_stft_new (StageFraming framing, StageSpectraFunc func, void *data)
   stft->analysis_window = stage_hann_new (framing.size);
   stft->synthesis_window =
       stage_synthesis_window_new (stft->analysis_window, framing.size, framing.hop);
-  stft->frame = STAGE_NEW (float, framing.size);
   stft->spectra = STAGE_NEW (StageSpectrum, framing.inputs + framing.outputs);
   for (unsigned c = 0; c < framing.inputs + framing.outputs; c++)
     stft->spectra[c] = stage_spectrum_new (framing.size);
@@ -88,7 +87,6 @@ stage_stft_free (StageStft *stft)
   for (unsigned c = 0; c < stft->framing.inputs + stft->framing.outputs; c++)
     stage_spectrum_clear (&stft->spectra[c]);
   stage_free (stft->spectra);
-  stage_free (stft->frame);
   stage_free (stft->synthesis_window);
   stage_free (stft->analysis_window);
   stage_fft_free (stft->fft);
@@ -100,6 +98,12 @@ void
 stage_stft_reset (StageStft *stft)
 {
   stage_framer_reset (stft->framer);
+}
+
+void
+stage_stft_on_silence (StageStft *stft, StageSilenceFunc func)
+{
+  stft->silence_func = func;
 }
 
 void

@@ -8,6 +8,7 @@
 
 /* Called once per hop, to fill every output spectrum. It may overwrite the inputs. */
 typedef void (*StageSpectraFunc) (void *data, const StageSpectrum *in, const StageSpectrum *out);
+typedef void (*StageSilenceFunc) (void *data);
 
 typedef struct StageStft StageStft;
 
@@ -17,11 +18,16 @@ StageStft *stage_stft_new (StageFraming framing, StageSpectraFunc func, void *da
 void stage_stft_free (StageStft *stft);
 void stage_stft_reset (StageStft *stft);
 
+/* For a frame of digital silence, calls this instead, and gives silence. */
+void stage_stft_on_silence (StageStft *stft, StageSilenceFunc func);
+
 /* While it is muted, nothing is transformed back. The windows fade the outputs out and in. */
 void stage_stft_mute (StageStft *stft, bool muted);
 
 /* Whole blocks, at most a chunk. */
 void stage_stft_process (StageStft *stft, const float *const *in, float *const *out, size_t frames);
+
+#define STAGE_HANN_MEAN_SQUARE 0.375
 
 /* The periodic Hann window, for stage_free(). */
 float *stage_hann_new (size_t size);

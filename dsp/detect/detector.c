@@ -355,18 +355,19 @@ detection (const Programme *self, float power)
   return found;
 }
 
-static void
+static bool
 listen_to_window (void *data, const float *const *in, float *const *none)
 {
   StageMonoDetector *self = data;
 
   if (++self->hops_waited < self->hops_per_look)
-    return;
+    return false;
   double waited_s = self->hops_waited * self->hop_s;
   self->hops_waited = 0;
   self->hops_per_look = 1;
 
-  StageFitSound now = stage_fitter_measure (self->fitter, in, self->programme.fit.disguise);
+  StageFitSound now = stage_fitter_measure (self->fitter,
+      stage_framer_is_silent (self->framer) ? NULL : in, self->programme.fit.disguise);
   /* Shaped dither is louder than plain, but only in the treble. */
   bool silent = now.power.total < STAGE_QUIETEST_AUDIBLE &&
       now.power.total - now.power.bands[STAGE_FIT_TREBLE] < SILENCE_UNDER_TREBLE;
@@ -375,6 +376,7 @@ listen_to_window (void *data, const float *const *in, float *const *none)
   if (stage_belief_lapses (&self->programme.belief, waited_s, silent))
     forget (&self->programme);
   self->result = detection (&self->programme, now.power.total);
+  return false;
 }
 
 StageMonoDetector *

@@ -1,10 +1,9 @@
 #include "dsp/detect/fitter.h"
 
 #include <math.h>
-#include <string.h>
 
-#include "dsp/blocks/hann-fft.h"
 #include "dsp/blocks/memory.h"
+#include "dsp/blocks/stft.h"
 #include "dsp/detect/skew.h"
 #include "dsp/kernels/basic.h"
 
@@ -19,10 +18,11 @@ typedef struct {
 
 struct StageFitter {
   const StageBasicKernels *basic;
-  StageHannFft transform;
-  StageSpectrum left;
+  StageFft *fft;
+  float *window;
+  StageSpectrum left, right;
   StageSkew *skew;
-  size_t first_bins[STAGE_FIT_BANDS + 1], padded_bins;
+  size_t size, first_bins[STAGE_FIT_BANDS + 1], padded_bins;
   float power_scale, least_delay_frames;
   Covariance now, mean;
 };
@@ -35,9 +35,12 @@ stage_fitter_new (unsigned rate_hz, size_t window_frames)
   double size = (double) window_frames;
 
   self->basic = STAGE_KERNELS (stage_basic_kernels);
-  stage_hann_fft_init (&self->transform, window_frames);
+  self->size = window_frames;
+  self->fft = stage_fft_new (window_frames);
+  self->window = stage_hann_new (window_frames);
   self->skew = stage_skew_new (window_frames, STAGE_MAX_SKEW_S * rate_hz);
   self->left = stage_spectrum_new (window_frames);
+  self->right = stage_spectrum_new (window_frames);
   self->now.cross = stage_spectrum_new (window_frames);
   self->mean.cross = stage_spectrum_new (window_frames);
   for (int band = 0; band <= STAGE_FIT_BANDS; band++)
@@ -51,24 +54,23 @@ stage_fitter_new (unsigned rate_hz, size_t window_frames)
 void
 stage_fitter_free (StageFitter *self)
 {
-  stage_hann_fft_clear (&self->transform);
+  stage_fft_free (self->fft);
+  stage_free (self->window);
   stage_skew_free (self->skew);
   stage_spectrum_clear (&self->left);
+  stage_spectrum_clear (&self->right);
   stage_spectrum_clear (&self->now.cross);
   stage_spectrum_clear (&self->mean.cross);
   stage_free (self);
 }
 
 /* Without DC, which the window spreads over two bins. */
-static StageSpectrum
-spectrum_of (StageFitter *self, const float *signal)
+static void
+analyse (StageFitter *self, const float *signal, StageSpectrum spectrum)
 {
-  memcpy (self->transform.frame, signal, self->transform.size * sizeof (float));
-  StageSpectrum spectrum = stage_hann_fft_run (&self->transform);
-
+  stage_fft_analyse (self->fft, signal, self->window, spectrum);
   spectrum.re[1] += spectrum.re[0] / 2;
   spectrum.re[0] = 0;
-  return spectrum;
 }
 
 static StageFitPowers
@@ -113,12 +115,16 @@ StageFitSound
 stage_fitter_measure (StageFitter *self, const float *const *in, StageDisguise disguise)
 {
   const StageBasicKernels *basic = self->basic;
-  StageSpectrum cross = self->now.cross;
+  StageSpectrum left = self->left, right = self->right, cross = self->now.cross;
   size_t bins = self->padded_bins;
 
-  stage_spectrum_copy (self->left, spectrum_of (self, in[0]), self->transform.size);
-  StageSpectrum left = self->left, right = spectrum_of (self, in[1]);
-
+  if (!in) {
+    self->now.left = self->now.right = (StageFitPowers){ 0 };
+    stage_spectrum_zero (cross, self->size);
+    return (StageFitSound){ 0 };
+  }
+  analyse (self, in[0], left);
+  analyse (self, in[1], right);
   self->now.left = band_dots (self, left, left);
   self->now.right = band_dots (self, right, right);
   basic->multiply (cross.re, left.re, right.re, bins);
@@ -162,12 +168,10 @@ StageFit
 stage_fitter_fit (StageFitter *self, float weight, bool keeps_delay)
 {
   Covariance *mean = &self->mean, *now = &self->now;
-  size_t bins = self->padded_bins;
 
   mean->left = mix (mean->left, 1 - weight, now->left, weight);
   mean->right = mix (mean->right, 1 - weight, now->right, weight);
-  self->basic->mix (mean->cross.re, mean->cross.re, 1 - weight, now->cross.re, weight, bins);
-  self->basic->mix (mean->cross.im, mean->cross.im, 1 - weight, now->cross.im, weight, bins);
+  stage_spectrum_mix (mean->cross, mean->cross, 1 - weight, now->cross, weight, self->padded_bins);
 
   StageDisguise best = best_disguise (self, keeps_delay);
   StageFit fit = { .disguise = best, .mean = sound_of (self, mean, best) };

@@ -45,7 +45,7 @@ typedef struct StageFitter StageFitter;
 StageFitter *stage_fitter_new (unsigned rate_hz, size_t window_frames);
 void stage_fitter_free (StageFitter *self);
 
-/* Takes the next window, and holds it against a fit. */
+/* Takes the next window, or NULL for a silent one, and holds it against a fit. */
 StageFitSound stage_fitter_measure (
     StageFitter *self, const float *const *in, StageDisguise disguise);
 

@@ -45,6 +45,7 @@ typedef struct {
   float in_energy[STAGE_BLOCK_FRAMES], out_energy[STAGE_BLOCK_FRAMES];
   float gains[STAGE_BRANCHES];  /* at the chunk's start */
   float change[STAGE_BRANCHES]; /* in a straight line over the chunk */
+  size_t silent_frames;
 } StageLatticePath;
 
 typedef struct {

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "dsp/blocks/silence.h"
 #include "dsp/blocks/smoother.h"
 #include "dsp/enhance/section.h"
 
@@ -147,13 +148,26 @@ stage_lattice_reset (StageLattice *lattice)
   lattice->position = 0;
 }
 
+static void
+equalize (const StageLattice *lattice, StageLatticePath *path, size_t position, float *signal,
+    size_t frames)
+{
+  const float *states[] = { path->rumble.out[0], path->low.out[0], path->band.out[0],
+    path->band.out[1] };
+
+  if (!stage_stays_silent (
+          &path->silent_frames, STAGE_CHUNK_FRAMES, (const float *[]){ signal }, 1, frames) ||
+      !stage_are_silent (states, G_N_ELEMENTS (states), STAGE_BLOCK_FRAMES))
+    lattice->kernels->equalize (&lattice->filters, path, position, signal, frames);
+}
+
 void
 stage_lattice_process (StageLattice *lattice, float *mid, float *side, size_t frames)
 {
   if (lattice->position == STAGE_CHUNK_FRAMES)
     start_chunk (lattice);
-  lattice->kernels->equalize (&lattice->filters, &lattice->mid, lattice->position, mid, frames);
-  lattice->kernels->equalize (&lattice->filters, &lattice->side, lattice->position, side, frames);
+  equalize (lattice, &lattice->mid, lattice->position, mid, frames);
+  equalize (lattice, &lattice->side, lattice->position, side, frames);
   lattice->position += frames;
 }
 
@@ -163,7 +177,7 @@ carry (const StageLattice *lattice, StageLatticePath *part, const StageLatticePa
 {
   memcpy (part->gains, whole->gains, sizeof part->gains);
   memcpy (part->change, whole->change, sizeof part->change);
-  lattice->kernels->equalize (&lattice->filters, part, lattice->position - frames, signal, frames);
+  equalize (lattice, part, lattice->position - frames, signal, frames);
 }
 
 void

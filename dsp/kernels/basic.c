@@ -43,10 +43,26 @@ dot (const float *a, const float *b, size_t count)
   return vec_sum (sum);
 }
 
+static bool
+is_negligible (const float *values, size_t count)
+{
+  const int32_t set_from_negligible_up = 0x78000000;
+  StageVecInt bits = { 0 };
+
+  for (size_t first = 0; first < count; first += 16) {
+    STAGE_UNROLL
+    for (size_t i = 0; i < 16; i += STAGE_LANES)
+      bits |= (StageVecInt) vec_load (values + first + i);
+  }
+  return vec_sum ((
+             StageVec) ((StageVecInt) vec_splat (1) & ((bits & set_from_negligible_up) != 0))) == 0;
+}
+
 const StageBasicKernels STAGE_KERNEL_TABLE (stage_basic_kernels) = {
   .multiply = multiply,
   .multiply_add = multiply_add,
   .mix = mix,
   .sum_difference = sum_difference,
   .dot = dot,
+  .is_negligible = is_negligible,
 };

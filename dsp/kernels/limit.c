@@ -3,7 +3,6 @@
 #include <float.h>
 
 #include "dsp/kernels/vector.h"
-#include "dsp/processor.h"
 
 static float
 planes_peak (float *const *planes, unsigned channels, size_t at, size_t frames)
@@ -87,18 +86,36 @@ fed_peak (const float *const *fronts, size_t count, float feed)
   return vec_largest (peak);
 }
 
-static void
-center_products (const float *const *fronts, float *own, float *shared)
+static float
+follow_center (
+    StageCenterProducts *averages, const float *const *fronts, size_t frames, float weight)
 {
-  StageVec own_sum = { 0 }, shared_sum = { 0 };
+  enum {
+    VECTORS = STAGE_BLOCK_FRAMES / STAGE_LANES
+  };
+  StageVec own[VECTORS], shared[VECTORS], own_sum = { 0 }, shared_sum = { 0 };
 
-  for (int i = 0; i < STAGE_BLOCK_FRAMES; i += STAGE_LANES) {
-    StageVec center = vec_load (fronts[2] + i);
-    own_sum += center * center;
-    shared_sum += center * (vec_load (fronts[0] + i) + vec_load (fronts[1] + i));
+  memcpy (own, averages->own, sizeof own);
+  memcpy (shared, averages->shared, sizeof shared);
+  for (size_t at = 0; at < frames; at += STAGE_BLOCK_FRAMES) {
+    STAGE_UNROLL
+    for (size_t v = 0; v < VECTORS; v++) {
+      size_t i = at + v * STAGE_LANES;
+      StageVec center = vec_load (fronts[2] + i);
+      StageVec pair = vec_load (fronts[0] + i) + vec_load (fronts[1] + i);
+
+      own[v] = (1 - weight) * own[v] + center * center;
+      shared[v] = (1 - weight) * shared[v] + center * pair;
+    }
   }
-  *own = vec_sum (own_sum);
-  *shared = vec_sum (shared_sum);
+  STAGE_UNROLL
+  for (size_t v = 0; v < VECTORS; v++) {
+    vec_store (averages->own + v * STAGE_LANES, own[v]);
+    vec_store (averages->shared + v * STAGE_LANES, shared[v]);
+    own_sum += own[v];
+    shared_sum += shared[v];
+  }
+  return vec_sum (shared_sum) / (vec_sum (own_sum) + FLT_MIN);
 }
 
 STAGE_INLINE StageVec
@@ -154,7 +171,7 @@ const StageLimitKernels STAGE_KERNEL_TABLE (stage_limit_kernels) = {
   .interpolate = interpolate,
   .side_allowance = side_allowance,
   .fed_peak = fed_peak,
-  .center_products = center_products,
+  .follow_center = follow_center,
   .ramp_side = ramp_side,
   .ramp = ramp,
   .ramp_spill = ramp_spill,

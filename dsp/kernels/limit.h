@@ -5,6 +5,7 @@
 #include <stddef.h>
 
 #include "dsp/kernels/isa.h"
+#include "dsp/processor.h"
 
 enum {
   STAGE_MAX_TAP_PAIRS = 16,
@@ -20,6 +21,11 @@ typedef struct {
     float halfway, of_sum[STAGE_PHASE_PAIRS], of_difference[STAGE_PHASE_PAIRS];
   } weights[STAGE_MAX_TAP_PAIRS];
 } StageInterpolator;
+
+/* For each place in a block, fading sums of the centre times itself, and times left + right. */
+typedef struct {
+  float own[STAGE_BLOCK_FRAMES], shared[STAGE_BLOCK_FRAMES];
+} StageCenterProducts;
 
 /* Of the three front channels, at one instant. */
 typedef struct {
@@ -42,8 +48,9 @@ typedef struct {
   /* The peak of left and right, of the planes left, right and centre, once each has `feed` times
    * the centre added. */
   float (*fed_peak) (const float *const *fronts, size_t count, float feed);
-  /* A block's sums of the centre times itself, and times left + right. */
-  void (*center_products) (const float *const *fronts, float *own, float *shared);
+  /* Moves the sums on, block by block, with `weight` as an average's. Returns shared over own. */
+  float (*follow_center) (
+      StageCenterProducts *averages, const float *const *fronts, size_t frames, float weight);
 
   /* Scales a block's side signal by a gain that moves in a line and ends at `to`. */
   void (*ramp_side) (float *left, float *right, float from, float to);

@@ -56,6 +56,68 @@ to_s16 (void *out, const float *in, size_t count)
   }
 }
 
+/* Shuffles within each group of four lanes, which are cheap on every instruction set. */
+#define GROUP(i) ((i) / 4 * 4)
+#define ZIP_SINGLES_LOW(i) (GROUP (i) + (i) % 4 / 2 + (i) % 2 * STAGE_LANES)
+#define ZIP_SINGLES_HIGH(i) (ZIP_SINGLES_LOW (i) + 2)
+#define ZIP_PAIRS_LOW(i) (GROUP (i) + (i) % 2 + (i) % 4 / 2 * STAGE_LANES)
+#define ZIP_PAIRS_HIGH(i) (ZIP_PAIRS_LOW (i) + 2)
+
+typedef float Four __attribute__ ((vector_size (16)));
+
+/* Each group of four lanes from a place of its own. */
+STAGE_INLINE StageVec
+load_fours (const float *from, size_t stride)
+{
+  Four f[STAGE_LANES / 4];
+
+  STAGE_UNROLL
+  for (int g = 0; g < STAGE_LANES / 4; g++)
+    memcpy (&f[g], from + g * stride, sizeof (Four));
+#if STAGE_LANES == 4
+  return f[0];
+#elif STAGE_LANES == 8
+  return _mm256_set_m128 (f[1], f[0]);
+#else
+  return _mm512_insertf32x8 (
+      _mm512_castps256_ps512 (_mm256_set_m128 (f[1], f[0])), _mm256_set_m128 (f[3], f[2]), 1);
+#endif
+}
+
+/* Transposes each square of four lanes by four vectors. */
+STAGE_INLINE void
+transpose_fours (StageVec v[4])
+{
+  StageVec ab_low = VEC_SHUFFLE (v[0], v[1], ZIP_SINGLES_LOW);
+  StageVec ab_high = VEC_SHUFFLE (v[0], v[1], ZIP_SINGLES_HIGH);
+  StageVec cd_low = VEC_SHUFFLE (v[2], v[3], ZIP_SINGLES_LOW);
+  StageVec cd_high = VEC_SHUFFLE (v[2], v[3], ZIP_SINGLES_HIGH);
+
+  v[0] = VEC_SHUFFLE (ab_low, cd_low, ZIP_PAIRS_LOW);
+  v[1] = VEC_SHUFFLE (ab_low, cd_low, ZIP_PAIRS_HIGH);
+  v[2] = VEC_SHUFFLE (ab_high, cd_high, ZIP_PAIRS_LOW);
+  v[3] = VEC_SHUFFLE (ab_high, cd_high, ZIP_PAIRS_HIGH);
+}
+
+/* Four neighbouring places of each frame into four planes. */
+static void
+deinterleave_four (float *const *four, const float *in, size_t stride, size_t frames)
+{
+  float *const planes[] = { four[0], four[1], four[2], four[3] };
+
+  for (size_t i = 0; i < frames; i += STAGE_LANES) {
+    StageVec v[4];
+
+    STAGE_UNROLL
+    for (int row = 0; row < 4; row++)
+      v[row] = load_fours (in + (i + row) * stride, 4 * stride);
+    transpose_fours (v);
+    STAGE_UNROLL
+    for (int c = 0; c < 4; c++)
+      vec_store (planes[c] + i, v[c]);
+  }
+}
+
 static void
 deinterleave (float *const *planes, const float *in, unsigned channels, size_t frames)
 {
@@ -68,44 +130,34 @@ deinterleave (float *const *planes, const float *in, unsigned channels, size_t f
       vec_store (planes[0] + i, left);
       vec_store (planes[1] + i, right);
     }
-  } else {
+  } else if (channels == 3) {
     for (unsigned c = 0; c < channels; c++)
       for (size_t i = 0; i < frames; i++)
         planes[c][i] = in[i * channels + c];
+  } else {
+    for (unsigned c = 0; c < channels; c += 4) {
+      unsigned first = c + 4 < channels ? c : channels - 4;
+      deinterleave_four (planes + first, in + first, channels, frames);
+    }
   }
 }
-
-/* Shuffles within each group of four lanes, which are cheap on every instruction set. */
-#define GROUP(i) ((i) / 4 * 4)
-#define ZIP_SINGLES_LOW(i) (GROUP (i) + (i) % 4 / 2 + (i) % 2 * STAGE_LANES)
-#define ZIP_SINGLES_HIGH(i) (ZIP_SINGLES_LOW (i) + 2)
-#define ZIP_PAIRS_LOW(i) (GROUP (i) + (i) % 2 + (i) % 4 / 2 * STAGE_LANES)
-#define ZIP_PAIRS_HIGH(i) (ZIP_PAIRS_LOW (i) + 2)
 
 /* Four planes into four neighbouring places of each frame, frames in rising order. */
 static void
 interleave_four (float *out, const float *const *four, size_t stride, size_t frames)
 {
+  const float *const planes[] = { four[0], four[1], four[2], four[3] };
+
   for (size_t i = 0; i < frames; i += STAGE_LANES) {
-    StageVec a = load_gated (four[0] + i), b = load_gated (four[1] + i);
-    StageVec c = load_gated (four[2] + i), d = load_gated (four[3] + i);
-    StageVec ab_low = VEC_SHUFFLE (a, b, ZIP_SINGLES_LOW);
-    StageVec ab_high = VEC_SHUFFLE (a, b, ZIP_SINGLES_HIGH);
-    StageVec cd_low = VEC_SHUFFLE (c, d, ZIP_SINGLES_LOW);
-    StageVec cd_high = VEC_SHUFFLE (c, d, ZIP_SINGLES_HIGH);
-    union {
-      StageVec whole;
-      float groups[STAGE_LANES / 4][4];
-    } rows[4] = {
-      { VEC_SHUFFLE (ab_low, cd_low, ZIP_PAIRS_LOW) },
-      { VEC_SHUFFLE (ab_low, cd_low, ZIP_PAIRS_HIGH) },
-      { VEC_SHUFFLE (ab_high, cd_high, ZIP_PAIRS_LOW) },
-      { VEC_SHUFFLE (ab_high, cd_high, ZIP_PAIRS_HIGH) },
-    };
+    StageVec v[4];
 
     STAGE_UNROLL
-    for (int lane = 0; lane < STAGE_LANES; lane++)
-      memcpy (out + (i + lane) * stride, rows[lane % 4].groups[lane / 4], 4 * sizeof (float));
+    for (int c = 0; c < 4; c++)
+      v[c] = load_gated (planes[c] + i);
+    transpose_fours (v);
+    STAGE_UNROLL
+    for (int lane = 0; lane < STAGE_LANES; lane++, out += stride)
+      memcpy (out, (const float *) &v[lane % 4] + lane / 4 * 4, sizeof (Four));
   }
 }
 

@@ -174,6 +174,36 @@ vec_sum (StageVec v)
   return v[0] + v[1];
 }
 
+/* Within each group of four lanes: the even or the odd ones of a, then those of b. */
+#define STAGE_LANE_EVEN_OF_FOUR(i) ((i) / 4 * 4 + (i) % 2 * 2 + (i) % 4 / 2 * STAGE_LANES)
+#define STAGE_LANE_ODD_OF_FOUR(i) (STAGE_LANE_EVEN_OF_FOUR (i) + 1)
+/* The even or the odd groups of four of a, then those of b. */
+#define STAGE_LANE_EVEN_FOURS(i) ((i) / 4 * 8 + (i) % 4)
+#define STAGE_LANE_ODD_FOURS(i) (STAGE_LANE_EVEN_FOURS (i) + 4)
+
+/* Lane i of the result is the sum of vectors[i]. They are overwritten. */
+STAGE_INLINE StageVec
+vec_sum_each (StageVec vectors[STAGE_LANES])
+{
+  STAGE_UNROLL
+  for (int round = 1; round <= __builtin_ctz (STAGE_LANES); round++) {
+    const int left = STAGE_LANES >> round;
+
+    STAGE_UNROLL
+    for (int v = 0; v < left; v++) {
+      StageVec a = vectors[2 * v], b = vectors[2 * v + 1];
+
+      if (round <= 2)
+        vectors[v] = VEC_SHUFFLE (a, b, STAGE_LANE_EVEN_OF_FOUR) +
+            VEC_SHUFFLE (a, b, STAGE_LANE_ODD_OF_FOUR);
+      else
+        vectors[v] =
+            VEC_SHUFFLE (a, b, STAGE_LANE_EVEN_FOURS) + VEC_SHUFFLE (a, b, STAGE_LANE_ODD_FOURS);
+    }
+  }
+  return vectors[0];
+}
+
 STAGE_INLINE float
 vec_largest (StageVec v)
 {

@@ -3,11 +3,10 @@
 
 #include "dsp/blocks/memory.h"
 #include "dsp/blocks/smoother.h"
+#include "dsp/blocks/stft.h"
 #include "dsp/level/steadiness.h"
 
 #define TICK_S (512 / 48000.0)
-/* The mean square of a Hann window. */
-#define WINDOW_POWER 0.375
 /* The other channels are averaged so long, which puts them level with the window's middle. */
 #define OTHERS_TIME_S 0.03
 
@@ -61,7 +60,7 @@ stage_listener_new (unsigned rate_hz, StageLayout layout, const StageVoice *voic
   self->others_weight = stage_average_weight ((double) STAGE_CHUNK_FRAMES / rate_hz, OTHERS_TIME_S);
   for (size_t cell = 0; cell < STAGE_VOICE_CELLS; cell++)
     self->cell_weights[cell] = (float) (stage_k_weight (stage_voice_cell_hz (cell), rate_hz) /
-        (WINDOW_POWER * size * size));
+        (STAGE_HANN_MEAN_SQUARE * size * size));
   return self;
 }
 

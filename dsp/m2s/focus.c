@@ -37,7 +37,7 @@ struct StageM2sFocus {
   Pace every_frame, every_second_frame;
   bool is_second_frame;
   StageFft *fft;
-  float *window, *frame;
+  float *window;
   StageSpectrum in, out;
   /* Each has STAGE_M2S_MARGIN_BINS zeros on either side. */
   float *energy, *scratch, *tonalness;
@@ -99,26 +99,22 @@ weigh_voices (StageM2sFocus *focus)
 void
 stage_m2s_focus_run (StageM2sFocus *focus, const float *in, float *focused)
 {
-  const StageBasicKernels *basic = focus->basic;
   bool listens = focus->tap && needs_mask (focus);
   bool hurries = listens && !focus->has_stage;
   const Pace *pace = hurries ? &focus->every_frame : &focus->every_second_frame;
 
-  basic->mix (focused, focused, 1, in, 1, focus->hop);
+  focus->basic->mix (focused, focused, 1, in, 1, focus->hop);
   focus->is_second_frame = !focus->is_second_frame;
   if (!hurries && !focus->is_second_frame)
     return;
 
-  basic->multiply (focus->frame, in, focus->window, focus->fft_size);
-  stage_fft_forward (focus->fft, focus->frame, focus->in);
+  stage_fft_analyse (focus->fft, in, focus->window, focus->in);
   remove_dominant (focus, pace->alpha);
 
   if (listens)
     weigh_voices (focus);
-  basic->mix (focus->out.re, focus->out.re, 1, focus->in.re, -1, focus->bins);
-  basic->mix (focus->out.im, focus->out.im, 1, focus->in.im, -1, focus->bins);
-  stage_fft_inverse (focus->fft, focus->out, focus->frame);
-  basic->multiply_add (focused, focus->frame, pace->synthesis_window, focus->fft_size);
+  stage_spectrum_mix (focus->out, focus->out, 1, focus->in, -1, focus->bins);
+  stage_fft_synthesise (focus->fft, focus->out, pace->synthesis_window, focused);
 }
 
 static Pace
@@ -142,7 +138,6 @@ stage_m2s_focus_new (
   focus->kernels = STAGE_KERNELS (stage_m2s_kernels);
   focus->fft = stage_fft_new (fft_size);
   focus->window = stage_hann_new (fft_size);
-  focus->frame = STAGE_NEW (float, fft_size);
   focus->every_frame = pace_new (focus, framing.hop, rate_hz);
   focus->every_second_frame = pace_new (focus, 2 * framing.hop, rate_hz);
   focus->in = stage_spectrum_new (fft_size);
@@ -170,7 +165,6 @@ stage_m2s_focus_free (StageM2sFocus *focus)
     return;
   stage_fft_free (focus->fft);
   stage_free (focus->window);
-  stage_free (focus->frame);
   stage_free (focus->every_frame.synthesis_window);
   stage_free (focus->every_second_frame.synthesis_window);
   stage_spectrum_clear (&focus->in);

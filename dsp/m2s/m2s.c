@@ -43,21 +43,23 @@ m2s_free (StageProcessor *processor)
   stage_free (m2s);
 }
 
-static void
+static bool
 pan_frame (void *data, const float *const *in, float *const *out)
 {
   stage_m2s_panner_run (((M2s *) data)->panner, in[0], out[0]);
+  return true;
 }
 
 /* The panner takes each hop as soon as the focus has finished it, and so adds no latency for that.
  */
-static void
+static bool
 focus_and_pan_frame (void *data, const float *const *in, float *const *out)
 {
   M2s *m2s = data;
 
   stage_m2s_focus_run (m2s->focus, in[0], out[0]);
   stage_m2s_panner_run (m2s->panner, out[0], out[0]);
+  return true;
 }
 
 static size_t

@@ -96,7 +96,7 @@ measure_bands (void *data, const StageSpectrum *in, const StageSpectrum *out)
 
 /* The middle half of the left frame meets the whole right one. Those halves tile the signal, so the
  * sum is the exact cross-correlation, out to a quarter of a frame. */
-static void
+static bool
 measure_lags (void *data, const float *const *in, float *const *out)
 {
   StageImageMeter *meter = data;
@@ -110,6 +110,7 @@ measure_lags (void *data, const float *const *in, float *const *out)
     meter->cross_re[k] += left.re[k] * right.re[k] + left.im[k] * right.im[k];
     meter->cross_im[k] += left.re[k] * right.im[k] - left.im[k] * right.re[k];
   }
+  return false;
 }
 
 StageImageMeter *

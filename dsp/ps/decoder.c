@@ -4,7 +4,6 @@
 
 #include "dsp/blocks/memory.h"
 #include "dsp/blocks/stft.h"
-#include "dsp/kernels/basic.h"
 #include "dsp/ps/decorrelator.h"
 #include "dsp/ps/voice.h"
 
@@ -66,17 +65,6 @@ delay_frame (Decoder *decoder, Frame newest)
   return decoder->waiting[(decoder->frame + 1) % decoder->places];
 }
 
-static void
-add_centre (const Decoder *decoder, StageSpectrum centre, const StageSpectrum stereo[2])
-{
-  const StageBasicKernels *basic = STAGE_KERNELS (stage_basic_kernels);
-
-  for (int c = 0; c < 2; c++) {
-    basic->mix (stereo[c].re, stereo[c].re, 1, centre.re, 1, decoder->voice.bins);
-    basic->mix (stereo[c].im, stereo[c].im, 1, centre.im, 1, decoder->voice.bins);
-  }
-}
-
 static StagePsParameters
 generate (const Decoder *decoder, StageSpectrum spectrum)
 {
@@ -104,8 +92,8 @@ decode_frame (void *data, const StageSpectrum *in, const StageSpectrum *out)
   Frame due = delay_frame (decoder, newest);
   stage_ps_mix (&decoder->bands, due.sources, &image,
       stage_ps_voice_suit (&decoder->voice, decoder->generator, decoder->mixing), out);
-  if (decoder->voice.tap)
-    add_centre (decoder, due.centre, out);
+  for (int c = 0; c < 2 && decoder->voice.tap; c++)
+    stage_spectrum_mix (out[c], out[c], 1, due.centre, 1, decoder->voice.bins);
   decoder->frame++;
 }
 

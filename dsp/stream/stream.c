@@ -5,6 +5,7 @@
 #include "dsp/blocks/glide.h"
 #include "dsp/blocks/limiter.h"
 #include "dsp/blocks/memory.h"
+#include "dsp/blocks/silence.h"
 #include "dsp/kernels/fpu.h"
 #include "dsp/kernels/samples.h"
 #include "dsp/stream/dry.h"
@@ -309,6 +310,8 @@ process (StageStream *stream, size_t frames, char *out)
 
   if (!fading && stream->dry_share.target == 1) {
     stage_dry_read (&stream->dry, stream->processed, result, frames);
+  } else if (!fading && kept == frames && stage_are_silent (wet, channels, frames)) {
+    result = memset (out, 0, frames * stream->out_frame_bytes);
   } else if (!fading && kept == frames && interleaves_in_place (stream, out)) {
     result = out;
     stream->kernels->interleave ((float *) out, wet, channels, frames);

@@ -8,6 +8,7 @@
 #include "dsp/blocks/biquad.h"
 #include "dsp/blocks/glide.h"
 #include "dsp/blocks/memory.h"
+#include "dsp/blocks/silence.h"
 #include "dsp/kernels/basic.h"
 #include "dsp/upmix/offset.h"
 
@@ -39,7 +40,6 @@ typedef struct {
 
 struct StageBass {
   const StageBasicKernels *basic;
-  const StageFilterKernels *filter;
   const StageOffsetKernels *offset;
   double rate_hz, offset_weight;
   unsigned lfe_channel, main_count;
@@ -60,7 +60,6 @@ stage_bass_new (const StageFormat *format)
   StageBass *self = STAGE_NEW (StageBass, 1);
 
   self->basic = STAGE_KERNELS (stage_basic_kernels);
-  self->filter = STAGE_KERNELS (stage_filter_kernels);
   self->offset = STAGE_KERNELS (stage_offset_kernels);
   self->rate_hz = format->rate_hz;
   self->offset_weight = stage_offset_weight (self->rate_hz);
@@ -131,8 +130,8 @@ static void
 cross_over (const StageBass *self, CrossoverState *state, const float *in, float *low, float *high,
     size_t frames)
 {
-  self->filter->two_state (&self->a2.unrolled, state->a2, in, high, frames);
-  self->filter->two_state (&self->a1.unrolled, state->a1, in, low, frames);
+  stage_biquad_process_with (&self->a2, state->a2, in, high, frames);
+  stage_biquad_process_with (&self->a1, state->a1, in, low, frames);
   self->basic->sum_difference (low, high, low, high, 0.5f, frames);
   self->offset->remove (&state->offset, self->offset_weight, low, low, frames);
 }
@@ -199,7 +198,8 @@ process_run (StageBass *self, float *const *channels, size_t at, size_t frames)
   memset (lfe, 0, frames * sizeof (float));
   for (unsigned m = 0; m < self->main_count; m++) {
     signals[m] = channels[m < self->lfe_channel ? m : m + 1] + at;
-    stage_add_signal (lfe, signals[m], frames);
+    if (!stage_is_silent (signals[m], frames))
+      stage_add_signal (lfe, signals[m], frames);
   }
   signals[self->main_count] = lfe;
   cross_over (self, &self->sum_state, lfe, lfe, self->mains[0].high, frames);

@@ -21,7 +21,7 @@ typedef struct {
   StageDiffuserStage stages[STAGE_DIFFUSER_MAX_STAGES][2];
   unsigned count;
   float gain;
-  size_t position;
+  size_t position, longest_frames, silent_frames;
 } StageDiffuser;
 
 typedef struct {

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "dsp/blocks/memory.h"
+#include "dsp/blocks/silence.h"
 #include "dsp/processor.h"
 
 /* Below this rate the delays keep their frames: with fewer, the chains' echoes coincide. */
@@ -50,8 +51,10 @@ stage_diffuser_init (StageDiffuser *self, StageDiffuserKind kind, double rate_hz
 {
   *self = (StageDiffuser){ .gain = kinds[kind].gain };
   for (unsigned s = 0; s < STAGE_DIFFUSER_MAX_STAGES && kinds[kind].delays_ms[0][s] > 0; s++) {
-    for (int side = 0; side < 2; side++)
+    for (int side = 0; side < 2; side++) {
       self->stages[s][side] = make_stage (kinds[kind].delays_ms[side][s], rate_hz);
+      self->longest_frames = MAX (self->longest_frames, self->stages[s][side].delay_frames);
+    }
     self->count++;
   }
 }
@@ -77,5 +80,15 @@ void
 stage_diffuser_process (
     StageDiffuser *self, const float *const *in, float *const *out, size_t frames)
 {
+  size_t memory_frames = self->count * self->longest_frames;
+
+  if (!stage_are_silent (in, 2, frames)) {
+    self->silent_frames = 0;
+  } else if (self->silent_frames >= memory_frames) {
+    stage_silence_planes (out, 2, frames);
+    return;
+  }
   STAGE_KERNELS (stage_diffuser_kernels)->diffuse (self, in, out, frames);
+  /* What goes in shows at once in what comes out, and the tail has ended when that stays silent. */
+  stage_stays_silent (&self->silent_frames, memory_frames, (const float *const *) out, 2, frames);
 }

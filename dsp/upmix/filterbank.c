@@ -4,10 +4,16 @@
 #include "dsp/blocks/glide.h"
 #include "dsp/blocks/memory.h"
 #include "dsp/blocks/part.h"
+#include "dsp/blocks/silence.h"
 #include "dsp/blocks/smoother.h"
 #include "dsp/upmix/bank.h"
 #include "dsp/upmix/layouts.h"
 #include "dsp/upmix/offset.h"
+
+/* One that ends idle, and one in which the gains go where silence has them. */
+enum {
+  SETTLED_CHUNKS = 2
+};
 
 typedef struct {
   StageUpmixEngine engine;
@@ -22,6 +28,8 @@ typedef struct {
   StageBank bank;
   StageBankState state;
   StageBandTrack track;
+  size_t chunk_filled;
+  unsigned idle_chunks; /* in a row, that ended with nothing left in the filters */
 
   StageBands bands;
   StageBandGains gains;
@@ -75,6 +83,7 @@ reset (StageProcessor *processor)
   memset (self->offsets, 0, sizeof self->offsets);
   memset (&self->state, 0, sizeof self->state);
   memset (&self->track, 0, sizeof self->track);
+  self->chunk_filled = self->idle_chunks = 0;
   stage_smoother_snap (&self->center);
   stage_smoother_snap (&self->unsteered);
 }
@@ -102,9 +111,8 @@ set_outer_bands_aside (Filterbank *self, size_t blocks)
 }
 
 static void
-process (StageProcessor *processor, const float *const *in, float *const *stems, size_t frames)
+steer_bands (Filterbank *self, float *const *stems, size_t frames)
 {
-  Filterbank *self = (Filterbank *) processor;
   size_t blocks = frames / STAGE_BLOCK_FRAMES;
   bool full_band = stage_glide_rests_at (&self->unsteered, 0);
   bool gliding = stage_smoother_moving (&self->center);
@@ -112,11 +120,6 @@ process (StageProcessor *processor, const float *const *in, float *const *stems,
   for (size_t b = 0; b < blocks; b++)
     self->centers[b] =
         gliding ? stage_smoother_advance (&self->center, STAGE_BLOCK_FRAMES) : self->center.target;
-  /* An offset would count as a source in the lowest band, and each change of gain would play it. */
-  for (int c = 0; c < 2; c++)
-    self->offset_kernels->remove (
-        &self->offsets[c], self->offset_weight, in[c], self->without_dc[c], frames);
-
   self->kernels->split (&self->bank, &self->state,
       (const float *[]){ self->without_dc[0], self->without_dc[1] }, &self->bands, blocks);
   self->kernels->steer (&self->track, &self->bands, self->bank.tree_bands, self->power_weight,
@@ -129,6 +132,42 @@ process (StageProcessor *processor, const float *const *in, float *const *stems,
     stage_add_signal (stems[STAGE_STEM_LEFT], self->aside[0], frames);
     stage_add_signal (stems[STAGE_STEM_RIGHT], self->aside[1], frames);
   }
+}
+
+/* Only where a chunk ends, so that it does not matter how the input is cut. */
+static void
+look_for_idleness (Filterbank *self)
+{
+  bool is_idle = stage_is_silent (self->track.powers, G_N_ELEMENTS (self->track.powers)) &&
+      stage_is_silent ((const float *) &self->state, sizeof self->state / sizeof (float));
+
+  self->idle_chunks = is_idle ? MIN (self->idle_chunks + 1, SETTLED_CHUNKS) : 0;
+  if (is_idle) {
+    memset (self->track.powers, 0, sizeof self->track.powers);
+    memset (&self->state, 0, sizeof self->state);
+  }
+}
+
+static void
+process (StageProcessor *processor, const float *const *in, float *const *stems, size_t frames)
+{
+  Filterbank *self = (Filterbank *) processor;
+
+  /* An offset would count as a source in the lowest band, and each change of gain would play it. */
+  for (int c = 0; c < 2; c++)
+    self->offset_kernels->remove (
+        &self->offsets[c], self->offset_weight, in[c], self->without_dc[c], frames);
+
+  if (stage_smoother_moving (&self->center) || stage_smoother_moving (&self->unsteered) ||
+      !stage_are_silent ((const float *[]){ self->without_dc[0], self->without_dc[1] }, 2, frames))
+    self->idle_chunks = 0;
+  if (self->idle_chunks < SETTLED_CHUNKS)
+    steer_bands (self, stems, frames);
+  else
+    stage_silence_planes (stems, STAGE_STEMS, frames);
+  self->chunk_filled = (self->chunk_filled + frames) % STAGE_CHUNK_FRAMES;
+  if (self->chunk_filled == 0)
+    look_for_idleness (self);
 }
 
 const StageAlgorithm stage_upmix_filterbank_engine = {

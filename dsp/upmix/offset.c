@@ -21,16 +21,7 @@ sum_blocks (const float *in, size_t count)
     for (int lane = STAGE_LANES; lane < BLOCK; lane += STAGE_LANES)
       sums[b] += vec_load (block + lane);
   }
-  STAGE_UNROLL
-  for (int round = 1; round <= __builtin_ctz (STAGE_LANES); round++) {
-    const int left = STAGE_LANES >> round;
-
-    STAGE_UNROLL
-    for (int v = 0; v < left; v++)
-      sums[v] = VEC_SHUFFLE (sums[2 * v], sums[2 * v + 1], STAGE_LANE_EVEN) +
-          VEC_SHUFFLE (sums[2 * v], sums[2 * v + 1], STAGE_LANE_ODD);
-  }
-  return sums[0];
+  return vec_sum_each (sums);
 }
 
 static void

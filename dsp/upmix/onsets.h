@@ -19,7 +19,8 @@ void stage_onsets_init (StageOnsets *onsets, double rate_hz, size_t window_frame
 void stage_onsets_reset (StageOnsets *onsets);
 
 /* Looks at the newest `hop` frames of a stereo window, and returns whether an onset began in them.
- * While one is in the window, later ones do not count, unless it yields. */
+ * While one is in the window, later ones do not count, unless it yields. NULL is a silent window.
+ */
 bool stage_onsets_advance (StageOnsets *onsets, const float *const *window, size_t hop);
 
 /* The place of the onset in the window, or 0 where there is none. */

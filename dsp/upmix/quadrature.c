@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "dsp/blocks/glide.h"
 #include "dsp/blocks/memory.h"
 #include "dsp/blocks/smoother.h"
 #include "dsp/upmix/layouts.h"
@@ -46,6 +47,13 @@ stage_quadrature_reset (StageQuadrature *self)
 {
   for (int i = 0; i < 2 * TURNED_STEMS; i++)
     memset (self->averages[i], 0, self->bins * sizeof (float));
+}
+
+void
+stage_quadrature_pass_silence (StageQuadrature *self)
+{
+  for (int i = 0; i < 2 * TURNED_STEMS; i++)
+    stage_scale (self->averages[i], 1 - self->weight, self->bins);
 }
 
 /* The ambience turns against the centre, so that the two do not add up in the front pair. */

@@ -17,3 +17,5 @@ void stage_quadrature_reset (StageQuadrature *self);
 /* Once a hop: turns the STAGE_STEMS `stems` that were made from the two spectra `in`. */
 void stage_quadrature_turn (
     StageQuadrature *self, const StageSpectrum *in, const StageSpectrum *stems);
+/* In place of that, for a window of digital silence. */
+void stage_quadrature_pass_silence (StageQuadrature *self);

@@ -5,18 +5,25 @@
 /* In power. A voice that is half moved needs 2; more would only raise what has cancelled. */
 #define MOST_VOICE_MAKE_UP 2.0f
 
-static float
-treble_energy (const float *left, const float *right)
+static void
+treble_energies (float *energies, const float *left, const float *right, size_t blocks)
 {
-  StageVec sum = { 0 };
+  for (size_t first = 0; first < blocks; first += STAGE_LANES) {
+    StageVec sums[STAGE_LANES] = { { 0 } };
 
-  STAGE_UNROLL
-  for (int i = 0; i < STAGE_BLOCK_FRAMES; i += STAGE_LANES) {
-    StageVec l = vec_load (left + i) - vec_load (left + i - 1);
-    StageVec r = vec_load (right + i) - vec_load (right + i - 1);
-    sum += l * l + r * r;
+    STAGE_UNROLL
+    for (size_t b = 0; b < STAGE_LANES; b++) {
+      size_t at = MIN (first + b, blocks - 1) * STAGE_BLOCK_FRAMES;
+
+      STAGE_UNROLL
+      for (size_t i = 0; i < STAGE_BLOCK_FRAMES; i += STAGE_LANES) {
+        StageVec l = vec_load (left + at + i) - vec_load (left + at + i - 1);
+        StageVec r = vec_load (right + at + i) - vec_load (right + at + i - 1);
+        sums[b] += l * l + r * r;
+      }
+    }
+    vec_store (energies + first, vec_sum_each (sums));
   }
-  return vec_sum (sum);
 }
 
 STAGE_INLINE StageVec
@@ -54,6 +61,6 @@ steer_voice (
 }
 
 const StageSpectralKernels STAGE_KERNEL_TABLE (stage_spectral_kernels) = {
-  .treble_energy = treble_energy,
+  .treble_energies = treble_energies,
   .steer_voice = steer_voice,
 };

@@ -12,9 +12,9 @@ typedef struct {
 } StageVoiceSteering;
 
 typedef struct {
-  /* The sum of squared steps from sample to sample over a block of stereo. It reads the sample
-   * before the block too. */
-  float (*treble_energy) (const float *left, const float *right);
+  /* For each block of stereo, the sum of squared steps from sample to sample. It reads the sample
+   * before the first too, and writes up to a multiple of 16. */
+  void (*treble_energies) (float *energies, const float *left, const float *right, size_t blocks);
   /* Takes `speech` times what the three front stems have in common as the voice. Moving it leaves
    * each bin as loud as it was. The gains come last, so their results add up. */
   void (*steer_voice) (

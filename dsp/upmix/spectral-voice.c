@@ -19,7 +19,8 @@ struct StageSpectralVoice {
 
   /* For the newest window. */
   StageVoiceSteering steering;
-  const float *speech; /* NULL while it is not needed */
+  bool listens;
+  const float *speech;
   float *held_speech;
 };
 
@@ -69,7 +70,7 @@ stage_spectral_voice_reset (StageSpectralVoice *self)
   stage_smoother_snap (&self->anchor);
   stage_smoother_snap (&self->speech_gain);
   stage_smoother_snap (&self->rest_gain);
-  self->speech = NULL;
+  self->listens = false;
 }
 
 float
@@ -89,14 +90,16 @@ stage_spectral_voice_listen (StageSpectralVoice *self, StageWindow *window)
     .speech_gain = stage_smoother_advance (&self->speech_gain, hop),
     .rest_gain = stage_smoother_advance (&self->rest_gain, hop),
   };
-  if (!self->drives_mask && steering->anchor == 0 && steering->speech_gain == 1 &&
-      steering->rest_gain == 1) {
-    self->speech = NULL;
+  bool listened = self->listens;
+  self->listens = self->drives_mask || steering->anchor != 0 || steering->speech_gain != 1 ||
+      steering->rest_gain != 1;
+  if (!self->listens)
     return;
-  }
-  if (!self->speech)
+  if (!listened)
     stage_voice_tap_reset (self->tap);
-  stage_voice_tap_run (self->tap, window->in);
+  stage_voice_tap_run (self->tap, window->silent ? NULL : window->in);
+  if (window->silent)
+    return;
   self->speech = stage_voice_tap_bins (self->tap, STAGE_VOICE_SPEECH);
 
   float lean = stage_voice_tap_cells (self->tap)->lean, hold = stage_spectral_voice_hold (lean);
@@ -115,7 +118,7 @@ stage_spectral_voice_apply (
   StageVoiceSteering steering = self->steering;
   size_t bins = stage_fft_padded_bins (self->framing.size);
 
-  if (!self->speech)
+  if (!self->listens)
     return;
   STAGE_KERNELS (stage_spectral_kernels)->steer_voice (self->speech, steering, stems, bins);
   for (size_t s = STAGE_STEM_AMBIENCE_LEFT; s < count && steering.rest_gain != 1; s++)

@@ -74,8 +74,7 @@ part_clear (Part *part)
 static void
 add_spectrum (const Spectral *self, StageSpectrum sum, StageSpectrum other, float gain)
 {
-  self->basic->mix (sum.re, sum.re, 1, other.re, gain, self->bins);
-  self->basic->mix (sum.im, sum.im, 1, other.im, gain, self->bins);
+  stage_spectrum_mix (sum, sum, 1, other, gain, self->bins);
 }
 
 /* Through a Hann window, a constant is in the first two bins alone. */
@@ -93,8 +92,7 @@ analyse (Spectral *self, const float *in, int channel)
   StageSpectrum spectrum = self->late.in[channel];
   float *offset = &self->offsets[channel];
 
-  self->basic->multiply (self->frame, in, self->analysis_window, self->size);
-  stage_fft_forward (self->fft, self->frame, spectrum);
+  stage_fft_analyse (self->fft, in, self->analysis_window, spectrum);
   if (self->windows >= STAGE_HOPS_PER_WINDOW) {
     /* A plain mean at first, so that DC is known from the first full window on. */
     float weight =
@@ -131,23 +129,10 @@ find_onset (Spectral *self, const float *const *in)
 }
 
 static void
-process_window (void *data, const float *const *in, float *const *out)
+write_stems (
+    Spectral *self, const float *const *in, size_t onset, StageSteering steering, float *const *out)
 {
-  Spectral *self = data;
-  StageSteering steering = { stage_smoother_advance (&self->center, self->hop),
-    self->ambience_gain };
-  size_t onset = find_onset (self, in);
-
-  self->windows++;
-  for (int c = 0; c < 2; c++)
-    analyse (self, in[c], c);
-  StageWindow window = { .in = self->late.in, .full = self->windows >= STAGE_HOPS_PER_WINDOW };
-  stage_spectral_voice_listen (self->voice, &window);
-  if (self->method->advance)
-    self->method->advance (self->separation, window, steering);
   size_t stems = self->separation->stems;
-  if (stems > STAGE_STEMS)
-    self->frames_behind = self->size + STAGE_CHUNK_FRAMES;
 
   for (int c = 0; c < 2 && onset > 0; c++)
     cut_at_onset (self, in[c], c, onset);
@@ -167,10 +152,35 @@ process_window (void *data, const float *const *in, float *const *out)
     add_offset (self, self->late.stems[STAGE_STEM_LEFT + c],
         stage_spectral_voice_rest_gain (self->voice) * self->offsets[c]);
 
-  for (size_t s = 0; s < stems; s++) {
-    stage_fft_inverse (self->fft, self->late.stems[s], self->frame);
-    self->basic->multiply_add (out[s], self->frame, self->synthesis_window, self->size);
-  }
+  for (size_t s = 0; s < stems; s++)
+    stage_fft_synthesise (self->fft, self->late.stems[s], self->synthesis_window, out[s]);
+}
+
+static bool
+process_window (void *data, const float *const *in, float *const *out)
+{
+  Spectral *self = data;
+  StageSteering steering = { stage_smoother_advance (&self->center, self->hop),
+    self->ambience_gain };
+  bool is_silent = stage_framer_is_silent (self->framer);
+  size_t onset = find_onset (self, is_silent ? NULL : in);
+  StageWindow window = { .in = self->late.in,
+    .full = ++self->windows >= STAGE_HOPS_PER_WINDOW,
+    .silent = is_silent && onset == 0 && self->offsets[0] == 0 && self->offsets[1] == 0 };
+
+  for (int c = 0; c < 2 && !window.silent; c++)
+    analyse (self, in[c], c);
+  stage_spectral_voice_listen (self->voice, &window);
+  if (self->method->advance)
+    self->method->advance (self->separation, window, steering);
+  if (self->separation->stems > STAGE_STEMS)
+    self->frames_behind = self->size + STAGE_CHUNK_FRAMES;
+
+  if (!window.silent)
+    write_stems (self, in, onset, steering, out);
+  else if (self->quadrature)
+    stage_quadrature_pass_silence (self->quadrature);
+  return !window.silent;
 }
 
 static void

@@ -3,7 +3,9 @@
 #include <glib.h>
 #include <math.h>
 
+#include "dsp/blocks/fft.h"
 #include "dsp/blocks/memory.h"
+#include "dsp/blocks/silence.h"
 #include "dsp/processor.h"
 #include "dsp/voice/kernels.h"
 
@@ -70,10 +72,11 @@ stage_voice_cells_new (unsigned rate_hz, size_t fft_size)
   const StageVoiceBand *top = &cells->bands[STAGE_VOICE_BANDS - 1];
   double bin_hz = (double) rate_hz / (double) fft_size;
 
+  cells->padded_bins = stage_fft_padded_bins (fft_size);
   for (size_t b = 0; b < STAGE_VOICE_BANDS; b++)
     band_init (&cells->bands[b], b * STAGE_VOICE_BAND_CELLS, bin_hz, fft_size / 2 + 1);
   for (size_t cell = 0; cell < STAGE_VOICE_CELLS; cell++)
-    cells->ramps[cell] = ramp_from (cell, bin_hz, stage_fft_padded_bins (fft_size));
+    cells->ramps[cell] = ramp_from (cell, bin_hz, cells->padded_bins);
   cells->used_bins = stage_round_up (top->first_bin + top->bins, STAGE_BLOCK_FRAMES);
   return cells;
 }
@@ -96,5 +99,8 @@ stage_voice_cells_pool (
 void
 stage_voice_cells_spread (const StageVoiceCells *cells, float *bins, const float *shares)
 {
-  STAGE_KERNELS (stage_voice_kernels)->spread (bins, shares, cells->ramps);
+  if (stage_is_silent (shares, STAGE_VOICE_CELLS))
+    stage_silence_planes (&bins, 1, cells->padded_bins);
+  else
+    STAGE_KERNELS (stage_voice_kernels)->spread (bins, shares, cells->ramps);
 }

@@ -54,6 +54,7 @@ typedef struct {
 } StageVoiceRamp;
 
 typedef struct {
+  size_t padded_bins;
   size_t used_bins; /* those that reach into any cell, in whole vectors */
   StageVoiceBand bands[STAGE_VOICE_BANDS];
   StageVoiceRamp ramps[STAGE_VOICE_CELLS];

@@ -16,7 +16,8 @@
 #define SILENT_POWER 1e-11f
 
 enum {
-  PHASE_PLANES = 4
+  PHASE_PLANES = 4,
+  ZERO_PLANE = STAGE_VOICE_POWERS + PHASE_PLANES,
 };
 
 struct StageVoiceFeatures {
@@ -25,9 +26,10 @@ struct StageVoiceFeatures {
   unsigned channels;
   size_t count, hops_per_step;
   float level_weight, usual_weight, recent_weight;
-  float **bin_planes; /* the powers, then the phases */
+  float **bin_planes; /* the powers, the phases, and zeros */
   StageVoicePhases phases;
 
+  bool was_silent; /* the last hop, so that no phase is left */
   size_t hops, silent_steps;
   float steps, level;
   StageVoiceCellPowers powers;
@@ -60,7 +62,7 @@ stage_voice_features_new (
   features->usual_weight = (float) stage_average_weight (step_s, USUAL_TIME_S);
   features->recent_weight = (float) stage_average_weight (step_s, RECENT_TIME_S);
 
-  features->bin_planes = stage_planes_new (STAGE_VOICE_POWERS + PHASE_PLANES, cells->used_bins);
+  features->bin_planes = stage_planes_new (ZERO_PLANE + 1, cells->used_bins);
   float **planes = features->bin_planes + STAGE_VOICE_POWERS;
   features->phases = (StageVoicePhases){ { planes[0], planes[1] }, { planes[2], planes[3] } };
   return features;
@@ -79,6 +81,7 @@ stage_voice_features_reset (StageVoiceFeatures *features)
   for (size_t i = 0; i < PHASE_PLANES; i++)
     memset (features->bin_planes[STAGE_VOICE_POWERS + i], 0,
         features->cells->used_bins * sizeof (float));
+  features->was_silent = true;
   features->hops = features->silent_steps = 0;
   features->steps = features->level = 0;
   memset (&features->powers, 0, sizeof features->powers);
@@ -101,14 +104,29 @@ describe (StageVoiceFeatures *features, float power)
           features->rows.of[f] + b * STAGE_VOICE_BAND_CELLS, sizeof features->patches[0]);
 }
 
+static void
+add_powers (StageVoiceFeatures *features, const StageSpectrum *spectra)
+{
+  size_t bins = features->cells->used_bins;
+  StageSpectrum zeros = { features->bin_planes[ZERO_PLANE], features->bin_planes[ZERO_PLANE] };
+  StageSpectrum left = spectra ? spectra[0] : zeros;
+  StageSpectrum right = spectra ? spectra[features->channels - 1] : zeros;
+  bool is_silent =
+      !spectra || (stage_spectrum_is_silent (left, bins) && stage_spectrum_is_silent (right, bins));
+
+  if (!is_silent || !features->was_silent) {
+    features->kernels->bin_powers (features->bin_planes, features->phases, left, right, bins);
+    stage_voice_cells_pool (features->cells, &features->powers, features->bin_planes);
+  }
+  features->was_silent = is_silent;
+}
+
 const float *
 stage_voice_features_run (StageVoiceFeatures *features, const StageSpectrum *spectra)
 {
   if (features->hops == 0)
     memset (&features->powers, 0, sizeof features->powers);
-  features->kernels->bin_powers (features->bin_planes, features->phases, spectra[0],
-      spectra[features->channels - 1], features->cells->used_bins);
-  stage_voice_cells_pool (features->cells, &features->powers, features->bin_planes);
+  add_powers (features, spectra);
   if (++features->hops < features->hops_per_step)
     return NULL;
 

@@ -41,7 +41,8 @@ void stage_voice_features_reset (StageVoiceFeatures *features);
 /* The network steps about every 21 ms, so short hops are taken several at a time. */
 size_t stage_voice_hops_per_step (unsigned rate_hz, size_t hop);
 
-/* Takes one hop. Returns a patch for each band, or NULL within a step and in digital silence. */
+/* Takes one hop, or NULL for a silent one. Returns a patch for each band, or NULL within a step and
+ * in digital silence. */
 const float *stage_voice_features_run (StageVoiceFeatures *features, const StageSpectrum *spectra);
 
 /* For how long there has been digital silence, in whole steps. */

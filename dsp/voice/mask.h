@@ -18,7 +18,7 @@ StageVoiceMask *stage_voice_mask_new (
 void stage_voice_mask_free (StageVoiceMask *mask);
 void stage_voice_mask_reset (StageVoiceMask *mask);
 
-/* Call once per hop, with the mono spectrum, or the left and the right. */
+/* Call once per hop, with the mono spectrum, or the left and the right, or NULL for silence. */
 void stage_voice_mask_run (StageVoiceMask *mask, const StageSpectrum *spectra);
 
 /* The newest shares: a value from 0 to 1 for each of stage_fft_padded_bins(). Times the mid, they

@@ -75,14 +75,6 @@ stage_voice_window_frames (unsigned rate_hz)
 }
 
 static void
-mix (const StageVoice *self, StageSpectrum out, StageSpectrum a, float a_gain, StageSpectrum b,
-    float b_gain)
-{
-  self->basic->mix (out.re, a.re, a_gain, b.re, b_gain, self->bins);
-  self->basic->mix (out.im, a.im, a_gain, b.im, b_gain, self->bins);
-}
-
-static void
 follow_place (StageVoice *self, StageVoicePlace now)
 {
   float speech = now.speech_in_sides + now.speech_in_center;
@@ -98,6 +90,16 @@ follow_place (StageVoice *self, StageVoicePlace now)
 }
 
 static void
+pass_silence (void *data)
+{
+  StageVoice *self = data;
+
+  stage_voice_mask_run (self->state.mask, NULL);
+  if (self->fronts.center >= 0)
+    follow_place (self, (StageVoicePlace){ 0 });
+}
+
+static void
 find_voice (void *data, const StageSpectrum *in, const StageSpectrum *out)
 {
   StageVoice *self = data;
@@ -107,12 +109,13 @@ find_voice (void *data, const StageSpectrum *in, const StageSpectrum *out)
 
   if (self->merges) {
     self->kernels->turn (sides[1], self->advance, self->bins);
-    mix (self, sides[0], sides[0], self->merge.left_gain, sides[1], self->merge.right_gain);
+    stage_spectrum_mix (
+        sides[0], sides[0], self->merge.left_gain, sides[1], self->merge.right_gain, self->bins);
     stage_spectrum_copy (sides[1], sides[0], self->framing.size);
   }
-  mix (self, mid, sides[0], 0.5f, sides[1], 0.5f);
+  stage_spectrum_mix (mid, sides[0], 0.5f, sides[1], 0.5f, self->bins);
   for (int side = 0; side < 2 && has_center; side++)
-    mix (self, sides[side], sides[side], 1, in[2], STAGE_HALF_POWER);
+    stage_spectrum_mix (sides[side], sides[side], 1, in[2], STAGE_HALF_POWER, self->bins);
   stage_voice_mask_run (mask, sides);
 
   const float *shares = stage_voice_mask_bins (mask, STAGE_VOICE_SPEECH);
@@ -124,7 +127,7 @@ find_voice (void *data, const StageSpectrum *in, const StageSpectrum *out)
   if (self->framing.outputs > SIDE) {
     float lean = self->sides_weight * stage_voice_mask_cells (mask)->lean;
 
-    mix (self, out[SIDE], sides[0], 0.5f, sides[1], 0.5f);
+    stage_spectrum_mix (out[SIDE], sides[0], 0.5f, sides[1], 0.5f, self->bins);
     self->kernels->weigh (out[SIDE], out[SIDE], shares, 0, lean, self->bins);
   }
 }
@@ -155,6 +158,7 @@ stage_voice_new (unsigned rate_hz, StageLayout layout, size_t latency_frames, GE
   unsigned fronts = self->fronts.side_count + (self->fronts.center >= 0);
   self->framing = (StageFraming){ size, hop, fronts, fronts };
   self->stft = stage_stft_new (self->framing, find_voice, self);
+  stage_stft_on_silence (self->stft, pass_silence);
   self->bins = stage_fft_padded_bins (size);
   self->delay_frames = latency_frames - size;
   self->hop_s = (float) hop / (float) rate_hz;

@@ -38,6 +38,15 @@ test_basic (gconstpointer isa)
   for (int k = 0; k < 5; k++)
     twin_assert_close (out[k], plain[k], COUNT, 1e-6);
   g_assert_cmpfloat_with_epsilon (kernels->dot (a, b, COUNT), dot, 1e-4);
+
+  for (int i = 0; i < COUNT; i++)
+    a[i] = i % 2 ? -0.0f : -nextafterf (STAGE_NEGLIGIBLE, 0) / (float) (1 + i);
+  g_assert_true (kernels->is_negligible (a, COUNT));
+  for (int i = 0; i < COUNT; i++) {
+    memcpy (b, a, sizeof a);
+    b[i] = ldexpf (i % 2 ? STAGE_NEGLIGIBLE : -STAGE_NEGLIGIBLE, 2 * i);
+    g_assert_false (kernels->is_negligible (b, COUNT));
+  }
 }
 
 /* The twin is the textbook direct form of the bilinear low-pass. */
@@ -230,7 +239,8 @@ test_spill (gconstpointer isa)
 {
   const StageLimitKernels *kernels = STAGE_KERNELS_FOR (stage_limit_kernels, twin_isa (isa));
   float in[3][BLOCK], plain[3][BLOCK], *fronts[] = { in[0], in[1], in[2] };
-  float peak = 0, own = 0, shared = 0, found_own, found_shared;
+  float peak = 0, own = 0, shared = 0;
+  StageCenterProducts products = { .own = { 2 }, .shared = { 0, 4 } };
 
   for (int c = 0; c < 3; c++)
     twin_fill (in[c], BLOCK, -1, 1, 10 + c);
@@ -246,9 +256,9 @@ test_spill (gconstpointer isa)
   }
   g_assert_cmpfloat_with_epsilon (
       kernels->fed_peak ((const float *const *) fronts, BLOCK, 0.3f), peak, 1e-6);
-  kernels->center_products ((const float *const *) fronts, &found_own, &found_shared);
-  g_assert_cmpfloat_with_epsilon (found_own, own, 1e-5);
-  g_assert_cmpfloat_with_epsilon (found_shared, shared, 1e-5);
+  g_assert_cmpfloat_with_epsilon (
+      kernels->follow_center (&products, (const float *const *) fronts, BLOCK, 0.25f),
+      (shared + 3) / (own + 1.5), 1e-5);
   kernels->ramp_spill (
       fronts, 0, (StageSpillGains){ 1, 0.1f, 0 }, (StageSpillGains){ 0.8f, 0.4f, 0.3f }, 0.7f);
   for (int c = 0; c < 3; c++)

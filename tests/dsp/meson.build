@@ -38,3 +38,8 @@ test('dsp-plan',
   executable('dsp-plan', 'plan.c',
     link_args: '-Wl,--wrap=stage_voice_network_step', dependencies: core_test_dep),
   env: core_test_variables, protocol: 'tap', suite: 'dsp', timeout: 600)
+
+test('dsp-silence',
+  executable('dsp-silence', 'silence.c',
+    link_args: '-Wl,--wrap=stage_dft_forward', dependencies: core_test_dep),
+  env: core_test_variables, protocol: 'tap', suite: 'dsp', timeout: 600)

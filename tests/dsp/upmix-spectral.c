@@ -70,14 +70,17 @@ assert_stems (const Work *work, int k, const Matrix *matrix, double tolerance)
 static void
 test_treble_energy (gconstpointer data)
 {
-  float samples[2][1 + STAGE_BLOCK_FRAMES], expected = 0;
+  enum {
+    BLOCKS = 13
+  };
+  float samples[2][1 + BLOCKS * STAGE_BLOCK_FRAMES], expected[BLOCKS] = { 0 }, actual[16];
 
   twin_fill ((float *) samples, sizeof samples / sizeof (float), -1, 1, 2);
   for (int c = 0; c < 2; c++)
-    for (int i = 0; i < STAGE_BLOCK_FRAMES; i++)
-      expected += powf (samples[c][i + 1] - samples[c][i], 2);
-  float actual = KERNELS (spectral, data)->treble_energy (samples[0] + 1, samples[1] + 1);
-  twin_assert_close (&actual, &expected, 1, 1e-5);
+    for (int i = 0; i < BLOCKS * STAGE_BLOCK_FRAMES; i++)
+      expected[i / STAGE_BLOCK_FRAMES] += powf (samples[c][i + 1] - samples[c][i], 2);
+  KERNELS (spectral, data)->treble_energies (actual, samples[0] + 1, samples[1] + 1, BLOCKS);
+  twin_assert_close (actual, expected, BLOCKS, 1e-5);
 }
 
 static void

@@ -6,8 +6,8 @@
 
 #include <math.h>
 
-#include "dsp/blocks/hann-fft.h"
 #include "dsp/blocks/memory.h"
+#include "dsp/blocks/stft.h"
 #include "dsp/nn/dense.h"
 #include "dsp/nn/models.h"
 #include "dsp/upmix/engine.h"

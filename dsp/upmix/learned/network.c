@@ -4,6 +4,7 @@
 
 #include <string.h>
 
+#include "dsp/blocks/glide.h"
 #include "dsp/blocks/memory.h"
 #include "dsp/blocks/smoother.h"
 #include "dsp/nn/dense.h"
@@ -45,6 +46,7 @@ struct StageSteeringNetwork {
   StageBandPlane wide[FIRST_UNITS], narrow[MOST_EMBEDDING];
   StageBandMemory memory;
   StagePooled scene_memories[SCENE_MEMORIES];
+  float kept_in_silence; /* of `memory`, which is faded only when the silence ends */
   float band_kept, scene_kept[SCENE_MEMORIES];
 
   StageGguf *file;
@@ -106,8 +108,21 @@ stage_steering_network_free (StageSteeringNetwork *self)
 void
 stage_steering_network_reset (StageSteeringNetwork *self)
 {
+  self->kept_in_silence = 1;
   memset (&self->memory, 0, sizeof self->memory);
   memset (self->scene_memories, 0, sizeof self->scene_memories);
+}
+
+/* A silent band has no weight, so the memories only fade. */
+void
+stage_steering_network_pass_silence (StageSteeringNetwork *self)
+{
+  self->kept_in_silence *= self->band_kept;
+  for (size_t m = 0; m < SCENE_MEMORIES; m++) {
+    self->scene_memories[m].weight *= self->scene_kept[m];
+    for (size_t i = 0; i < MOST_EMBEDDING; i++)
+      self->scene_memories[m].sums[i] *= self->scene_kept[m];
+  }
 }
 
 /* From the mean embedding now and over time, and from `decoding`. */
@@ -147,6 +162,10 @@ stage_steering_network_run (StageSteeringNetwork *self, const StageSteeringFeatu
   StagePooled pooled;
   float biases[FIRST_UNITS + SECOND_UNITS] = { 0 };
 
+  if (self->kept_in_silence < 1)
+    stage_scale (
+        (float *) &self->memory, self->kept_in_silence, sizeof self->memory / sizeof (float));
+  self->kept_in_silence = 1;
   memcpy (self->inputs, features->planes, sizeof features->planes);
   for (size_t band = 0; band < STAGE_STEERING_BANDS; band++) {
     self->inputs[SPEECH_PLANE][band] = hints.speech ? 2 * hints.anchor * hints.speech[band] : 0;

@@ -23,3 +23,5 @@ void stage_steering_network_reset (StageSteeringNetwork *self);
 StageBandPlane *stage_steering_network_run (StageSteeringNetwork *self,
     const StageSteeringFeatures *features, const StageBandCovariances *now,
     StageSteeringHints hints);
+/* In place of that, for a window of digital silence. */
+void stage_steering_network_pass_silence (StageSteeringNetwork *self);

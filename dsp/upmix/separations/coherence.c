@@ -92,6 +92,14 @@ hold (StageSeparation *base)
   memcpy (self->early.left, self->late.left, covariances_bytes (self->late));
 }
 
+/* After so sudden a fall, the averages would keep nothing. */
+static void
+advance (StageSeparation *base, StageWindow window, StageSteering steering)
+{
+  if (window.silent)
+    reset (base, true);
+}
+
 const StageSeparationClass stage_separation_by_coherence = {
   .most_stems = STAGE_STEMS,
   .create = create,
@@ -99,4 +107,5 @@ const StageSeparationClass stage_separation_by_coherence = {
   .free = destroy,
   .reset = reset,
   .hold = hold,
+  .advance = advance,
 };

@@ -168,7 +168,10 @@ advance (StageSeparation *base, StageWindow window, StageSteering steering)
   Learned *self = (Learned *) base;
   StageBandPlane speech;
 
-  self->feature_kernels->gather (window.in, &self->bands, &self->covariances);
+  if (window.silent)
+    memset (&self->covariances, 0, sizeof self->covariances);
+  else
+    self->feature_kernels->gather (window.in, &self->bands, &self->covariances);
   /* Until a window is full, DC is not known, and starts with a step that is best forgotten. */
   if (!window.full) {
     self->opening_power = power_between (&self->covariances, 0, STAGE_STEERING_BANDS);
@@ -179,10 +182,19 @@ advance (StageSeparation *base, StageWindow window, StageSteering steering)
     self->opening_power = 0;
   }
   stage_steering_features_follow (&self->features, &self->covariances);
-  stage_steering_features_describe (&self->features, &self->covariances);
+  if (!window.silent)
+    stage_steering_features_describe (&self->features, &self->covariances);
   if (window.full)
     stage_matrix_detector_advance (self->detector, &self->features, &self->covariances);
   float decoding = judge_matrix (self);
+  base->stems = decoding > 0 ? STAGE_ALL_STEMS : STAGE_STEMS;
+  /* Matrices for silence would count for nothing at the next onset. */
+  self->has_newest = !window.silent;
+  if (window.silent) {
+    stage_steering_network_pass_silence (self->network);
+    return;
+  }
+
   StageSteeringHints hints = { decoding, window.anchor, window.anchor > 0 ? speech : NULL };
   if (hints.speech)
     self->feature_kernels->gather_shares (window.in, window.speech, &self->bands, speech);
@@ -193,8 +205,6 @@ advance (StageSeparation *base, StageWindow window, StageSteering steering)
   leave_mono_to_center (self, outputs);
   self->kernels->solve (
       (const StageBandPlane *) outputs, &self->covariances, steering, decoding, &self->newest);
-  self->has_newest = true;
-  base->stems = decoding > 0 ? STAGE_ALL_STEMS : STAGE_STEMS;
 }
 
 static float

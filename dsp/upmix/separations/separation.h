@@ -15,6 +15,7 @@ typedef struct {
 typedef struct {
   const StageSpectrum *in;
   bool full;           /* until one is, the audio's start is in it */
+  bool silent;         /* digitally: `in` is not filled, and no mix() follows */
   float anchor;        /* from 0 to 1: how far voice-anchor is on */
   const float *speech; /* each bin's share of what the anchor holds, where the anchor is not 0 */
 } StageWindow;
