@@ -18,8 +18,10 @@ import torch
 from torch import Tensor, nn
 from torch.amp.autocast_mode import autocast
 
-from gguf_file import WEIGHT_TYPES, FileError, write_whole
+import gguf_file
+from gguf_file import WEIGHT_TYPES, FileError, Gguf, write_whole
 
+STEPS_KEY = "soundstage.training.steps"
 WARMUP_SHARE = 0.03
 MAX_GRADIENT_NORM = 1.0
 # The options that may differ when a run is resumed.
@@ -97,6 +99,15 @@ def start(options: argparse.Namespace) -> torch.device:
     torch.set_flush_denormal(True)
     torch.manual_seed(options.seed)
     return torch.device(options.device)
+
+
+def earlier_model(path: Path, kind: str, version: int) -> Gguf:
+    """A model to go on from."""
+    contents = gguf_file.read(path, kind, version)
+    if contents.version < version:
+        raise FileError(f"{path}: a model of version {contents.version} has other layers; start "
+                        "from a newer one, or from none")
+    return contents
 
 
 def mixed_precision(device: torch.device, wanted: bool = True) -> autocast:

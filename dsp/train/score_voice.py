@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Scores voice models. See docs/voice.md."""
+"""Runs voice/score.py, with the shared modules of this folder on Python's path."""
 
 import loop
 from voice.score import main

@@ -22,10 +22,10 @@ def bursts(channels, seconds, seed):
     return (white + white[:, :1]) * envelope
 
 
-def write_wave(path, samples):
+def write_wave(path, samples, rate_hz=RATE_HZ):
     path.parent.mkdir(parents=True, exist_ok=True)
     with wave.open(str(path), "wb") as file:
-        file.setparams((samples.size // len(samples), 2, RATE_HZ, 0, "NONE", ""))
+        file.setparams((samples.size // len(samples), 2, rate_hz, 0, "NONE", ""))
         file.writeframes((32767 * samples).astype("<i2").tobytes())
 
 

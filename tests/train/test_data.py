@@ -20,9 +20,7 @@ from small_corpus import glide, write_corpus, write_wave
 class Corpus(unittest.TestCase):
     @classmethod
     def setUpClass(cls):
-        folder = tempfile.TemporaryDirectory()
-        cls.addClassCleanup(folder.cleanup)
-        cls.corpus = Path(folder.name, "it's -a corpus")
+        cls.corpus = Path(cls.enterClassContext(tempfile.TemporaryDirectory()), "it's -a corpus")
         write_corpus(cls.corpus)
 
     def names(self, kind):

@@ -1,10 +1,8 @@
 """m2sfilter's dnn method, from a folder of music to sound from the element."""
 
 import subprocess
-import sys
 import tempfile
 import unittest
-import wave
 from pathlib import Path
 
 import numpy as np
@@ -14,8 +12,9 @@ import dnn.network
 import gguf_file
 from dnn import rbm
 from gguf_file import Array
+from scripts import ROOT, script_output
+from small_corpus import write_wave
 
-ROOT = Path(__file__).parents[2]
 RATE = 32000
 TINY = ["--layers", "2", "--units", "32", "--batch", "32", "--steps", "150", "--validate-every",
         "50", "--rbm-steps", "20", "--learning-rate", "0.02"]
@@ -35,9 +34,7 @@ def write_track(path: Path, side_db: float, seed: int) -> None:
     random = np.random.default_rng(seed)
     mid, side = (made_up_mid(random, 31, side_db > -10) for _ in range(2))
     side *= 10 ** (side_db / 20)
-    with wave.open(str(path), "wb") as file:
-        file.setparams((2, 2, RATE, 0, "NONE", ""))
-        file.writeframes((32768 * np.stack([mid + side, mid - side], 1)).astype("<i2").tobytes())
+    write_wave(path, np.stack([mid + side, mid - side], 1), RATE)
 
 
 def rendered_side_db(model: Path, mono: Array) -> float:
@@ -79,8 +76,7 @@ class FromMusic(unittest.TestCase):
 
     @staticmethod
     def train(source: Path, model: Path, *options: str) -> None:
-        subprocess.run([sys.executable, ROOT / "dsp/train/train_dnn.py", source, model, *TINY,
-                        *options], stdout=subprocess.DEVNULL, check=True)
+        script_output("train_dnn.py", source, model, *TINY, *options)
 
     def test_the_element_plays_what_was_learned(self) -> None:
         for bright, side_db in ((True, -6), (False, -20)):

@@ -16,8 +16,8 @@ import ps.export
 from gguf_file import Array
 from ps.data import BANDS, IC, IC_STEPS, IID_DB, IID_STEPS, IID_WEIGHT, Batch
 from ps.networks import Network
+from scripts import ROOT
 
-ROOT = Path(__file__).parents[2]
 GUIDANCE = 0.5
 SAMPLING_STEPS = 3
 BASS_BANDS = 5

@@ -2,24 +2,23 @@
 
 import argparse
 import subprocess
-import sys
 import tempfile
 import unittest
-import wave
 from pathlib import Path
 
 import numpy as np
 import torch
 
 import gguf_file
+import loop
 from data.features import load_tracks
 from data.loader import RATE_HZ, Sound
-import loop
 from gguf_file import Array, FileError
 from ps.data import BANDS, CENTRE_STEP, FEATURES, Sampler
 from ps.remix import remix
+from scripts import ROOT, run_script
+from small_corpus import write_wave
 
-ROOT = Path(__file__).parents[2]
 RATE = 22050
 TINY = ["--width", "32", "--layers", "1", "--span", "16", "--batch", "4", "--steps", "24",
         "--validate-every", "8", "--validation-batches", "2", "--learning-rate", "0.01"]
@@ -29,15 +28,12 @@ TRACK_NAMES = ["0.wav", "1.wav", "31.wav", "32.wav", "10.wav"]
 
 def write_track(path: Path, seed: int) -> None:
     """Noise that is 6 dB louder on the left. Styles keep no lean, so all but track 0 are wide."""
-    noise = np.random.default_rng(seed).normal(0, 2000, (31 * RATE, 2))
-    with wave.open(str(path), "wb") as file:
-        file.setparams((2, 2, RATE, 0, "NONE", ""))
-        file.writeframes((noise @ [[1, 0.5], [0, 0.3 * min(seed, 1)]]).astype("<i2").tobytes())
+    noise = np.random.default_rng(seed).normal(0, 0.06, (31 * RATE, 2))
+    write_wave(path, noise @ [[1, 0.5], [0, 0.3 * min(seed, 1)]], RATE)
 
 
 def train(*arguments: str | Path) -> subprocess.CompletedProcess[str]:
-    return subprocess.run([sys.executable, ROOT / "dsp/train/train_ps.py", *arguments],
-                          capture_output=True, text=True)
+    return run_script("train_ps.py", *arguments)
 
 
 def render(generator: str, model: Path) -> Array:

@@ -3,7 +3,6 @@ true, and their training learns."""
 
 import os
 import subprocess
-import sys
 import tempfile
 import unittest
 from pathlib import Path
@@ -13,13 +12,13 @@ import torch
 
 import gguf_file
 from data.mixer import Mixer
+from scripts import ROOT, script_output
 from small_corpus import bursts, write_corpus
 from steering import bank, detector, folds, layers, matrices, network, placing, scenes, wideners
 from steering.bridge import BANDS, FEATURES, HOPS_PER_WINDOW, IMAGINARY, LEFT, RIGHT, Analyser
 from steering.examples import batch_of
 from steering.sources import Sources
 
-ROOT = Path(__file__).parents[2]
 BRIDGE = Path(os.environ["STEERING_BRIDGE"])
 
 torch.set_num_threads(1)
@@ -101,9 +100,7 @@ class Parity(unittest.TestCase):
 class Scenes(unittest.TestCase):
     @classmethod
     def setUpClass(cls):
-        folder = tempfile.TemporaryDirectory()
-        cls.addClassCleanup(folder.cleanup)
-        cls.corpus = Path(folder.name)
+        cls.corpus = Path(cls.enterClassContext(tempfile.TemporaryDirectory()))
         write_corpus(cls.corpus)
         cls.sources = Sources(cls.corpus, "train")
 
@@ -160,10 +157,9 @@ class Scenes(unittest.TestCase):
                 self.assertTrue(np.isfinite(speakers).all() and speakers.any(), (kind, seed))
 
     def train(self, script, model, *options):
-        log = subprocess.run(
-            [sys.executable, ROOT / "dsp/train" / script, self.corpus, self.corpus / model,
-             f"--bridge={BRIDGE}", "--scenes=12", "--validation-scenes=6", "--batch=3",
-             "--validate-every=10", *options], check=True, stdout=subprocess.PIPE, text=True).stdout
+        log = script_output(
+            script, self.corpus, self.corpus / model, f"--bridge={BRIDGE}", "--scenes=12",
+            "--validation-scenes=6", "--batch=3", "--validate-every=10", *options)
         return [float(line.split()[3]) for line in log.splitlines() if line.startswith("step")]
 
     def test_steering_learns_and_goes_on(self):

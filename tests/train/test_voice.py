@@ -14,6 +14,7 @@ import torch
 
 import gguf_file
 from data.loader import RATE_HZ, Sound
+from scripts import ROOT, run_script, script_output
 from small_corpus import glide, write_corpus, write_wave
 from voice import delivery, network, scenes
 from voice.cpu.trainer import CpuTrainer
@@ -21,7 +22,6 @@ from voice.examples import SHARE_STEPS, Framing, Part, Scene, example
 from voice.loss import errors, loss_of_errors, plain_loss
 from voice.psola import HOP, Utterance
 
-ROOT = Path(__file__).parents[2]
 # These cells are bins at 48 kHz and 4096 points.
 NARROW_CELLS = 128
 
@@ -47,11 +47,6 @@ def buzz(hz, frames):
     """Harmonics under a formant at 900 Hz."""
     phase = 2 * np.pi * hz * np.arange(frames) / RATE_HZ
     return sum(np.cos(k * phase) / (1 + ((k * hz - 900) / 200) ** 2) for k in range(1, 30)) / 20
-
-
-def run_script(name, *arguments):
-    return subprocess.run([sys.executable, ROOT / "dsp/train" / name, *arguments],
-                          capture_output=True, text=True)
 
 
 class TwinsTest(unittest.TestCase):
@@ -163,10 +158,9 @@ class CorpusTest(unittest.TestCase):
             write_wave(corpus / "extra/songs/mix-a.wav", buzz(220, 21 * RATE_HZ))
 
             def train(model, *options):
-                result = run_script("train_voice.py", corpus, model, *options, "--batch=4",
+                log = script_output("train_voice.py", corpus, model, *options, "--batch=4",
                                     "--scene-steps=32", "--validate-every=10", "--threads=2")
-                self.assertEqual(result.returncode, 0, result.stderr)
-                return [float(line.split()[5]) for line in result.stdout.splitlines()]
+                return [float(line.split()[5]) for line in log.splitlines()]
 
             losses = train(first, "--steps=30", "--band-width=32", "--width=32", "--blocks=1")
             self.assertLess(losses[-1], losses[0])
@@ -179,7 +173,7 @@ class CorpusTest(unittest.TestCase):
                                  f"--start-from={ROOT / 'tests/data/voice-v1.gguf'}")
             self.assertIn("voice-v1.gguf: a model of version 1", refusal.stderr)
 
-            table = run_script("score_voice.py", corpus, first, second, "--mixes=1").stdout
+            table = script_output("score_voice.py", corpus, first, second, "--mixes=1")
             scores = next(line for line in table.splitlines() if "over music" in line).split("|")
             self.assertGreater(float(scores[2]), 0)
             self.assertAlmostEqual(float(scores[2]), float(scores[3]), delta=0.11)

@@ -5,7 +5,6 @@ arrays of frames by channels at RATE_HZ.
 """
 
 import fcntl
-import subprocess
 import tempfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -18,6 +17,7 @@ import numpy as np
 
 from data.catalogue import Entry, Kind, entries
 from data.draws import Random
+from data.ffmpeg import ffmpeg
 from data.splits import Split, split_of
 from gguf_file import Array, FileError, write_whole
 
@@ -71,15 +71,16 @@ def _decode(paths: list[Path], treatment: Treatment) -> Iterator[Array]:
     for first in range(0, len(paths), FILES_PER_DECODER):
         batch = paths[first:first + FILES_PER_DECODER]
         with tempfile.TemporaryDirectory() as scratch:
-            command = ["ffmpeg", "-nostdin", "-v", "error"]
+            command = []
             for path in batch:
                 command += ["-t", str(treatment.seconds), "-i", f"file:{path}"]
             for i in range(len(batch)):
                 command += ["-map", f"{i}:a:0", *channels, "-ar", str(RATE_HZ),
                             "-f", "f32le", f"{scratch}/{i}"]
-            result = subprocess.run(command, capture_output=True, text=True, errors="replace")
-            if result.returncode:
-                raise FileError(f"{batch[0].parent}: FFmpeg failed: {result.stderr.strip()}")
+            try:
+                ffmpeg(command)
+            except FileError as error:
+                raise FileError(f"{batch[0].parent}: {error}") from error
             for i in range(len(batch)):
                 yield np.fromfile(f"{scratch}/{i}", "<f4").reshape(-1, treatment.channels)
 

@@ -1,14 +1,14 @@
 """Takes signals through FFmpeg's lossy codecs, as most of what people play has been."""
 
-import subprocess
 import tempfile
 from dataclasses import dataclass
 
 import numpy as np
 
 from data.draws import Random, by_share, one_of
+from data.ffmpeg import ffmpeg
 from data.loader import RATE_HZ
-from gguf_file import Array, FileError
+from gguf_file import Array
 
 GAP_FRAMES = 4096
 PEAK = 0.5
@@ -31,13 +31,6 @@ CODECS = {
 }
 
 
-def _ffmpeg(options: list[str], data: bytes = b"") -> bytes:
-    result = subprocess.run(["ffmpeg", "-v", "error", *options], input=data, capture_output=True)
-    if result.returncode:
-        raise FileError(f"FFmpeg failed: {result.stderr.decode(errors='replace').strip()}")
-    return result.stdout
-
-
 def coded(random: Random, signals: list[Array], codec: Codec | None = None) -> list[Array]:
     """Signals of one shape, in step and at their levels. All go through one run of one codec, since
     starting FFmpeg costs more than coding a scene does."""
@@ -50,9 +43,9 @@ def coded(random: Random, signals: list[Array], codec: Codec | None = None) -> l
 
     raw = ["-f", "f32le", "-ar", str(RATE_HZ), "-ac", str(channels)]
     with tempfile.TemporaryDirectory() as scratch:
-        _ffmpeg([*raw, "-i", "-", *codec.options, "-b:a", f"{one_of(random, codec.kilobits)}k",
-                 "-f", codec.container, f"{scratch}/coded"], joined.tobytes())
-        heard = np.frombuffer(_ffmpeg(["-nostdin", "-i", f"{scratch}/coded", *raw, "-"]), "<f4")
+        ffmpeg([*raw, "-i", "-", *codec.options, "-b:a", f"{one_of(random, codec.kilobits)}k",
+                "-f", codec.container, f"{scratch}/coded"], joined.tobytes())
+        heard = np.frombuffer(ffmpeg(["-i", f"{scratch}/coded", *raw, "-"]), "<f4")
     heard = heard.reshape(-1, channels)[codec.delay_frames:]
     return [np.ascontiguousarray(heard[i * (frames + GAP_FRAMES):][:frames].T) / np.float32(gain)
             for i, gain in enumerate(gains)]

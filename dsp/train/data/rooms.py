@@ -1,10 +1,13 @@
 """Reverberation without the direct sound, of measured and of made-up rooms."""
 
+from pathlib import Path
+
 import numpy as np
 
 from data.draws import Random, chance, log_uniform, one_of
-from data.loader import RATE_HZ, Sound
+from data.loader import RATE_HZ, Sound, load
 from data.mixer import noise, unit
+from data.splits import Split
 from gguf_file import Array
 
 # What comes sooner than this after the direct sound is no ambience.
@@ -42,3 +45,9 @@ def room(random: Random, measured: list[Sound], channels: int) -> Array:
     tails = (_measured(random, one_of(random, measured), channels)
              if measured and chance(random, MEASURED_SHARE) else _made_up(random, channels))
     return np.asarray(tails / np.sqrt(np.square(tails).sum()), np.float32)
+
+
+def fixed_rooms(corpus: Path, split: Split, count: int, channels: int) -> list[Array]:
+    """The same in every run, with others for training than for the rest."""
+    random, measured = np.random.default_rng(split == "train"), load(corpus, "rooms", split)
+    return [room(random, measured, channels) for _ in range(count)]

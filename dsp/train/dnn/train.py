@@ -98,11 +98,13 @@ def parse_options() -> argparse.Namespace:
         description=__doc__, formatter_class=argparse.ArgumentDefaultsHelpFormatter)
     loop.add_options(parser)
     add = parser.add_argument
-    add("--layers", type=int, choices=range(1, MAX_LAYERS + 1), default=3, help="hidden layers")
-    add("--units", type=loop.positive, default=256, help="in each hidden layer")
+    add("--layers", type=int, choices=range(1, MAX_LAYERS + 1), default=3,
+        help="hidden layers; the paper has 4")
+    add("--units", type=loop.positive, default=256, help="in each hidden layer; the paper has 2048")
     add("--dropout", type=float, default=0.3, help="on the input of each hidden layer")
-    add("--loss", choices=LOSSES, default="lsd", help="spectral distortion, or the LSFs' error")
-    add("--rbm-steps", type=int, default=0, help="of pre-training, per layer; 0 for none")
+    add("--loss", choices=LOSSES, default="lsd",
+        help="spectral distortion, or the LSFs' error as in the paper")
+    add("--rbm-steps", type=int, default=0, help="of the paper's pre-training, per layer")
     add("--rbm-rate", type=float, default=5e-4, help="the first RBM's learning rate")
     parser.set_defaults(
         steps=2000, batch=256, learning_rate=6e-3, weight_decay=0.3, validate_every=200)

@@ -1,14 +1,13 @@
-"""Trains the matrix detector (docs/steering.md), with a twin of
+"""Trains the matrix detector (docs/models.md), with a twin of
 dsp/upmix/learned/matrix-detector.c."""
 
-import numpy as np
 from torch import Tensor, nn
 from torch.nn import functional
 
 from data.draws import Random, chance, one_of
 from gguf_file import Array
 from steering.bridge import FEATURES, LEFT, REAL, RIGHT
-from steering.examples import Batch, batch_of
+from steering.examples import Batch, batch_of, fixed_batches
 from steering.layers import WEIGHT_FLOOR, BandLayer, band_weights, rectified
 from steering.run import Run
 from steering.wideners import widened
@@ -79,11 +78,9 @@ def main() -> None:
 
     def validation_loss() -> float:
         total, verdicts = 0.0, []
-        for first in range(0, len(run.held_out), VALIDATION_BATCH):
-            records = run.held_out[first:first + VALIDATION_BATCH]
-            batch = batch_of(np.random.default_rng(first), records, run.analysers, FEATURES)
+        for count, batch in fixed_batches(run.held_out, VALIDATION_BATCH, run.analysers, FEATURES):
             beliefs = model(batch.features, batch.covariances, batch.step_s)
-            total += len(records) * float(loss_of(beliefs, batch))
+            total += count * float(loss_of(beliefs, batch))
             verdicts += [*zip(batch.encoded.tolist(), (beliefs[:, -1] > 0).tolist())]
         print(f"missed {verdicts.count((True, False))}, wrongly found "
               f"{verdicts.count((False, True))}, of {len(verdicts)}")

@@ -1,5 +1,6 @@
 """The bank's scenes as the networks and the losses take them."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -64,3 +65,11 @@ def batch_of(random: Random, records: list[Array], analysers: list[Analyser],
         torch.tensor([analyser.hop_s * HOPS_PER_WINDOW for analyser in used]),
         flags("encoded"), flags("steady"), flags("discrete"), flags("released"),
         torch.tensor([list(KINDS)[record["kind"]] is album for record in records]))
+
+
+def fixed_batches(records: list[Array], size: int, analysers: list[Analyser],
+                  columns: int) -> Iterator[tuple[int, Batch]]:
+    """For validation: all records, the same way each time, and how many each batch has."""
+    for first in range(0, len(records), size):
+        some = records[first:first + size]
+        yield len(some), batch_of(np.random.default_rng(first), some, analysers, columns)

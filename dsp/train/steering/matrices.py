@@ -9,6 +9,7 @@ from torch.nn import functional
 from steering.bridge import LEFT, REAL, RIGHT
 from steering.folds import PRO_LOGIC_FAR as FAR
 from steering.folds import PRO_LOGIC_NEAR as NEAR
+from steering.placing import HALF
 
 POWER_FLOOR = 1e-30
 LARGEST_LOGIT = 30
@@ -22,7 +23,6 @@ MOST_VOICE_MAKE_UP = 2
 SURROUND_WEIGHT = 1.41
 # Training is for 5.0. Other layouts differ only in this.
 AMBIENCE_GAIN = 1 / math.sqrt(1 + SURROUND_WEIGHT)
-HALF = math.sqrt(0.5)
 # Keeps the slope of a root finite.
 TINY = 1e-14
 

@@ -10,13 +10,11 @@ from torch import Tensor, nn
 import gguf_file
 import loop
 from data.draws import Random
-from gguf_file import FileError
 from muon import Muon
 from steering import bank, layers
 from steering.bridge import Analyser
 
 BRIDGE = Path("build/dsp/train/steering/libsteering-bridge.so")
-STEPS_KEY = "soundstage.training.steps"
 
 
 class Run:
@@ -45,11 +43,9 @@ class Run:
             batch_loss: Callable[[Random], Tensor], validation_loss: Callable[[], float]) -> None:
         options, earlier_steps = self.options, 0
         if options.start_from:
-            earlier = gguf_file.read(options.start_from, kind, version)
-            if earlier.version != version:
-                raise FileError(f"{options.start_from}: training cannot go on from this version")
+            earlier = loop.earlier_model(options.start_from, kind, version)
             layers.fill(model, earlier)
-            earlier_steps = int(earlier.values.get(STEPS_KEY, 0))
+            earlier_steps = int(earlier.values.get(loop.STEPS_KEY, 0))
 
         optimizer = Muon(model.parameters(), options.weight_decay, torch.float32)
         # Validation has one package's music, and varies more by chance than late steps gain.
@@ -57,6 +53,6 @@ class Run:
                             keeps_last=True)
         contents = layers.to_file(model, kind, version)
         contents.values |= {"general.description": options.credit,
-                            STEPS_KEY: earlier_steps + progress.best_step}
+                            loop.STEPS_KEY: earlier_steps + progress.best_step}
         gguf_file.write(options.output, contents)
         print(f"Wrote {options.output}")

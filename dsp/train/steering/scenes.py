@@ -192,15 +192,15 @@ def record(random: Random, sources: Sources) -> Scene:
 def _add_bed(scene: Scene, random: Random, sources: Sources) -> None:
     kind = by_share(random, {"none": 0.82, "noise": 0.1, "doubled": 0.04, "wide": 0.04})
     if kind == "noise":
-        scene.add(_diffuse(random, sources), gain_between(random, -35, -8))
+        scene.add(_diffuse(sources.noise(random, 5)), gain_between(random, -35, -8))
     elif kind != "none":
         scene.add(placing.in_pair(sources.takes(random, 2, True)) if kind == "doubled" else
                   placing.made_wide(random, sources, sources.mono(random)),
                   gain_between(random, -10, 0))
 
 
-def _diffuse(random: Random, sources: Sources) -> Array:
-    return unit(sources.noise(random, 5) * np.array([[1], [1], [0], [0.7], [0.7]], np.float32))
+def _diffuse(noises: Array) -> Array:
+    return unit(noises * np.array([[1], [1], [0], [0.7], [0.7]], np.float32))
 
 
 def band(random: Random, sources: Sources) -> Scene:
@@ -251,7 +251,7 @@ def lone(random: Random, sources: Sources) -> Scene:
     if chance(random, 0.2):
         scene.add_room(random, sources, -25, -6)
     elif kind == "lead" and chance(random, 0.75):
-        scene.add(_diffuse(random, sources), gain_between(random, -30, -10))
+        scene.add(_diffuse(sources.noise(random, 5)), gain_between(random, -30, -10))
     return scene
 
 
@@ -259,7 +259,7 @@ def hiss(random: Random, sources: Sources) -> Scene:
     """Steady noise, in which any wavering of the gains would be heard as musical noise."""
     scene = Scene(PRO_LOGIC_II if chance(random, 0.15) else LO_RO, steady=True, discrete=True)
     noises = sources.noise(random, 7) * np.float32(np.sqrt(7))
-    scene.add(unit(noises[:5] * np.array([[1], [1], [0], [0.7], [0.7]], np.float32)))
+    scene.add(_diffuse(noises[:5]))
     if chance(random, 0.65):
         scene.add_lead(gain_between(random, -6, 18) * noises[5])
     if scene.fold.encodes or chance(random, 0.15):

@@ -7,7 +7,7 @@ import numpy as np
 from data.draws import Random, by_share, chance, gain_between, log_uniform, one_of
 from data.loader import RATE_HZ, Sound, load
 from data.mixer import Mixer, equaliser, high_pass, low_pass, noise, unit, widened, with_pause
-from data.rooms import room
+from data.rooms import fixed_rooms
 from data.splits import Split
 from gguf_file import Array
 
@@ -48,8 +48,7 @@ class Sources:
         self._songs = load(corpus, "songs", split) or self._music
         self._singers = load(corpus, "singing", split) or voices
         self.sound_fields = load(corpus, "bformat", split)
-        random, measured = np.random.default_rng(split == "train"), load(corpus, "rooms", split)
-        self._rooms = [self.mixer.spectra(room(random, measured, 5)) for _ in range(ROOMS)]
+        self._rooms = [self.mixer.spectra(room) for room in fixed_rooms(corpus, split, ROOMS, 5)]
 
     def _row(self, random: Random, sound: Sound, pause_share: float) -> Array:
         row = sound.excerpt(random, FRAMES).sum(0)

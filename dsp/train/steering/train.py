@@ -1,11 +1,10 @@
-"""Trains the network of upmix5's learned separation (docs/steering.md)."""
+"""Trains the network of upmix5's learned separation (docs/models.md)."""
 
-import numpy as np
 from torch import Tensor
 
 from data.draws import Random, one_of
 from steering import loss, network
-from steering.examples import batch_of
+from steering.examples import batch_of, fixed_batches
 from steering.run import Run
 from steering.scenes import KINDS
 
@@ -29,13 +28,11 @@ def main() -> None:
                 records = [record for record in run.held_out
                            if record["kind"] == number and record["encoded"] == encoded]
                 misplaced = 0.0
-                for first in range(0, len(records), VALIDATION_BATCH):
-                    some = records[first:first + VALIDATION_BATCH]
-                    batch = batch_of(np.random.default_rng(first), some, run.analysers,
-                                     network.INPUTS)
+                for count, batch in fixed_batches(records, VALIDATION_BATCH, run.analysers,
+                                                  network.INPUTS):
                     parts = loss.terms(model, batch, loss.right_settings(batch))
-                    total += len(some) * float(loss.total(parts))
-                    misplaced += len(some) / len(records) * float(parts["misplaced"])
+                    total += count * float(loss.total(parts))
+                    misplaced += count / len(records) * float(parts["misplaced"])
                 if records:
                     report.append(f"{kind.__name__}{' Lt/Rt' * encoded} {100 * misplaced:.1f}")
         print("misplaced, %:", ", ".join(report))

@@ -1,7 +1,6 @@
 """Scores voice models, as the plugin runs them, on the voices and music of one split."""
 
 import argparse
-import subprocess
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -10,6 +9,7 @@ from scipy import fft, signal  # type: ignore[import]
 
 from data.catalogue import Kind
 from data.draws import Random
+from data.ffmpeg import ffmpeg
 from data.loader import RATE_HZ, Sound, load
 from data.mixer import power, unit
 from data.splits import SPLITS
@@ -47,13 +47,9 @@ def _found(model: Path, rows: Array) -> Iterator[Array]:
 
 
 def _on_radio(row: Array) -> Array:
-    def ffmpeg(options: str, data: bytes) -> bytes:
-        return subprocess.run(["ffmpeg", "-v", "error", *options.split(), "-"], input=data,
-                              stdout=subprocess.PIPE, check=True).stdout
-
     raw = f"-f f32le -ar {RATE_HZ} -ac 1"
-    sent = ffmpeg(f"{raw} -i - -af {RADIO} -ar 8000 -c:a libgsm -f gsm", row.tobytes())
-    return np.resize(np.frombuffer(ffmpeg(f"-f gsm -i - {raw}", sent), "<f4"), len(row))
+    sent = ffmpeg(f"{raw} -i - -af {RADIO} -ar 8000 -c:a libgsm -f gsm -".split(), row.tobytes())
+    return np.resize(np.frombuffer(ffmpeg(f"-f gsm -i - {raw} -".split(), sent), "<f4"), len(row))
 
 
 def _whole(random: Random, speaker: Sound, frames: int) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 from data.draws import Random
 from data.loader import LEVELLED_RMS, RATE_HZ, Sound, cached, load
 from data.mixer import unit
-from data.rooms import room
+from data.rooms import fixed_rooms
 from data.splits import Split
 from gguf_file import Array
 from voice import delivery, synthesis
@@ -52,8 +52,7 @@ class Sources:
         self.effects = load(corpus, "effects", split, required=True)
         self._speakers = load(corpus, "speech", split, required=True)
         self._shares = _speaker_shares(self._speakers)
-        random, measured = np.random.default_rng(split == "train"), load(corpus, "rooms", split)
-        self.rooms = [room(random, measured, 2) for _ in range(ROOMS)]
+        self.rooms = fixed_rooms(corpus, split, ROOMS, 2)
 
         def made(name: str, per_hundred: int, make: Callable[[Random], Array]) -> Sound:
             random = np.random.default_rng(list(f"{name}, {split}".encode()))

@@ -1,4 +1,4 @@
-"""Trains the voice mask on scenes drawn afresh from a corpus folder (docs/voice.md)."""
+"""Trains the voice mask on scenes drawn afresh from a corpus folder (docs/models.md)."""
 
 import argparse
 from contextlib import closing
@@ -9,7 +9,6 @@ import torch
 
 import gguf_file
 import loop
-from gguf_file import FileError
 from muon import Muon
 from voice.cpu.trainer import SIZE_MULTIPLE, CpuTrainer
 from voice.examples import Example, example
@@ -43,10 +42,7 @@ def _options() -> argparse.Namespace:
 def _first_network(options: argparse.Namespace) -> tuple[Network, dict[str, gguf_file.Value]]:
     if not options.start_from:
         return Network(options.band_width, options.width, options.blocks), {}
-    contents = gguf_file.read(options.start_from, KIND, VERSION)
-    if contents.version < VERSION:
-        raise FileError(f"{options.start_from}: a model of version {contents.version} has other "
-                        "layers; start from a newer one, or from none")
+    contents = loop.earlier_model(options.start_from, KIND, VERSION)
     network = Network.from_file(contents)
     gain, offset = (float(contents.values[key]) for key in FIRMNESS)
     network.make_firmer(1 / gain, -offset / gain)
@@ -81,7 +77,7 @@ def main() -> None:
             Muon(network.parameters(), options.weight_decay, _number_type(device)), keeps_last=True)
     network.make_firmer(*FIRMNESS.values())
     contents = network.to_file(options.weights)
-    steps, seconds = "soundstage.training.steps", "soundstage.training.cpu_seconds"
+    steps, seconds = loop.STEPS_KEY, "soundstage.training.cpu_seconds"
     contents.values |= {
         "general.description": f"Masks of speech and singing. {options.credit}", **FIRMNESS,
         steps: int(before.get(steps, 0)) + progress.best_step,
