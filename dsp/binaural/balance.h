@@ -1,8 +1,8 @@
 /* Speakers and reflections that carry the same sound add up at the ears: by 3 dB for two speakers
- * in the bass, with dips higher up. How much depends on the mix, so no fixed filter can undo it.
- * This follows the power that the ears get against the sum of what each source alone would give
- * them, and slowly equalises both ears alike. A lone source, or unrelated ones, are left as they
- * are. */
+ * in the bass and 7 dB for five, with dips higher up. How much depends on the mix, so no fixed
+ * filter can undo it. This follows the power that the ears get against the sum of what each source
+ * alone would give them, and slowly equalises both ears alike. A lone source, or unrelated ones,
+ * are left as they are. */
 #pragma once
 
 #include "dsp/binaural/head.h"

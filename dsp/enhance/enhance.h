@@ -1,4 +1,4 @@
-/* Stereo or mono to wider stereo, by an adaptive lattice (docs/spatialenhance.md). */
+/* Stereo or mono to wider stereo, by an adaptive lattice (docs/methods.md). */
 #pragma once
 
 #include "dsp/settings/table.h"

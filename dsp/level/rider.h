@@ -1,5 +1,9 @@
-/* Decides the gains, tick by tick, as a mixer who rides two faders would. docs/leveller.md has the
- * rules. */
+/* Decides the gains, tick by tick, as a mixer who rides two faders would.
+ *
+ * The rest gets the gain that suits the usual dialogue, and after 40 s without any, the programme.
+ * Its recent peak holds it under the range. It is ducked for `clarity` until 1 s after the last
+ * word, and then released over 1 s. In a pause, night mode lets room tone sink to its own level, or
+ * to 33 LU under the target. No gain is over 40 dB. */
 #pragma once
 
 #include "dsp/level/line.h"
