@@ -118,7 +118,7 @@ children+=($!)
 stop_if_gone "$(sink_index "$speakers")" <&"$events" &
 children+=($!)
 
-# The source stamps by the system clock. By its own count, it would be late for good after a stall
+# The source is timed by the system clock. By its own count, it would be late for good after a stall
 # that loses audio, and the sink would drop everything.
 GST_DEBUG=bin:INFO GST_DEBUG_NO_COLOR=1 gst-launch-1.0 --quiet \
   pulsesrc device=$front.monitor provide-clock=false slave-method=re-timestamp client-name=Soundstage \

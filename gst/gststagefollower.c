@@ -1,19 +1,19 @@
 #include "gst/gststagefollower.h"
 
-/* Containers round stamps to this, and such a stream is to come out perfect. */
+/* Containers round timestamps to this, and such a stream is to come out perfect. */
 #define ROUNDING GST_MSECOND
-/* The mean error's time constant. Stamps lag by this times the drift: 0.1 ms at 100 ppm. */
+/* The mean error's time constant. Timestamps lag by this times the drift: 0.1 ms at 100 ppm. */
 #define SMOOTHING GST_SECOND
 #define JITTER_BUFFERS 16
 
-/* A step lasts once it has kept its size for this long. After a stall, the stamps of the burst that
- * follows never do: each is less late than the one before. */
+/* A step lasts once it has kept its size for this long. After a stall, the timestamps of the burst
+ * that follows never do: each is less late than the one before. */
 #define STEADY_TIME (200 * GST_MSECOND)
 #define STEADY_TOLERANCE (10 * GST_MSECOND)
-/* No stamp is taken to be later than this, and no stamps to be off for longer. */
+/* No timestamp is taken to be later than this, and no timestamps to be off for longer. */
 #define LONGEST_DOUBT GST_SECOND
 
-/* The flag alone may mean nothing, so the stamp has to stand out from the stream's own jitter. */
+/* The flag alone may mean nothing, so the timestamp must stand out from the stream's jitter. */
 static gboolean
 bears_out_flag (const GstStageFollower *follower, GstClockTimeDiff error)
 {
@@ -41,7 +41,7 @@ step_lasts (GstStageFollower *follower, GstClockTimeDiff error, GstClockTime len
   return FALSE;
 }
 
-/* The median of three errors counts, so one stray stamp moves nothing. */
+/* The median of three errors counts, so one stray timestamp moves nothing. */
 static GstClockTimeDiff
 follow_drift (GstStageFollower *follower, GstClockTimeDiff error, GstClockTime length)
 {

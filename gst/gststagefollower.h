@@ -1,13 +1,14 @@
-/* Tells drift, jitter and stray stamps from real jumps in upstream's time. GstAudioStreamAlign
+/* Tells drift, jitter and stray timestamps from real jumps in upstream's time. GstAudioStreamAlign
  * would not do: it lets drift add up to a jump, and takes every DISCONT flag for one. */
 #pragma once
 
 #include <gst/gst.h>
 
-/* A stamp nearer than this to the frame count is no jump, unless upstream flags it as one. */
+/* A timestamp nearer than this to the frame count is no jump, unless upstream flags it as one. */
 #define GST_STAGE_JUMP_THRESHOLD (30 * GST_MSECOND)
 
-/* An error is a buffer's stamp less the time that the frame count gives it. Zeroed, this is new. */
+/* An error is a buffer's timestamp less the time that the frame count gives it. A zeroed
+ * follower is a new one. */
 typedef struct {
   GstClockTimeDiff last_error, earlier_error;
   GstClockTimeDiff mean_error;
@@ -21,5 +22,5 @@ typedef struct {
 gboolean gst_stage_follower_take (GstStageFollower *follower, GstClockTimeDiff error,
     GstClockTime length, gboolean flagged, GstClockTimeDiff *drift);
 
-/* The count starts again from a stamp. */
+/* The count starts again from a timestamp. */
 void gst_stage_follower_restart (GstStageFollower *follower);

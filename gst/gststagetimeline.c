@@ -105,7 +105,7 @@ has_new_segment (const GstStageTimeline *timeline)
   return !gst_segment_is_equal (&timeline->segment, &timeline->next_segment);
 }
 
-/* Audio without stamps carries on after the gap. */
+/* Audio without timestamps carries on after the gap. */
 static void
 skip_gap (GstStageTimeline *timeline, GstEvent *gap)
 {
@@ -122,7 +122,8 @@ skip_gap (GstStageTimeline *timeline, GstEvent *gap)
   gst_stage_follower_restart (&timeline->follower);
 }
 
-/* The output is always stamped, so a segment in bytes, as of a raw file, goes on as one in time. */
+/* The output is always timestamped, so a segment in bytes, as of a raw file, goes on as one in
+ * time. */
 static GstEvent *
 take_segment (GstStageTimeline *timeline, GstEvent *event)
 {
@@ -212,7 +213,7 @@ gst_stage_timeline_follow (GstStageTimeline *timeline, GstBuffer *buffer, guint6
   /* DISCONT means no jump on a new track's first buffer, nor backwards, where all may have it. */
   if (timeline->joining || timeline->in.backwards)
     return is_near;
-  /* With the filters drained there is nothing to be saved by doubting a stamp. */
+  /* With the filters drained there is nothing to be saved by doubting a timestamp. */
   if (!is_near && !holds_audio (timeline))
     return FALSE;
   if (!GST_BUFFER_PTS_IS_VALID (buffer))
@@ -315,7 +316,7 @@ gst_stage_reverse_frames (GstBuffer *writable, gsize frame_bytes)
   gst_buffer_unmap (writable, &map);
 }
 
-/* The drift goes into a buffer's duration, so that each stamp is still the last buffer's end. */
+/* The drift goes into a buffer's duration, so each timestamp is still the last buffer's end. */
 static void
 slew_output (GstStageTimeline *timeline, guint64 frames)
 {
@@ -328,7 +329,7 @@ slew_output (GstStageTimeline *timeline, guint64 frames)
 }
 
 static GstFlowReturn
-stamp_and_push (GstStageTimeline *timeline, GstBuffer *buffer)
+timestamp_and_push (GstStageTimeline *timeline, GstBuffer *buffer)
 {
   GstStageClock *clock = &timeline->out;
   guint64 frames = gst_buffer_get_size (buffer) / timeline->out_frame_bytes;
@@ -402,12 +403,12 @@ gst_stage_timeline_push (GstStageTimeline *timeline, GstBuffer *audio)
     gsize bytes = to_mark * timeline->out_frame_bytes;
     GstBuffer *piece =
         gst_buffer_copy_region (audio, GST_BUFFER_COPY_MEMORY | GST_BUFFER_COPY_DEEP, 0, bytes);
-    flow = combine_flows (flow, stamp_and_push (timeline, piece));
+    flow = combine_flows (flow, timestamp_and_push (timeline, piece));
     gst_buffer_resize (audio, (gssize) bytes, -1);
     frames -= to_mark;
   }
   if (frames > 0)
-    flow = combine_flows (flow, stamp_and_push (timeline, audio));
+    flow = combine_flows (flow, timestamp_and_push (timeline, audio));
   else
     gst_buffer_unref (audio);
   release_due_marks (timeline);

@@ -1,6 +1,6 @@
-/* Time and events across an element's delay. Input stamps decide where a run of audio begins;
- * output stamps are counted from there, and follow upstream's drift; serialized events wait for the
- * audio before them. Everything here runs under the stream lock. */
+/* Time and events across an element's delay. Input timestamps decide where a run of audio begins;
+ * output timestamps are counted from there, and follow upstream's drift; serialized events wait for
+ * the audio before them. Everything here runs under the stream lock. */
 #pragma once
 
 #include <gst/base/gstbasetransform.h>
@@ -50,8 +50,8 @@ void gst_stage_timeline_set_format (GstStageTimeline *timeline, guint rate, gsiz
 /* Takes a serialized event, and sends it on once the audio before it has gone. */
 gboolean gst_stage_timeline_send_event (GstStageTimeline *timeline, GstEvent *event);
 
-/* Once for each buffer: takes in its stamp, and returns whether it carries on from the audio before
- * it. If not, drain before the next step. */
+/* Once for each buffer: takes in its timestamp, and returns whether it carries on from the audio
+ * before it. If not, drain before the next step. */
 gboolean gst_stage_timeline_follow (GstStageTimeline *timeline, GstBuffer *buffer, guint64 frames);
 
 /* Moves the input clock to the buffer; returns whether it got a new anchor. */
@@ -63,7 +63,7 @@ void gst_stage_timeline_count_input (GstStageTimeline *timeline, guint64 frames)
 /* Of a frame counted from the next input frame, but no earlier than the anchor, nor than 0. */
 GstClockTime gst_stage_timeline_stream_time (const GstStageTimeline *timeline, gint64 frames_ahead);
 
-/* Takes audio in processing order, stamps it, and pushes it along with the events now due. */
+/* Takes audio in processing order, timestamps it, and pushes it along with the events now due. */
 GstFlowReturn gst_stage_timeline_push (GstStageTimeline *timeline, GstBuffer *audio);
 
 /* Reverse playback is processed last frame first, which makes it one continuous signal. */

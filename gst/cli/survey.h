@@ -1,4 +1,4 @@
-/* What convert and analyze share of autoupmix's verdict on a whole file. */
+/* What convert and analyze share of the survey of a whole file. */
 #pragma once
 
 #include "dsp/detect/survey.h"

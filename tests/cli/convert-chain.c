@@ -183,7 +183,7 @@ test_presets_for_every_input (void)
   assert_tones_in_place ("preset.wav", "5.1");
 }
 
-/* The verdict on the whole file holds from the first frame, for named elements too. */
+/* The survey of the whole file holds from the first frame, for named elements too. */
 static void
 test_disguised_mono (const void *settings)
 {

@@ -173,7 +173,7 @@ test_late_streams (void)
       " -l mono --format mkv - - 2>&1 > piped.mkv | grep -c 'starts late'");
 }
 
-/* The sound drops out for longer than the muxer waits, and a subtitle is stamped far ahead. */
+/* The sound drops out for longer than the muxer waits, and a subtitle is timestamped far ahead. */
 static void
 test_interleaving (void)
 {

@@ -6,7 +6,7 @@
 
 #define CONVERT "soundstage convert -f -l mono " CONVERT_UNCHANGED
 #define SECONDS_OF "ffprobe -v error -show_entries format=duration -of csv=p=0 "
-/* Its stamps jump by so many seconds after each second of sound. */
+/* Its timestamps jump by so many seconds after each second of sound. */
 #define WITH_GAPS(seconds) " -af 'asetnsamples=800,asetpts=PTS+floor(T)*" #seconds "/TB' "
 
 /* About 4 kB may have 380 seconds of gaps, and 100 kB may have 2,300. */

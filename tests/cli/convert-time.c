@@ -72,7 +72,7 @@ test_mp4_is_gapless (void)
   }
 }
 
-/* From the first picture, for a player that goes by the first stamp of each stream. */
+/* From the first picture, for a player that goes by the first timestamp of each stream. */
 static double
 burst_ms (const char *path)
 {
@@ -124,7 +124,7 @@ test_sync (void)
 
 /* Each of these is done to the packets of a broadcast's sound. */
 static void
-test_stamps (void)
+test_timestamps (void)
 {
   static const struct {
     const char *filter, *path;
@@ -150,10 +150,10 @@ test_stamps (void)
 
 /* Sets a high bit of the time in one packet's header: 2 to the 26th ticks are 12 minutes. */
 static void
-damage_stamp (const char *from, const char *to, char stream_id, guint8 bit)
+damage_timestamp (const char *from, const char *to, char stream_id, guint8 bit)
 {
   enum {
-    STAMP_BITS_29_TO_22 = 10
+    TIMESTAMP_BITS_29_TO_22 = 10
   };
   const char start_code[] = { 0, 0, 1, stream_id };
   g_autofree char *bytes = NULL;
@@ -162,12 +162,12 @@ damage_stamp (const char *from, const char *to, char stream_id, guint8 bit)
   g_assert_true (g_file_get_contents (from, &bytes, &size, NULL));
   char *header = memmem (bytes + size / 3, size / 2, start_code, sizeof start_code);
   g_assert_nonnull (header);
-  header[STAMP_BITS_29_TO_22] ^= (char) bit;
+  header[TIMESTAMP_BITS_29_TO_22] ^= (char) bit;
   g_assert_true (g_file_set_contents (to, bytes, (gssize) size, NULL));
 }
 
 static void
-test_one_damaged_stamp (void)
+test_one_damaged_timestamp (void)
 {
   shell_run (BURST_FILM " -c:v libx264 -bf 0 -c:a mp2 -output_ts_offset 1500 sound.ts");
   double expected_ms = burst_ms ("sound.ts");
@@ -175,7 +175,7 @@ test_one_damaged_stamp (void)
   /* Ahead by 12 minutes, back by 25, and ahead by 100; of the sound, and of the pictures. */
   for (const char *id = "\xc0\xe0"; *id; id++)
     for (const char *bit = "\x10\x20\x80"; *bit; bit++) {
-      damage_stamp ("sound.ts", "wild.ts", *id, (guint8) *bit);
+      damage_timestamp ("sound.ts", "wild.ts", *id, (guint8) *bit);
       shell_run (CONVERT " wild.ts tame.mkv");
       assert_burst_at ("tame.mkv", expected_ms);
       g_assert_cmpfloat (
@@ -184,7 +184,7 @@ test_one_damaged_stamp (void)
     }
 }
 
-/* The second part's stamps start again, and its burst stays with its pictures. */
+/* The second part's timestamps start again, and its burst stays with its pictures. */
 static void
 test_joined_broadcasts (void)
 {
@@ -263,8 +263,8 @@ main (int argc, char **argv)
   g_test_add_func ("/convert/read-as-ffmpeg-does", test_read_as_ffmpeg_does);
   g_test_add_func ("/convert/mp4-is-gapless", test_mp4_is_gapless);
   g_test_add_func ("/convert/sync", test_sync);
-  g_test_add_func ("/convert/stamps", test_stamps);
-  g_test_add_func ("/convert/one-damaged-stamp", test_one_damaged_stamp);
+  g_test_add_func ("/convert/timestamps", test_timestamps);
+  g_test_add_func ("/convert/one-damaged-timestamp", test_one_damaged_timestamp);
   g_test_add_func ("/convert/joined-broadcasts", test_joined_broadcasts);
   g_test_add_func ("/convert/channels-and-rate-change", test_channels_and_rate_change);
   g_test_add_func ("/convert/chained-ogg", test_chained_ogg);

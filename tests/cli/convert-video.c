@@ -48,7 +48,7 @@ test_video_is_untouched (const void *data)
       out);
 }
 
-/* These frame or stamp their packets in other ways, so here it is the pictures that must match,
+/* These frame or time their packets in other ways, so here it is the pictures that must match,
  * and they must come out in order at the frame rate. */
 static void
 test_pictures_of_other_containers (void)

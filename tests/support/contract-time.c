@@ -41,7 +41,7 @@ typedef struct {
   gboolean discont;
 } Run;
 
-/* The buffers in the log form exactly these runs, each stamped from its own frame count. */
+/* The buffers in the log form exactly these runs, each timestamped from its own frame count. */
 static void
 assert_runs (const Rig *rig, const Run *runs, size_t count)
 {
@@ -252,8 +252,8 @@ check_jump (const ContractMode *mode)
       5);
 }
 
-/* Jitter, a stray stamp each way, the burst after a stall, a flag for nothing, and the same caps in
- * other words: none of it shows in the output. */
+/* Jitter, a stray timestamp each way, the burst after a stall, a flag for nothing, and the same
+ * caps in other words: none of it shows in the output. */
 static void
 check_no_jump (const ContractMode *mode)
 {

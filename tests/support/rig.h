@@ -11,7 +11,7 @@ typedef struct {
   GstElement *element;
   GstBus *bus;
   GstAudioInfo in;
-  GstClockTime start; /* rig_push() stamps from here; none for no stamps */
+  GstClockTime start; /* of what rig_push() sends first; none for no timestamps */
   guint64 frames;     /* pushed since then */
   /* All that came out, buffers and events, in order. */
   GPtrArray *log;
@@ -32,13 +32,13 @@ void rig_set_input (Rig *rig, GstAudioFormat format, unsigned rate_hz, unsigned 
 /* The same as F32, for any speakers, or with none for mono. */
 void rig_set_layout (Rig *rig, unsigned rate_hz, guint64 mask);
 
-/* The audio in the input's format, stamped as the next in line. */
+/* The audio in the input's format, timestamped as the next in line. */
 GstBuffer *rig_next_buffer (Rig *rig, const Audio *audio);
 void rig_push (Rig *rig, const Audio *audio, size_t buffer_frames);
 void rig_send (Rig *rig, GstEvent *event);
 /* A segment must follow. */
 void rig_flush (Rig *rig);
-/* Makes rig_push() stamp from a new time. */
+/* Makes rig_push() count its timestamps from a new time. */
 void rig_restart_at (Rig *rig, GstClockTime time);
 
 /* All audio in the log as one signal. The channel count must not have changed. */

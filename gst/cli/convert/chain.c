@@ -167,7 +167,7 @@ cli_chain_knows_source (const CliChain *chain)
 }
 
 bool
-cli_chain_takes_verdict (const CliChain *chain, StageLayout input)
+cli_chain_takes_survey (const CliChain *chain, StageLayout input)
 {
   return !overrides (chain, "assume") &&
       (input.channels > 2 || !(overrides (chain, "detect-mono") || overrides (chain, "source")));
@@ -309,7 +309,7 @@ fit_parts_together (CliChain *chain)
 }
 
 static void
-tell_verdict (GstElement *autoupmix, StageSurveyResult input)
+tell_content (GstElement *autoupmix, StageSurveyResult input)
 {
   int assumed = STAGE_CONTENT_UNKNOWN;
 
@@ -335,7 +335,7 @@ format_of (const CliChain *chain, CliStep step, StageFormat whole)
   return (StageFormat){ whole.rate_hz, of_mono ? STAGE_MONO : STAGE_STEREO, STAGE_STEREO };
 }
 
-/* The verdict on the whole file takes the place of matrix=auto, unless that was asked for. */
+/* The survey of the whole file takes the place of matrix=auto, unless that was asked for. */
 static void
 tell_matrix (CliChain *chain, const CliChainGoal *goal)
 {
@@ -412,7 +412,7 @@ cli_chain_complete (CliChain *chain, const CliChainGoal *goal, GError **error)
             { .number = 1 } }));
   for (guint i = 0; i < chain->settings->len; i++)
     cli_setting_apply (SETTING (chain, i), chain->elements[step_of (SETTING (chain, i))]);
-  tell_verdict (
+  tell_content (
       chain->elements[chain->by_parts ? CLI_STEP_UNMASK : CLI_STEP_AUTOUPMIX], goal->input);
   tell_matrix (chain, goal);
   return true;

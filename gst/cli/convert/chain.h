@@ -27,7 +27,7 @@ typedef struct {
   double preset_ceiling_db;
   bool names_autoupmix; /* in a --set, which turns off what convert adds to its defaults */
   bool by_parts;        /* and not by autoupmix, which alone can follow a change of channels */
-  bool decodes_matrix;  /* all through, by the verdict on the file */
+  bool decodes_matrix;  /* all through, by the survey of the file */
 } CliChain;
 
 typedef struct {
@@ -50,7 +50,7 @@ bool cli_chain_check_preset (const char *preset, GError **error);
 /* Whether the user has told autoupmix what two channels are. */
 bool cli_chain_knows_source (const CliChain *chain);
 /* False where the user has told autoupmix what the input is, or not to look. */
-bool cli_chain_takes_verdict (const CliChain *chain, StageLayout input);
+bool cli_chain_takes_survey (const CliChain *chain, StageLayout input);
 
 /* Whether to make surround of mono or stereo input, where the user has chosen no layout. */
 bool cli_chain_suggests_surround (const CliChain *chain, StageContent input);

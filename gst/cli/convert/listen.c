@@ -78,7 +78,7 @@ listen_to_part (CliConversion *conversion, unsigned p, GPtrArray *surveys, CliPr
 }
 
 static StageSurveyResult
-verdict_unheard (StageLayout layout)
+result_unheard (StageLayout layout)
 {
   return (StageSurveyResult){ .varies = true,
     .content = layout.channels == 1 ? STAGE_CONTENT_MONO
@@ -101,9 +101,9 @@ cli_listen (CliConversion *conversion, GError **error)
 
     sound->goal.input = conversion->parts->file->size >= 0 &&
             sound->widest.channels == sound->first.channels &&
-            cli_chain_takes_verdict (sound->chain, sound->first)
+            cli_chain_takes_survey (sound->chain, sound->first)
         ? stage_survey_result (surveys->pdata[s])
-        : verdict_unheard (sound->widest);
+        : result_unheard (sound->widest);
   }
   return true;
 }

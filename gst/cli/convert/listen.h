@@ -6,5 +6,5 @@
 /* The label of its progress. */
 #define CLI_LISTENING "Listening"
 
-/* Fills in each take's input, and each sound's layouts and the verdict in its goal. */
+/* Fills in each take's input, and each sound's layouts and the survey in its goal. */
 bool cli_listen (CliConversion *conversion, GError **error);

@@ -3,7 +3,7 @@
 
 #include "gst/cli/convert/conversion.h"
 
-/* Before the chain is complete: a flag for Dolby Surround counts for more than the verdict. */
+/* Before the chain is complete: a flag for Dolby Surround counts for more than the survey. */
 void cli_statements_tell_goal (const CliConversion *conversion, CliSound *sound);
 
 /* Once the take has its codec: sets how it is read, and what the new sound states. */

@@ -24,7 +24,7 @@ typedef struct {
 struct CliCopy {
   CliDemuxer *demuxer;
   CliMuxer *muxer;
-  double read_s, last_stamp_s;
+  double read_s, last_timestamp_s;
   unsigned unpaced_packets;
   unsigned slot_count; /* past the demuxer's count, those that are known to start late */
   Slot slots[];
@@ -209,8 +209,8 @@ add_tags (CliCopy *copy, const CliCopyPlan *plan)
   cli_tags_copy (copy->demuxer, copy->muxer, &tags);
 }
 
-/* Subtitles have no steady stamps, and converted sound may have gaps that its reader fills. One
- * stamp far ahead must not hold the rest back, so the earlier of two counts. */
+/* Subtitles have no steady timestamps, and converted sound may have gaps that its reader fills. One
+ * timestamp far ahead must not hold the rest back, so the earlier of two counts. */
 static void
 note_pace (CliCopy *copy, const AVPacket *packet)
 {
@@ -226,9 +226,9 @@ note_pace (CliCopy *copy, const AVPacket *packet)
     return;
   }
 
-  double stamp_s = (double) packet->dts * av_q2d (stream->time_base);
-  copy->read_s = fmin (stamp_s, copy->last_stamp_s);
-  copy->last_stamp_s = stamp_s;
+  double timestamp_s = (double) packet->dts * av_q2d (stream->time_base);
+  copy->read_s = fmin (timestamp_s, copy->last_timestamp_s);
+  copy->last_timestamp_s = timestamp_s;
 }
 
 static bool

@@ -5,8 +5,8 @@
 
 #include "gst/cli/copy/aac-frames.h"
 #include "gst/cli/copy/plain-pcm.h"
-#include "gst/cli/copy/stamps.h"
 #include "gst/cli/copy/subtitles.h"
+#include "gst/cli/copy/timestamps.h"
 #include "gst/cli/media/carriage.h"
 #include "gst/cli/media/packet.h"
 #include "gst/cli/syntax/ambisonics.h"
@@ -23,7 +23,7 @@ struct CliRoute {
   const AVStream *in;
   AVStream *out;
   CliMuxer *muxer;
-  CliStamps *stamps;
+  CliTimestamps *timestamps;
   gint64 origin;   /* in the input's time base */
   gint64 last_dts; /* in the output's */
   unsigned dropped_packets;
@@ -106,7 +106,7 @@ cli_route_new (const CliDemuxer *demuxer, const AVStream *stream, CliMuxer *muxe
   if (!choose_form (route, demuxer, form))
     return NULL;
   route->out = cli_muxer_add_copy (muxer, form);
-  route->stamps = cli_stamps_new (stream, cli_demuxer_is (demuxer, "avi,asf"));
+  route->timestamps = cli_timestamps_new (stream, cli_demuxer_is (demuxer, "avi,asf"));
 
   const AVCodecParameters *codec = route->out->codecpar;
   /* The muxer does that for H.264 and HEVC alone. */
@@ -130,7 +130,7 @@ void
 cli_route_free (CliRoute *route)
 {
   g_queue_clear_full (&route->early_subtitles, cli_packet_destroy);
-  cli_stamps_free (route->stamps);
+  cli_timestamps_free (route->timestamps);
   cli_subtitles_free (route->subtitles);
   g_clear_pointer (&route->aac, cli_aac_frames_free);
   g_clear_pointer (&route->pcm, cli_plain_pcm_free);
@@ -163,7 +163,7 @@ static bool
 write_ready (CliRoute *route, bool at_end, GError **error)
 {
   for (;;) {
-    g_autoptr (AVPacket) packet = cli_stamps_pop (route->stamps, at_end);
+    g_autoptr (AVPacket) packet = cli_timestamps_pop (route->timestamps, at_end);
 
     if (!packet)
       return true;
@@ -209,7 +209,7 @@ cli_route_release (CliRoute *route, double read_s, GError **error)
       time_s (route, next) <= read_s + SUBTITLE_LEAD_S) {
     g_autoptr (AVPacket) due = g_queue_pop_head (&route->early_subtitles);
 
-    cli_stamps_push (route->stamps, due);
+    cli_timestamps_push (route->timestamps, due);
   }
   return write_ready (route, false, error);
 }
@@ -227,7 +227,7 @@ cli_route_take (CliRoute *route, const AVPacket *packet, GError **error)
   else if (route->in->codecpar->codec_type == AVMEDIA_TYPE_SUBTITLE)
     hold_subtitle (route, g_steal_pointer (&own));
   else
-    cli_stamps_push (route->stamps, own);
+    cli_timestamps_push (route->timestamps, own);
   return write_ready (route, false, error);
 }
 

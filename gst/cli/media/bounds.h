@@ -15,7 +15,7 @@ enum {
 
   /* Of all channels together. */
   CLI_MOST_FRAME_SAMPLES = 1 << 24,
-  /* Of decoded sound that waits for the stamps after it. */
+  /* Of decoded sound that waits for the timestamps after it. */
   CLI_MOST_QUEUED_BYTES = 32 << 20,
   CLI_MOST_FILTER_BYTES = 8 << 20,
   /* What is kept of a pipe while its first sound is looked for. */

@@ -4,18 +4,18 @@
 #define LONGEST_GAP_US (G_GINT64_CONSTANT (3600) * G_USEC_PER_SEC)
 /* How far apart the streams of one programme may end. */
 #define RAGGED_END_US (G_GINT64_CONSTANT (10) * G_USEC_PER_SEC)
-/* Far past any real stamp, and far short of an overflow. */
+/* Far past any real timestamp, and far short of an overflow. */
 #define WILDEST_US (G_MAXINT64 / 16)
 
 typedef struct {
-  gint64 offset_us; /* added to the stamps */
+  gint64 offset_us; /* added to the timestamps */
   gint64 next_us;   /* where the next packet is due */
 } Line;
 
 typedef struct {
   bool started;
   Line now;
-  Line before_jump; /* runs on, since the stamps return to it after a few damaged ones */
+  Line before_jump; /* runs on, since the timestamps return to it after a few damaged ones */
 } Track;
 
 struct CliClock {
@@ -41,18 +41,18 @@ microseconds (gint64 ticks, const AVStream *stream)
 }
 
 static gint64
-lateness_us (Line line, gint64 stamp_us)
+lateness_us (Line line, gint64 timestamp_us)
 {
-  return stamp_us + line.offset_us - line.next_us;
+  return timestamp_us + line.offset_us - line.next_us;
 }
 
 static void
-follow_jump (CliClock *clock, Track *track, gint64 stamp_us)
+follow_jump (CliClock *clock, Track *track, gint64 timestamp_us)
 {
   Line left = track->now, of_others = { clock->offset_us, left.next_us };
-  gint64 step_us = lateness_us (left, stamp_us);
+  gint64 step_us = lateness_us (left, timestamp_us);
 
-  if (ABS (lateness_us (track->before_jump, stamp_us)) < JUMP_US) {
+  if (ABS (lateness_us (track->before_jump, timestamp_us)) < JUMP_US) {
     clock->offset_us = track->now.offset_us = track->before_jump.offset_us;
     return;
   }
@@ -60,8 +60,9 @@ follow_jump (CliClock *clock, Track *track, gint64 stamp_us)
   if (step_us > 0 && step_us <= LONGEST_GAP_US)
     return;
   /* Where another stream has crossed this break, its offset keeps the two in step. */
-  if (clock->offset_us == left.offset_us || ABS (lateness_us (of_others, stamp_us)) > RAGGED_END_US)
-    clock->offset_us = left.next_us - stamp_us;
+  if (clock->offset_us == left.offset_us ||
+      ABS (lateness_us (of_others, timestamp_us)) > RAGGED_END_US)
+    clock->offset_us = left.next_us - timestamp_us;
   track->now.offset_us = clock->offset_us;
 }
 
@@ -75,18 +76,18 @@ cli_clock_restamp (CliClock *clock, const AVStream *stream, AVPacket *packet)
   if (!cli_stream_is_audio (stream) && !cli_stream_is_video (stream)) {
     track->now.offset_us = clock->offset_us;
   } else if (packet->dts != AV_NOPTS_VALUE) {
-    gint64 stamp_us = microseconds (packet->dts, stream);
+    gint64 timestamp_us = microseconds (packet->dts, stream);
 
     if (!track->started) {
       bool is_wild =
-          clock->start_us != AV_NOPTS_VALUE && stamp_us - LONGEST_GAP_US > clock->start_us;
-      track->now.next_us = is_wild ? MAX (clock->start_us, -WILDEST_US) : stamp_us;
+          clock->start_us != AV_NOPTS_VALUE && timestamp_us - LONGEST_GAP_US > clock->start_us;
+      track->now.next_us = is_wild ? MAX (clock->start_us, -WILDEST_US) : timestamp_us;
       track->before_jump = track->now;
       track->started = true;
     }
-    if (ABS (lateness_us (track->now, stamp_us)) >= JUMP_US)
-      follow_jump (clock, track, stamp_us);
-    track->now.next_us = stamp_us + track->now.offset_us;
+    if (ABS (lateness_us (track->now, timestamp_us)) >= JUMP_US)
+      follow_jump (clock, track, timestamp_us);
+    track->now.next_us = timestamp_us + track->now.offset_us;
   }
   track->now.next_us += duration_us;
   track->before_jump.next_us += duration_us;

@@ -1,5 +1,5 @@
-/* Puts a file's packets on one timeline. Broadcasts, discs and joined files restart their stamps,
- * and damage gives wild ones: a step back, or one of over an hour ahead, is taken out. */
+/* Puts a file's packets on one timeline. Broadcasts, discs and joined files restart their
+ * timestamps, and damage gives wild ones: a step back, or over an hour ahead, is taken out. */
 #pragma once
 
 #include "gst/cli/media/libav.h"

@@ -7,7 +7,7 @@
 #include "gst/cli/media/skipping.h"
 #include "gst/cli/syntax/headers.h"
 
-/* Stamps jitter, and single ones are damaged, so a step counts only if it lasts this long. */
+/* Timestamps jitter, and single ones are damaged, so a step counts only if it lasts this long. */
 #define LOOKAHEAD_S 0.5
 /* Less than the shortest usual packet, DTS's. */
 #define LEAST_STEP_S 0.008
@@ -25,7 +25,7 @@ enum {
 
 typedef struct {
   AVFrame *frame;
-  double lead_s; /* its stamp, less the length of all that was decoded before it */
+  double lead_s; /* its timestamp, less the length of all that was decoded before it */
   size_t bytes;
   CliStated stated;
 } Queued;
@@ -37,7 +37,7 @@ struct CliDecoder {
   GQueue queue;
   size_t queued_bytes;
   CliHeaders headers;
-  bool follows_stamps, has_exact_stamps;
+  bool follows_timestamps, has_exact_timestamps;
   bool may_have_frames, is_draining, ended;
   bool met_huge_frame, was_dual_mono;
   double decoded_s, given_s;
@@ -85,10 +85,10 @@ cli_decoder_new (CliDemuxer *demuxer, GError **error)
   }
   decoder->demuxer = demuxer;
   decoder->packet = cli_allocated (av_packet_alloc ());
-  /* In other files of sound alone, the stamps are the demuxer's own estimates. */
-  decoder->follows_stamps =
+  /* In other files of sound alone, the timestamps are the demuxer's own estimates. */
+  decoder->follows_timestamps =
       has_company (demuxer) || cli_demuxer_is (demuxer, "mpegts,mpeg,matroska,mov,flv");
-  decoder->has_exact_stamps = parameters->codec_id != AV_CODEC_ID_VORBIS &&
+  decoder->has_exact_timestamps = parameters->codec_id != AV_CODEC_ID_VORBIS &&
       parameters->codec_id != AV_CODEC_ID_PCM_DVD && !cli_demuxer_is (demuxer, "asf,rm");
   decoder->codec = cli_allocated (avcodec_alloc_context3 (codec));
   decoder->codec->pkt_timebase = demuxer->track->time_base;
@@ -135,12 +135,12 @@ length_s (const AVFrame *frame)
   return (double) frame->nb_samples / frame->sample_rate;
 }
 
-/* Of sound with this stamp, if it is the next to be decoded. */
+/* Of sound with this timestamp, if it is the next to be decoded. */
 static double
-lead_of_s (const CliDecoder *decoder, gint64 stamp)
+lead_of_s (const CliDecoder *decoder, gint64 timestamp)
 {
-  return stamp != AV_NOPTS_VALUE && (decoder->follows_stamps || decoder->decoded_s == 0)
-      ? (double) stamp * av_q2d (decoder->demuxer->track->time_base) - decoder->decoded_s
+  return timestamp != AV_NOPTS_VALUE && (decoder->follows_timestamps || decoder->decoded_s == 0)
+      ? (double) timestamp * av_q2d (decoder->demuxer->track->time_base) - decoder->decoded_s
       : decoder->newest_lead_s;
 }
 
@@ -356,8 +356,8 @@ cli_decoder_next (CliDecoder *decoder, CliDecoded *decoded, GError **error)
 
   double step_s = decoder->queue.length < LOOKAHEAD_FRAMES ? 0 : lasting_step_s (decoder);
   g_autofree Queued *next = g_queue_pop_head (&decoder->queue);
-  bool is_sudden =
-      decoder->has_exact_stamps && fabs (next->lead_s - decoder->previous_lead_s) > LEAST_STEP_S;
+  bool is_sudden = decoder->has_exact_timestamps &&
+      fabs (next->lead_s - decoder->previous_lead_s) > LEAST_STEP_S;
 
   if (is_sudden || fabs (step_s) > MOST_DRIFT_S) {
     decoder->honoured_lead_s += step_s;

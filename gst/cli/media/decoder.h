@@ -1,4 +1,4 @@
-/* Decodes a demuxer's track, and tells where sound is missing or doubled by its stamps. */
+/* Decodes a demuxer's track, and tells where sound is missing or doubled by its timestamps. */
 #pragma once
 
 #include "gst/cli/media/demuxer.h"

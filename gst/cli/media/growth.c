@@ -24,6 +24,6 @@ cli_growth_add (double *made_up_s, const CliDemuxer *demuxer, const AVFrame *fra
   return *made_up_s <= limit_s ||
       cli_fail_on (error, CLI_EXIT_INPUT, demuxer->file->name,
           "%s at least %.0f seconds at %d Hz, and the limit for %" G_GINT64_FORMAT " bytes is %.0f",
-          gap_s > 0 ? "its stamps leave gaps of" : "its few bytes stand for", *made_up_s / weight,
-          rate_hz, bytes, limit_s / weight);
+          gap_s > 0 ? "its timestamps leave gaps of" : "its few bytes stand for",
+          *made_up_s / weight, rate_hz, bytes, limit_s / weight);
 }

@@ -38,7 +38,7 @@ bool cli_format_takes (const CliFormat *format, const AVStream *stream);
 
 /* Into a pipe, the header waits for AAC that brings its own with its first packet. */
 bool cli_muxer_start (CliMuxer *muxer, GError **error);
-/* Empties the packet, whose stamps count in `time_base`. Any thread may call it. */
+/* Empties the packet, whose timestamps count in `time_base`. Any thread may call it. */
 bool cli_muxer_write (
     CliMuxer *muxer, AVStream *stream, AVPacket *packet, AVRational time_base, GError **error);
 bool cli_muxer_finish (CliMuxer *muxer, GError **error);

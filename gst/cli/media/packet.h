@@ -10,7 +10,7 @@ cli_packet_destroy (void *packet)
   cli_av_packet_free (packet);
 }
 
-/* The packet becomes `head` and then `tail`, either of which may lie in it. Its stamps stay. */
+/* The packet becomes `head` and then `tail`, either of which may lie in it. Its timestamps stay. */
 static inline void
 cli_packet_set (
     AVPacket *packet, const guint8 *head, size_t head_size, const guint8 *tail, size_t tail_size)
