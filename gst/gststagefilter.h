@@ -1,5 +1,5 @@
-/* The base class of every element. It owns all stream handling (docs/streams.md), so an element is
- * only its caps and its algorithm. */
+/* The base class of every element. It answers for the properties, caps, events and queries, and its
+ * runner for the audio (docs/streams.md). So an element is only its caps and its algorithm. */
 #pragma once
 
 #include <gst/base/gstbasetransform.h>

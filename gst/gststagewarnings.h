@@ -1,9 +1,7 @@
 /* Tells the user, once in a run, of each setting that does nothing and of the algorithm's hints. */
 #pragma once
 
-#include <gst/base/gstbasetransform.h>
-
-#include "dsp/settings/settings.h"
+#include "gst/gststagefilter.h"
 
 /* Zeroed, it has said nothing. */
 typedef struct {
@@ -11,7 +9,7 @@ typedef struct {
   const gchar *hint;
 } GstStageWarnings;
 
-void gst_stage_warn_of_idle (GstStageWarnings *warnings, GstBaseTransform *element,
+void gst_stage_warn_of_idle (GstStageWarnings *warnings, GstStageFilter *element,
     const StageSettings *settings, guint64 which, StageFormat format);
 void gst_stage_warn_of_input (
-    GstStageWarnings *warnings, GstBaseTransform *element, const gchar *hint);
+    GstStageWarnings *warnings, GstStageFilter *element, const gchar *hint);

@@ -35,6 +35,7 @@ plugin_sources = shared_sources + files(
   'gststagelatency.c',
   'gststagepresets.c',
   'gststagereports.c',
+  'gststagerunner.c',
   'gststagetimeline.c',
   'gststagewarnings.c',
   'gstupmix5.c',
