@@ -142,6 +142,8 @@ test_refusals (void)
       "soundstage convert --gapless -o none album slow.wav");
   assert_fails (BAD_INPUT, "album/1.wav: another file of its album has failed",
       "soundstage convert --gapless -o none album cut.wav");
+  assert_fails (BAD_INPUT, "a: another file of its album has failed",
+      "cp whole.wav a && soundstage convert --gapless -o none a cut.wav");
   assert_fails (USAGE, "--gapless takes one track of each file",
       "soundstage convert --gapless -t all -o none two.mka");
   shell_run (

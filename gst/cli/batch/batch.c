@@ -97,12 +97,20 @@ take_news (void *data, unsigned job, const CliNews *news)
   }
 }
 
+static bool
+is_about (const char *reason, const char *path)
+{
+  g_autofree char *name = g_filename_display_name (path), *start = g_strconcat (name, ": ", NULL);
+
+  return reason && g_str_has_prefix (reason, start);
+}
+
 /* Not every error starts with the input's name. */
 static void
 fail_item (const CliOptions *options, CliItem *item, CliExit code, const char *reason)
 {
   g_autofree char *name = g_filename_display_name (item->input);
-  bool is_named = !options->output_dir || g_str_has_prefix (reason, name);
+  bool is_named = !options->output_dir || is_about (reason, item->input);
   char *whole = is_named ? g_strdup (reason) : g_strconcat (name, ": ", reason, NULL);
 
   g_free (item->reason);
@@ -156,14 +164,6 @@ state_of_success (const CliOptions *options, const CliItem *item)
   if (item->is_done)
     return CLI_ITEM_EXISTS;
   return options->dry_run ? CLI_ITEM_PLANNED : is_copied ? CLI_ITEM_COPIED : CLI_ITEM_CONVERTED;
-}
-
-static bool
-is_about (const char *reason, const char *path)
-{
-  g_autofree char *name = g_filename_display_name (path), *start = g_strconcat (name, ": ", NULL);
-
-  return reason && g_str_has_prefix (reason, start);
 }
 
 static void
