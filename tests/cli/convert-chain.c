@@ -1,5 +1,4 @@
 /* Which elements convert uses, and with what settings. */
-#include "tests/support/enhance-figures.h"
 #include "tests/support/measure.h"
 #include "tests/support/media.h"
 #include "tests/support/recordings.h"

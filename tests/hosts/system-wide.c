@@ -1,7 +1,6 @@
 /* examples/system-wide.sh on servers of the test's own, with null sinks for speakers. */
 #include "tests/hosts/sound-server.h"
 #include "tests/hosts/tones.h"
-#include "tests/support/recordings.h"
 #include "tests/support/rig.h"
 #include "tests/support/shell.h"
 
