@@ -264,6 +264,23 @@ test_silence (void)
       "[null]");
 }
 
+/* Each key of a released version stays, with its type and, within rounding, its value. A new voice
+ * model may change the dialogue's figures. */
+static void
+test_report_of_version_1 (void)
+{
+  shell_run (FFMPEG_COMMAND " -f lavfi -i anoisesrc=d=4:c=pink:a=0.5:seed=1 -f lavfi"
+                            " -i anoisesrc=d=4:c=pink:a=0.2:seed=2"
+                            " -filter_complex 'amerge,pan=stereo|c0=c0|c1=0.5*c0+c1' noise.wav");
+  analyze_file ("noise.wav");
+  assert_prints ("[]",
+      "jq -c --slurpfile old \"$G_TEST_SRCDIR/data/analyze-report-v1.json\" '. as $new | [$old[0]"
+      " | tostream | select(length == 2) | . as [$path, $was] | ($new | getpath($path)) as $is"
+      " | select(($new | getpath($path[:-1]) | has($path[-1])) and ($is == $was"
+      " or ($path[0] | test(\"^dialogue\")) or ([$is, $was | type] == [\"number\", \"number\"]"
+      " and ($is - $was | fabs) < 0.011 + ($was | fabs) / 200)) | not) | $path]' report.json");
+}
+
 static void
 test_text (void)
 {
@@ -381,6 +398,7 @@ main (int argc, char **argv)
   g_test_add_func ("/analyze/disguises", test_disguises);
   g_test_add_func ("/analyze/format-changes", test_format_changes);
   g_test_add_func ("/analyze/silence", test_silence);
+  g_test_add_func ("/analyze/report-of-version-1", test_report_of_version_1);
   g_test_add_func ("/analyze/text", test_text);
   g_test_add_func ("/analyze/odd-name", test_odd_name);
   g_test_add_func ("/analyze/failures", test_failures);

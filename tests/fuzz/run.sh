@@ -7,7 +7,7 @@ cd "$(dirname "$0")/../.."
 build='build-fuzz'
 target=${2:-gguf}
 seeds=tests/data
-[ "$target" = gguf ] || seeds=tests/data/presets-0.2.0
+[ "$target" = gguf ] || seeds=tests/data/presets-0.3.0
 
 [ -f $build/build.ninja ] || CC=clang meson setup $build -Doptimization=1 -Db_lundef=false \
   -Db_sanitize=address,undefined -Dc_args='-fsanitize=fuzzer-no-link -fno-sanitize-recover=all'

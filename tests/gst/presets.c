@@ -10,18 +10,22 @@
 typedef struct {
   const char *name;
   unsigned in_channels;
+  size_t first_release;
 } Subject;
 
+/* Folders in tests/data: each release's shipped presets, and one that it saved. */
+static const char *const releases[] = { "presets-0.1.0", "presets-0.2.0", "presets-0.3.0" };
+
 static const Subject subjects[] = {
-  { "m2sfilter", 1 },
-  { "psdecode", 1 },
-  { "spatialenhance", 2 },
-  { "upmix5", 2 },
-  { "autoupmix", 2 },
+  { "m2sfilter", 1, 0 },
+  { "psdecode", 1, 0 },
+  { "spatialenhance", 2, 0 },
+  { "upmix5", 2, 0 },
+  { "autoupmix", 2, 0 },
 };
 
-static const Subject binaural = { "binaural", 2 }; /* not in 0.1.0 */
-static const Subject leveller = { "leveller", 2 }; /* nor in 0.2.0 */
+static const Subject binaural = { "binaural", 2, 1 };
+static const Subject leveller = { "leveller", 2, 2 };
 
 /* GLib and GStreamer are the independent readers. */
 static void
@@ -39,7 +43,10 @@ assert_preset_applied (GstElement *element, GKeyFile *file, const char *preset)
     g_auto (GValue) actual = G_VALUE_INIT;
 
     g_assert_nonnull (spec);
-    g_assert_true (gst_value_deserialize (g_value_init (&written, spec->value_type), text));
+    /* An empty path is an unset one. */
+    g_value_init (&written, spec->value_type);
+    g_assert_true (
+        *text ? gst_value_deserialize (&written, text) : G_VALUE_HOLDS_STRING (&written));
     g_object_get_property (G_OBJECT (element), *key, &actual);
     g_assert_cmpint (g_param_values_cmp (spec, &actual, &written), ==, 0);
   }
@@ -60,7 +67,10 @@ check_presets (const Subject *subject, const char *folder)
   g_assert_cmpstr (groups[0], ==, "_presets_");
   rig_set_input (rig, GST_AUDIO_FORMAT_F32, noise->rate_hz, noise->channels);
   for (char **preset = groups + 1; *preset; preset++) {
-    if (g_key_file_has_key (file, *preset, "hrtf", NULL))
+    g_autofree char *head = g_key_file_get_value (file, *preset, "hrtf", NULL);
+
+    /* That file is on its user's machine. */
+    if (head && *head)
       continue;
     g_assert_true (gst_preset_load_preset (GST_PRESET (rig->element), *preset));
     assert_preset_applied (rig->element, file, *preset);
@@ -139,13 +149,12 @@ install_stored (const char *release, const char *name)
 static void
 test_saved_by_releases (gconstpointer data)
 {
-  static const char *const releases[] = { "presets-0.1.0", "presets-0.2.0" };
   const Subject *subject = data;
   g_autoptr (Rig) rig = rig_new (subject->name, NULL);
   g_autofree char *name = g_strconcat (G_OBJECT_TYPE_NAME (rig->element), ".prs", NULL);
   g_autofree char *folder = own_folder ();
 
-  for (size_t i = subject == &binaural; i < G_N_ELEMENTS (releases); i++) {
+  for (size_t i = subject->first_release; i < G_N_ELEMENTS (releases); i++) {
     install_stored (releases[i], name);
     g_autoptr (GKeyFile) file = check_presets (subject, folder);
     g_assert_true (g_key_file_has_group (file, "saved"));
@@ -316,6 +325,7 @@ main (int argc, char **argv)
     g_test_add_data_func (saved, &subjects[i], test_saved_by_releases);
   }
   g_test_add_data_func ("/presets/shipped/leveller", &leveller, test_shipped);
+  g_test_add_data_func ("/presets/saved-by-releases/leveller", &leveller, test_saved_by_releases);
   if (stage_binaural_available ()) {
     g_test_add_data_func ("/presets/shipped/binaural", &binaural, test_shipped);
     g_test_add_data_func ("/presets/saved-by-releases/binaural", &binaural, test_saved_by_releases);
