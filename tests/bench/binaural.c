@@ -36,11 +36,13 @@ print_music (void)
     { "FFmpeg `surround` into `sofalizer`", FFMPEG_SURROUND "," FFMPEG_SOFALIZER },
   };
 
-  table_begin ("Headphones: music", "Renderer | Loudness (LU) | Colour (dB) | Worst piece (dB)");
+  table_begin ("Headphones: music",
+      "Renderer | Loudness (LU) | At the best gain | Colour (dB) | Worst piece (dB) | "
+      "With the best equaliser");
   for (size_t i = 0; i < G_N_ELEMENTS (renderers); i++) {
     BinauralFidelity found = binaural_fidelity (renderers[i].description);
-    table_row ("%s | %.2f | %.2f | %.2f", renderers[i].name, found.loudness_lu, found.colour_db,
-        found.piece_colour_db);
+    table_row ("%s | %.2f | %.2f | %.2f | %.2f | %.2f", renderers[i].name, found.loudness_lu,
+        found.matched_loudness_lu, found.colour_db, found.piece_colour_db, found.matched_colour_db);
   }
 }
 

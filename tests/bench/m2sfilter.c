@@ -1,6 +1,5 @@
 /* m2sfilter's quality beside FFmpeg's ways of making stereo from mono. */
 #include "tests/bench/bench.h"
-#include "tests/support/loudness.h"
 #include "tests/support/m2s-figures.h"
 #include "tests/support/measure.h"
 #include "tests/support/recordings.h"
@@ -18,7 +17,7 @@ static const struct {
   { "m2sfilter fir", "m2sfilter method=fir", FALSE },
   { "m2sfilter dnn", "m2sfilter method=dnn", FALSE },
   { "FFmpeg `adecorrelate`", "adecorrelate=seed=1", TRUE },
-  { "FFmpeg `haas`", "haas", TRUE },
+  { "FFmpeg `haas`, with equal delays", FFMPEG_HAAS, TRUE },
 };
 
 static Audio *
@@ -43,12 +42,12 @@ print_quality (void)
     g_autoptr (Audio) out = widen (i, pink);
     g_autoptr (Audio) downmix = audio_downmix (out, 0.5, 0.5);
     g_autoptr (Audio) spoken = widen (i, speech);
+    g_autofree char *loudness = m2s_loudness_cell (speech, spoken, candidates[i].in_ffmpeg);
 
-    table_row ("%s | %.0f | %.2f | %.2f | %+.2f | %.2f | %.2f | %+.2f", candidates[i].name,
+    table_row ("%s | %.0f | %.2f | %.2f | %+.2f | %.2f | %.2f | %s", candidates[i].name,
         m2s_downmix_error_db (pink, out, 0.5), measure_colour_db (pink, downmix),
         measure_colour_db (pink, out), measure_balance_db (out), measure_stereo_icc (out),
-        measure_stereo_icc (spoken),
-        measure_loudness_lufs (spoken, 0) - measure_loudness_lufs (speech, 0));
+        measure_stereo_icc (spoken), loudness);
   }
 }
 

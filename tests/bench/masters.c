@@ -19,7 +19,7 @@ static const struct {
   { "the same, `matrix=off`", "autoupmix matrix=off" },
   { "the same, `engine=filterbank`", "autoupmix engine=filterbank" },
   { "FFmpeg `surround`", FFMPEG_SURROUND },
-  { "the same, `allx=4:ally=1`", FFMPEG_TUNED_SURROUND },
+  { "the same, fitted to the masters", FFMPEG_FITTED_SURROUND },
   { "plain stereo", "pan=5.0|FL=FL|FR=FR" },
 };
 

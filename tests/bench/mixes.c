@@ -1,6 +1,7 @@
 /* Where finished mixes go, at their own level and with the limiter at work. */
 #include "tests/bench/bench.h"
 #include "tests/bench/pieces.h"
+#include "tests/support/loudness-figures.h"
 #include "tests/support/upmix-figures.h"
 #include "tests/support/upmix-placement.h"
 
@@ -12,7 +13,7 @@ static const struct {
   { "`autoupmix`", "autoupmix" },
   { "`upmix5`", "upmix5" },
   { "FFmpeg `surround`", FFMPEG_SURROUND },
-  { "the same, `allx=4:ally=1`", FFMPEG_TUNED_SURROUND },
+  { "the same, fitted to the masters", FFMPEG_FITTED_SURROUND },
 };
 
 typedef struct {
@@ -54,11 +55,13 @@ bench_mixes (void)
   pieces_for_each (PIECE_S, score_piece, &scores);
   g_autofree char *title = g_strdup_printf ("%u mixes at their own level", rows->center.count);
   table_begin (title,
-      "Upmixer | In the centre (%) | Front pair's correlation | Surrounds (dB) | Loudness (LU)");
+      "Upmixer | In the centre (%) | Front pair's correlation | Surrounds (dB) | Loudness (LU) | "
+      "At the best gain");
   for (size_t i = 0; i < G_N_ELEMENTS (upmixers); i++)
-    table_row ("%s | %s | %s | %s | %s", upmixers[i].name, tally_text (&rows[i].center, 0).text,
-        tally_text (&rows[i].correlation, 2).text, tally_text (&rows[i].surrounds, 1).text,
-        tally_text (&rows[i].loudness, 2).text);
+    table_row ("%s | %s | %s | %s | %s | %.2f", upmixers[i].name,
+        tally_text (&rows[i].center, 0).text, tally_text (&rows[i].correlation, 2).text,
+        tally_text (&rows[i].surrounds, 1).text, tally_text (&rows[i].loudness, 2).text,
+        loudness_matched_lu ((LoudnessChanges){ rows[i].loudness.least, rows[i].loudness.most }));
   table_begin ("Taken for matrix-encoded", "Mixes | Share of the time (%)");
   table_row ("%u | %s", scores.ever_matrix, tally_text (&scores.matrix_percent, 1).text);
 }

@@ -4,7 +4,6 @@
 #include "dsp/ps/index-builder.h"
 #include "tests/bench/bench.h"
 #include "tests/bench/cost.h"
-#include "tests/support/loudness.h"
 #include "tests/support/m2s-figures.h"
 #include "tests/support/measure.h"
 #include "tests/support/ps-figures.h"
@@ -23,7 +22,7 @@ print_quality (const Audio *mono)
 {
   static const char *const elements[] = { "psdecode", "psdecode mono-compatible=true",
     "psdecode generator=decorr" };
-  static const char *const peers[] = { "adecorrelate=seed=1", "haas" };
+  static const char *const peers[] = { "adecorrelate=seed=1", FFMPEG_HAAS };
   g_autoptr (Audio) copied = audio_pan (mono, 1, 1);
 
   table_begin ("Parametric stereo on held-out music",
@@ -34,10 +33,10 @@ print_quality (const Audio *mono)
     const char *filter = ours ? elements[i] : peers[i - G_N_ELEMENTS (elements)];
     g_autoptr (Audio) out = ours ? render (filter, NULL, mono) : ffmpeg_filter (copied, filter);
     g_autoptr (Audio) downmix = audio_downmix (out, 0.5, 0.5);
+    g_autofree char *loudness = m2s_loudness_cell (mono, out, !ours);
 
-    table_row ("%s`%s` | %+.2f | %.2f | %.0f | %.2f | %+.2f | %.2f", ours ? "" : "FFmpeg ", filter,
-        measure_loudness_lufs (out, 0) - measure_loudness_lufs (mono, 0),
-        measure_colour_db (mono, out), m2s_downmix_error_db (mono, out, 0.5),
+    table_row ("%s`%s` | %s | %.2f | %.0f | %.2f | %+.2f | %.2f", ours ? "" : "FFmpeg ", filter,
+        loudness, measure_colour_db (mono, out), m2s_downmix_error_db (mono, out, 0.5),
         measure_colour_db (mono, downmix), measure_balance_db (out), measure_stereo_icc (out));
   }
 }

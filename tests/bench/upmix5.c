@@ -25,7 +25,8 @@ static const struct {
   { "`autoupmix assume=stereo`", "autoupmix assume=stereo" },
   { "a passive matrix", PASSIVE_MATRIX },
   { "FFmpeg `surround`", FFMPEG_SURROUND },
-  { "the same, `allx=4:ally=1`", FFMPEG_TUNED_SURROUND },
+  { "the same, fitted to the masters", FFMPEG_FITTED_SURROUND },
+  { "the same, `allx=4:ally=1`", FFMPEG_NARROW_SURROUND },
 };
 
 /* Beyond this, a ratio shows only rounding or digital silence. */
@@ -76,9 +77,9 @@ print_fidelity (const char *name, const char *description)
 {
   UpmixFidelity fidelity = upmix_fidelity (description);
 
-  table_row ("%s | %.2f | %.2f | %.2f | %.2f | %s", name, fidelity.loudness_lu, fidelity.colour_db,
-      fidelity.fold_down_db, upmix_musical_noise (description),
-      db_cell (upmix_pre_echo_db (description)).text);
+  table_row ("%s | %.2f | %.2f | %.2f | %.2f | %.2f | %s", name, fidelity.loudness_lu,
+      fidelity.matched_loudness_lu, fidelity.colour_db, fidelity.fold_down_db,
+      upmix_musical_noise (description), db_cell (upmix_pre_echo_db (description)).text);
 }
 
 static void
@@ -106,7 +107,8 @@ bench_upmix5 (void)
       "Upmixer | Centre (dB) | Hard pan (dB) | Dialogue leak (dB) | Two sources (dB)",
       print_separation);
   print_table ("Upmix: fidelity",
-      "Upmixer | Loudness (LU) | Colour (dB) | Fold-down (dB) | Musical noise | Pre-echo (dB)",
+      "Upmixer | Loudness (LU) | At the best gain | Colour (dB) | Fold-down (dB) | Musical noise | "
+      "Pre-echo (dB)",
       print_fidelity);
   print_table ("Upmix: rears", "Upmixer | Share (dB) | ICC | Balance (dB)", print_rears);
 }

@@ -11,18 +11,17 @@
 #include "tests/support/measure.h"
 #include "tests/support/recordings.h"
 #include "tests/support/rig.h"
+#include "tests/support/upmix-figures.h"
 #include "tests/support/voice-figures.h"
 
-#define SURROUND "surround=chl_out=5.0:lfe=0"
 #define PIECE_S 30
 #define COST_S 60
 #define LIFT_DB 6
+/* The limiter would hide a lift of loud music. */
+#define PLAIN "autoupmix layout=stereo limit=false"
+#define LIFTED PLAIN " voice-gain=" G_STRINGIFY (LIFT_DB)
 
 enum {
-  CENTER = 2,
-  /* FFmpeg's filters do not make up for their delay, which is a multiple of this. */
-  DELAY_STEP = 256,
-  LONGEST_DELAY = 8192,
   COST_RUNS = 5,
 };
 
@@ -30,12 +29,13 @@ static const struct {
   const char *name, *filter;
   gboolean in_ffmpeg;
 } candidates[] = {
+  { "`autoupmix`", "autoupmix", FALSE },
   { "`upmix5 engine=spectral center=0 voice-anchor=true`",
       "upmix5 engine=spectral center=0 voice-anchor=true", FALSE },
   { "`upmix5 engine=spectral`", "upmix5 engine=spectral", FALSE },
   { "FFmpeg `dialoguenhance=original=0:enhance=3`", "dialoguenhance=original=0:enhance=3", TRUE },
-  { "FFmpeg `surround`", SURROUND, TRUE },
-  { "the same, `allx=4:ally=1`", SURROUND ":allx=4:ally=1", TRUE },
+  { "FFmpeg `surround`", FFMPEG_SURROUND, TRUE },
+  { "the same, `fcx=15:fcy=4`", FFMPEG_SURROUND ":fcx=15:fcy=4", TRUE }, /* the best found */
 };
 
 typedef struct {
@@ -55,37 +55,30 @@ score_centres (Figures *figures, const VoiceScene *scene)
 {
   for (size_t i = 0; i < G_N_ELEMENTS (candidates); i++) {
     g_autoptr (Audio) out = candidates[i].in_ffmpeg
-        ? ffmpeg_filter (scene->mix, candidates[i].filter)
-        : render (candidates[i].filter, NULL, scene->mix);
-    size_t frames = MIN (out->frames, scene->mix->frames) - LONGEST_DELAY;
-    const float *best = NULL;
-    double best_db = -INFINITY;
+        ? upmix_by_peer (scene->mix, candidates[i].filter)
+        : upmix_render (candidates[i].filter, scene->mix);
 
-    for (size_t delay = 0; delay <= (candidates[i].in_ffmpeg ? LONGEST_DELAY : 0);
-         delay += DELAY_STEP) {
-      double db = voice_sdr_db (scene, out->planes[CENTER] + delay, frames);
-      if (db > best_db) {
-        best_db = db;
-        best = out->planes[CENTER] + delay;
-      }
-    }
-    tally_add (&figures->sdr[i], best_db);
-    tally_add (&figures->sibilants[i], voice_sibilants_db (scene, best, frames));
+    tally_add (&figures->sdr[i], voice_sdr_db (scene, out->planes[CENTER], out->frames));
+    tally_add (
+        &figures->sibilants[i], voice_sibilants_db (scene, out->planes[CENTER], out->frames));
   }
 }
 
+/* Mono goes in as one channel, so it is widened as a user's would be. Widening adds loudness, so
+ * the music alone is held against the same element with no voice-gain. */
 static void
 score_lift (Figures *figures, const Audio *music, gboolean in_stereo)
 {
   g_autoptr (Audio) mid = audio_downmix (music, 0.5, 0.5), copied = audio_pan (mid, 1, 1);
-  const Audio *alone = in_stereo ? music : copied;
-  g_autoptr (VoiceScene) scene = voice_scene_new (figures->speech, alone);
-  g_autoptr (Audio) lifted = voice_render_lift (scene->mix, STAGE_FRONT_PAIR, LIFT_DB);
-  g_autoptr (Audio) changed = voice_render_lift (alone, STAGE_FRONT_PAIR, LIFT_DB);
+  g_autoptr (VoiceScene) scene = voice_scene_new (figures->speech, in_stereo ? music : copied);
+  g_autoptr (Audio) mono_mix = audio_downmix (scene->mix, 0.5, 0.5);
+  const Audio *mix = in_stereo ? scene->mix : mono_mix, *alone = in_stereo ? music : mid;
+  g_autoptr (Audio) lifted = render (LIFTED, NULL, mix);
+  g_autoptr (Audio) plain = render (PLAIN, NULL, alone), changed = render (LIFTED, NULL, alone);
 
   tally_add (&figures->lift[in_stereo], voice_lift_db (scene, lifted));
   tally_add (&figures->alone[in_stereo],
-      measure_loudness_lufs (changed, 0) - measure_loudness_lufs (alone, 0));
+      measure_loudness_lufs (changed, 0) - measure_loudness_lufs (plain, 0));
 }
 
 static void
@@ -148,7 +141,7 @@ print_cost (void)
 {
   static const StageFraming framings[] = { { 4096, 1024, 2, 0 }, { 2048, 512, 1, 0 } };
   g_autoptr (Audio) music = recording_music (0, COST_S);
-  double surround_ms = cost_in_ffmpeg_ms (SURROUND, music);
+  double surround_ms = cost_in_ffmpeg_ms (FFMPEG_SURROUND, music);
 
   table_begin ("The mask", "Points | Channels | CPU (ms per s) | Share of `surround` | Heap (MB)");
   for (size_t i = 0; i < G_N_ELEMENTS (framings); i++) {

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "dsp/binaural/binaural.h"
+#include "tests/support/loudness-figures.h"
 #include "tests/support/loudness.h"
 #include "tests/support/measure.h"
 #include "tests/support/recordings.h"
@@ -176,7 +177,8 @@ binaural_error (const SofaFile *file, unsigned rate_hz, guint64 mask)
 BinauralFidelity
 binaural_fidelity (const char *description)
 {
-  double response_db[THIRD_OCTAVES] = { 0 };
+  double pieces_db[MUSIC_PIECES][THIRD_OCTAVES] = { { 0 } }, mean_db[THIRD_OCTAVES] = { 0 };
+  LoudnessChanges changes = NO_LOUDNESS_CHANGES;
   BinauralFidelity found = { 0 };
 
   for (unsigned piece = 0; piece < MUSIC_PIECES; piece++) {
@@ -186,10 +188,19 @@ binaural_fidelity (const char *description)
     double change_lu = measure_loudness_lufs (out, 0) - measure_loudness_lufs (in, 0);
 
     g_assert_cmpuint (out->channels, ==, 2);
-    found.loudness_lu = MAX (found.loudness_lu, fabs (change_lu));
-    found.piece_colour_db = MAX (found.piece_colour_db, measure_colour_db (in, out));
-    measure_add_response (response_db, in, out, 1.0 / MUSIC_PIECES);
+    loudness_changes_add (&changes, change_lu);
+    measure_add_response (pieces_db[piece], in, out, 1);
+    for (int band = 0; band < THIRD_OCTAVES; band++)
+      mean_db[band] += pieces_db[piece][band] / MUSIC_PIECES;
   }
-  found.colour_db = measure_ripple_db (response_db);
+  for (unsigned piece = 0; piece < MUSIC_PIECES; piece++) {
+    found.piece_colour_db = MAX (found.piece_colour_db, measure_ripple_db (pieces_db[piece]));
+    for (int band = 0; band < THIRD_OCTAVES; band++)
+      pieces_db[piece][band] -= mean_db[band];
+    found.matched_colour_db = MAX (found.matched_colour_db, measure_ripple_db (pieces_db[piece]));
+  }
+  found.loudness_lu = loudness_worst_lu (changes);
+  found.matched_loudness_lu = loudness_matched_lu (changes);
+  found.colour_db = measure_ripple_db (mean_db);
   return found;
 }

@@ -1,4 +1,4 @@
-/* The measures of docs/binaural.md. */
+/* The measures of headphone rendering (docs/measurements.md). */
 #pragma once
 
 #include "tests/support/rig.h"
@@ -39,13 +39,15 @@ void binaural_compare (EarError *worst, EarDifferences ours, EarDifferences expe
 double binaural_ratio_error_db (const Audio *ears, const Audio *reference);
 
 /* Of `binaural room=0` with the default head against its file, over the speakers of a layout. One
- * that stands between two measurements is held against their mean. */
+ * that stands between two measurements is held against their mean. In a few other directions, such
+ * as 55 degrees, one band is up to 2 dB off: see binaural_ratio_error_db(). */
 EarError binaural_error (const SofaFile *file, unsigned rate_hz, guint64 mask);
 
 typedef struct {
-  double loudness_lu;     /* the worst piece */
-  double colour_db;       /* of the mean response */
-  double piece_colour_db; /* the worst piece */
+  double loudness_lu, matched_loudness_lu; /* see loudness-figures.h */
+  double colour_db;                        /* of the mean response */
+  double piece_colour_db;                  /* the worst piece */
+  double matched_colour_db; /* the same after a fixed equaliser that makes the mean response flat */
 } BinauralFidelity;
 
 /* Stereo music at its own level, through an element, or through FFmpeg where a filter graph with

@@ -60,19 +60,25 @@ enhance_downmix_colour_db (EnhanceHost host, const char *description)
       downmix_colour_db (host, description, 0));
 }
 
-double
-enhance_loudness_shift_lu (EnhanceHost host, const char *description)
+LoudnessChanges
+enhance_loudness_changes (EnhanceHost host, const char *description)
 {
-  double worst = 0;
+  LoudnessChanges changes = NO_LOUDNESS_CHANGES;
 
   for (unsigned piece = 0; piece < MUSIC_PIECES; piece++) {
     g_autoptr (Audio) in = recording_music (piece, MUSIC_S);
     g_autoptr (Audio) out = host (in, description);
     double shift = measure_loudness_lufs (out, 0) - measure_loudness_lufs (in, 0);
     g_assert_true (isfinite (shift));
-    worst = MAX (worst, fabs (shift));
+    loudness_changes_add (&changes, shift);
   }
-  return worst;
+  return changes;
+}
+
+double
+enhance_loudness_shift_lu (EnhanceHost host, const char *description)
+{
+  return loudness_worst_lu (enhance_loudness_changes (host, description));
 }
 
 double

@@ -1,5 +1,6 @@
 #include "tests/support/m2s-figures.h"
 
+#include "tests/support/loudness.h"
 #include "tests/support/measure.h"
 
 double
@@ -7,6 +8,15 @@ m2s_downmix_error_db (const Audio *mono, const Audio *stereo, double gain)
 {
   g_autoptr (Audio) downmix = audio_downmix (stereo, gain, gain);
   return measure_error_db (downmix, mono);
+}
+
+char *
+m2s_loudness_cell (const Audio *mono, const Audio *stereo, gboolean of_peer)
+{
+  if (of_peer)
+    return g_strdup ("-");
+  return g_strdup_printf (
+      "%+.2f", measure_loudness_lufs (stereo, 0) - measure_loudness_lufs (mono, 0));
 }
 
 double

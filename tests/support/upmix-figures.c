@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "dsp/blocks/hann-fft.h"
+#include "tests/support/loudness-figures.h"
 #include "tests/support/loudness.h"
 #include "tests/support/measure.h"
 #include "tests/support/recordings.h"
@@ -44,6 +45,45 @@ delivered (const char *description, const Audio *stereo)
                                                   : audio_slice (stereo, 0, stereo->frames);
 }
 
+/* Where a click on the left comes out. Each filter's is measured once. */
+static size_t
+peer_delay_frames (const char *filter)
+{
+  static GHashTable *known;
+  gpointer delay;
+
+  if (!known)
+    known = g_hash_table_new (g_str_hash, g_str_equal);
+  if (g_hash_table_lookup_extended (known, filter, NULL, &delay))
+    return GPOINTER_TO_SIZE (delay);
+
+  const size_t click_at = RATE_HZ / 4;
+  g_autoptr (Audio) in = audio_new (RATE_HZ, 2, RATE_HZ);
+  in->planes[0][click_at] = 0.5f;
+  g_autoptr (Audio) out = ffmpeg_filter (in, filter);
+  const float *after = out->planes[FRONT_LEFT] + click_at;
+  size_t peak = 0;
+
+  for (size_t i = 0; click_at + i < out->frames; i++)
+    if (fabsf (after[i]) > fabsf (after[peak]))
+      peak = i;
+  g_hash_table_insert (known, g_strdup (filter), GSIZE_TO_POINTER (peak));
+  return peak;
+}
+
+Audio *
+upmix_by_peer (const Audio *stereo, const char *filter)
+{
+  if (g_str_has_prefix (filter, LEFT_LATE))
+    return ffmpeg_filter (stereo, filter + strlen (LEFT_LATE));
+
+  size_t delay = peer_delay_frames (filter);
+  g_autofree char *graph = g_strdup_printf ("apad=pad_len=%zu,%s", delay + 1, filter);
+  g_autoptr (Audio) late = ffmpeg_filter (stereo, graph);
+
+  return audio_slice (late, delay, stereo->frames);
+}
+
 static Audio *
 upmixed (const char *description, const Audio *stereo)
 {
@@ -53,7 +93,7 @@ upmixed (const char *description, const Audio *stereo)
   bool is_element =
       g_str_has_prefix (description, "upmix5") || g_str_has_prefix (description, "autoupmix");
   Audio *out = is_element ? render (description, "audio/x-raw,channels=5", stereo)
-                          : ffmpeg_filter (stereo, description);
+                          : upmix_by_peer (stereo, description);
   g_assert_cmpuint (out->channels, ==, FIVE_CHANNELS);
   return out;
 }
@@ -213,7 +253,8 @@ fold_down (const Audio *five)
 UpmixFidelity
 upmix_fidelity (const char *description)
 {
-  double response_db[THIRD_OCTAVES] = { 0 }, folded_db[THIRD_OCTAVES] = { 0 }, worst_lu = 0;
+  double response_db[THIRD_OCTAVES] = { 0 }, folded_db[THIRD_OCTAVES] = { 0 };
+  LoudnessChanges changes = NO_LOUDNESS_CHANGES;
 
   for (unsigned piece = 0; piece < MUSIC_PIECES; piece++) {
     g_autoptr (Audio) in = delivered (description, upmix_music (piece));
@@ -221,12 +262,13 @@ upmix_fidelity (const char *description)
     g_autoptr (Audio) folded = fold_down (out);
     double change_lu = measure_loudness_lufs (out, FIVE_MASK) - measure_loudness_lufs (in, 0);
 
-    worst_lu = MAX (worst_lu, fabs (change_lu));
+    loudness_changes_add (&changes, change_lu);
     measure_add_response (response_db, in, out, 1.0 / MUSIC_PIECES);
     measure_add_response (folded_db, in, folded, 1.0 / MUSIC_PIECES);
   }
   return (UpmixFidelity){
-    .loudness_lu = worst_lu,
+    .loudness_lu = loudness_worst_lu (changes),
+    .matched_loudness_lu = loudness_matched_lu (changes),
     .colour_db = measure_ripple_db (response_db),
     .fold_down_db = measure_ripple_db (folded_db),
   };

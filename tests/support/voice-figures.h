@@ -1,4 +1,4 @@
-/* The measures of docs/voice.md, for its tests and the benchmark. */
+/* The measures of dialogue (docs/measurements.md), for the tests and the benchmark. */
 #pragma once
 
 #include "tests/support/audio.h"
@@ -23,5 +23,6 @@ double voice_sibilants_db (const VoiceScene *scene, const float *center, size_t 
 /* The gain from the voice to a stereo output, over the gain from the music. */
 double voice_lift_db (const VoiceScene *scene, const Audio *out);
 
-/* Through stage_voice_lift_algorithm, in line with the input. `mask` gives the speakers. */
+/* Through the lift alone, in line with the input and into its own layout, which `mask` gives.
+ * Disguised mono is not detected, and mono is not widened. */
 Audio *voice_render_lift (const Audio *in, guint64 mask, double gain_db);
