@@ -32,7 +32,7 @@ static const StagePreset presets[] = {
 static const char *
 why_idle (const StageFormat *format, const void *values, const StageSetting *setting)
 {
-  if (IS (lfe_gain_db) && !(format->in.mask & (STAGE_LFE | STAGE_LFE_2)))
+  if (IS (lfe_gain_db) && !(format->in.mask & STAGE_LFES))
     return "the input has no LFE";
   return NULL;
 }

@@ -54,8 +54,7 @@ is_negligible (const float *values, size_t count)
     for (size_t i = 0; i < 16; i += STAGE_LANES)
       bits |= (StageVecInt) vec_load (values + first + i);
   }
-  return vec_sum ((
-             StageVec) ((StageVecInt) vec_splat (1) & ((bits & set_from_negligible_up) != 0))) == 0;
+  return !vec_any ((bits & set_from_negligible_up) != 0);
 }
 
 const StageBasicKernels STAGE_KERNEL_TABLE (stage_basic_kernels) = {

@@ -95,8 +95,11 @@ follow_center (
   };
   StageVec own[VECTORS], shared[VECTORS], own_sum = { 0 }, shared_sum = { 0 };
 
-  memcpy (own, averages->own, sizeof own);
-  memcpy (shared, averages->shared, sizeof shared);
+  STAGE_UNROLL
+  for (size_t v = 0; v < VECTORS; v++) {
+    own[v] = vec_load (averages->own + v * STAGE_LANES);
+    shared[v] = vec_load (averages->shared + v * STAGE_LANES);
+  }
   for (size_t at = 0; at < frames; at += STAGE_BLOCK_FRAMES) {
     STAGE_UNROLL
     for (size_t v = 0; v < VECTORS; v++) {

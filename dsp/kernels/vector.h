@@ -2,6 +2,7 @@
  * a scalar operand counts for every lane. */
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
 
@@ -88,22 +89,47 @@ vec_reverse (StageVec v)
 STAGE_INLINE void
 vec_load_pairs (const float *from, StageVec *even, StageVec *odd)
 {
+#if STAGE_LANES == 8
+  /* Loading and storing halves is cheaper than moving them. */
+  StageVec low = _mm256_loadu2_m128 (from + 8, from),
+           high = _mm256_loadu2_m128 (from + 12, from + 4);
+  *even = _mm256_shuffle_ps (low, high, _MM_SHUFFLE (2, 0, 2, 0));
+  *odd = _mm256_shuffle_ps (low, high, _MM_SHUFFLE (3, 1, 3, 1));
+#else
   StageVec low = vec_load (from), high = vec_load (from + STAGE_LANES);
   *even = VEC_SHUFFLE (low, high, STAGE_LANE_EVEN);
   *odd = VEC_SHUFFLE (low, high, STAGE_LANE_ODD);
+#endif
 }
 
 STAGE_INLINE void
 vec_store_pairs (float *to, StageVec even, StageVec odd)
 {
+#if STAGE_LANES == 8
+  _mm256_storeu2_m128 (to + 8, to, _mm256_unpacklo_ps (even, odd));
+  _mm256_storeu2_m128 (to + 12, to + 4, _mm256_unpackhi_ps (even, odd));
+#else
   vec_store (to, VEC_SHUFFLE (even, odd, STAGE_LANE_ZIP_LOW));
   vec_store (to + STAGE_LANES, VEC_SHUFFLE (even, odd, STAGE_LANE_ZIP_HIGH));
+#endif
 }
 
 STAGE_INLINE StageVec
 vec_select (StageVecInt condition, StageVec then, StageVec otherwise)
 {
   return (StageVec) ((condition & (StageVecInt) then) | (~condition & (StageVecInt) otherwise));
+}
+
+STAGE_INLINE bool
+vec_any (StageVecInt condition)
+{
+#if defined(__AVX512F__)
+  return _mm512_movepi32_mask ((__m512i) condition);
+#elif defined(__x86_64__)
+  return STAGE_X86 (movemask_ps) ((StageVec) condition);
+#else
+  return condition[0] | condition[1] | condition[2] | condition[3];
+#endif
 }
 
 STAGE_INLINE StageVec
@@ -133,6 +159,17 @@ vec_max (StageVec a, StageVec b)
   return vmaxq_f32 (a, b);
 #else
   return vec_select (a > b, a, b);
+#endif
+}
+
+/* Gives `floor` for NaN too, which vec_max() does only on x86. */
+STAGE_INLINE StageVec
+vec_at_least (StageVec v, float floor)
+{
+#if defined(__x86_64__)
+  return vec_max (v, vec_splat (floor));
+#else
+  return vec_select (v > floor, v, vec_splat (floor));
 #endif
 }
 

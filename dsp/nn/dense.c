@@ -1,5 +1,7 @@
 #include "dsp/nn/dense.h"
 
+#include <math.h>
+
 #include "dsp/blocks/memory.h"
 
 bool
@@ -84,7 +86,7 @@ stage_dense_load (StageDense *layer, const StageGguf *file, const char *name, si
   };
   if (!layer->weight)
     return false;
-  if (layer->weight->type == STAGE_TENSOR_I16) {
+  if (layer->weight->type == STAGE_TENSOR_I16 || layer->weight->type == STAGE_TENSOR_I8) {
     if (!load_integers (layer, file, name, error))
       return false;
   } else {
@@ -95,4 +97,30 @@ stage_dense_load (StageDense *layer, const StageGguf *file, const char *name, si
   }
   layer->bias = stage_floats_load (file, bias_name, 1, layer->outputs, error);
   return layer->bias != NULL;
+}
+
+static void
+run (const StageDense *layer, float *out, const float *in, size_t rows, bool rectifies)
+{
+  if (layer->scale) {
+    layer->integer_kernels->run_rows (out, in, rows,
+        &(StageIntegerLayer){ layer->weight->data, layer->weight->type, layer->scale, layer->bias,
+            layer->inputs, layer->outputs, rectifies ? 0 : -INFINITY, INFINITY });
+    return;
+  }
+  layer->kernels->dense (out, in, rows, layer->weight, layer->bias);
+  if (rectifies)
+    layer->kernels->relu (out, rows * layer->outputs);
+}
+
+void
+stage_dense_run (const StageDense *layer, float *out, const float *in, size_t rows)
+{
+  run (layer, out, in, rows, false);
+}
+
+void
+stage_dense_run_relu (const StageDense *layer, float *out, const float *in, size_t rows)
+{
+  run (layer, out, in, rows, true);
 }

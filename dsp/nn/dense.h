@@ -13,7 +13,7 @@ typedef struct {
   const StageNnKernels *kernels;
   const StageIntegerKernels *integer_kernels;
   const StageTensor *weight;
-  const float *scale; /* NULL unless the weights are I16 */
+  const float *scale; /* NULL unless the weights are I16 or I8 */
   const float *bias;
   size_t inputs;
   size_t outputs; /* with the padding */
@@ -32,25 +32,13 @@ const float *stage_floats_load (
 const StageTensor *stage_weights_load (
     const StageGguf *file, const char *name, size_t rows, size_t columns, GError **error);
 
-/* Finds NAME.weight, NAME.bias and, for I16 weights, NAME.scale. `outputs` is without the padding,
- * or 0 for whatever the file has. The layer lives as long as `file`, and needs no freeing. */
+/* Finds NAME.weight, NAME.bias and, for I16 or I8 weights, NAME.scale. `outputs` is without the
+ * padding, or 0 for whatever the file has. The layer lives as long as `file`, and needs no freeing.
+ */
 bool stage_dense_load (StageDense *layer, const StageGguf *file, const char *name, size_t inputs,
     size_t outputs, GError **error);
 
 /* `in` has `rows` rows of layer->inputs, and `out` gets as many of layer->outputs. Several rows
  * at once cost less than one by one. */
-static inline void
-stage_dense_run (const StageDense *layer, float *out, const float *in, size_t rows)
-{
-  if (layer->scale)
-    layer->integer_kernels->dense (out, in, rows, layer->weight, layer->scale, layer->bias);
-  else
-    layer->kernels->dense (out, in, rows, layer->weight, layer->bias);
-}
-
-static inline void
-stage_dense_run_relu (const StageDense *layer, float *out, const float *in, size_t rows)
-{
-  stage_dense_run (layer, out, in, rows);
-  layer->kernels->relu (out, rows * layer->outputs);
-}
+void stage_dense_run (const StageDense *layer, float *out, const float *in, size_t rows);
+void stage_dense_run_relu (const StageDense *layer, float *out, const float *in, size_t rows);

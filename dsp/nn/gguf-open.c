@@ -61,13 +61,22 @@ share_file (const char *path, int descriptor, const struct stat *status, GError 
   return file;
 }
 
+uint32_t
+stage_gguf_version (const StageGguf *file)
+{
+  uint32_t version;
+
+  return stage_gguf_get_uint (file, GGUF_KEY_OUR_VERSION, 1, UINT32_MAX, &version, NULL) ? version
+                                                                                         : 0;
+}
+
 static bool
 check_kind (const StageGguf *file, const char *kind, uint32_t newest_version, GError **error)
 {
   const char *found = stage_gguf_get_string (file, GGUF_KEY_OUR_KIND);
-  uint32_t version;
+  uint32_t version = stage_gguf_version (file);
 
-  if (!found || !stage_gguf_get_uint (file, GGUF_KEY_OUR_VERSION, 1, UINT32_MAX, &version, NULL))
+  if (!found || version == 0)
     return stage_gguf_fail (file, error, STAGE_ERROR_FORMAT, "damaged: it has no kind or version");
   if (!g_str_equal (found, kind))
     return stage_gguf_fail (file, error, STAGE_ERROR_FORMAT,

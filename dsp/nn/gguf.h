@@ -25,6 +25,9 @@ StageGguf *stage_gguf_parse (GBytes *bytes, const char *name, GError **error);
 void stage_gguf_unref (StageGguf *file);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (StageGguf, stage_gguf_unref)
 
+/* Of its kind, which stage_gguf_open() has checked. */
+uint32_t stage_gguf_version (const StageGguf *file);
+
 /* NULL if there is no such string. */
 const char *stage_gguf_get_string (const StageGguf *file, const char *key);
 

@@ -4,123 +4,216 @@
 
 #include "dsp/nn/products.h"
 
-/* A tile of sums stays in registers. A single row takes a wider one. */
-#define TILE_ROWS (STAGE_LANES == 16 ? 8 : 4)
-#define TILE_VECTORS 2
-#define SINGLE_ROW_VECTORS (32 / STAGE_LANES)
-/* Where the outputs allow: long runs of weights come from the outer caches much faster. */
-#define WIDE_VECTORS 8
+#define TILE_WIDTH 2
+/* A single row takes a wider tile, so that enough sums are in flight. */
+#define NARROWEST_SINGLE_TILE (32 / STAGE_LANES)
+#define TILE_LANES ((size_t) TILE_WIDTH * STAGE_LANES)
 
-typedef int16_t Steps __attribute__ ((vector_size (2 * STAGE_LANES)));
+/* With a cache line to spare, so that the rows fall into different sets. */
+#define ROW_LENGTH (STAGE_INTEGER_MAX_INPUTS + 32)
+
+typedef uint32_t Lanes __attribute__ ((vector_size (4 * STAGE_LANES)));
+
+STAGE_INLINE bool
+has_vnni (void)
+{
+#if defined(__AVX512F__)
+  return __builtin_cpu_supports ("avx512vnni");
+#else
+  return false;
+#endif
+}
+
+/* Adding the constant leaves the nearest whole number in the low bits, and is defined for any
+ * value. */
+STAGE_INLINE Lanes
+to_steps (StageVec values)
+{
+  return (Lanes) (values + 0x1.8p23f);
+}
 
 typedef struct {
-  int16_t steps[STAGE_INTEGER_MAX_INPUTS];
-  float step_size;
-} Row;
-
-typedef struct {
-  const int16_t *weights;
-  const float *scale, *bias;
-  size_t inputs, outputs;
-} Layer;
+  int16_t steps[TILE_HEIGHT][ROW_LENGTH];
+  StageVec step_sizes;
+} Rows;
 
 STAGE_INLINE void
 store_steps (int16_t *to, StageVec values)
 {
-  /* Adding this leaves the nearest whole number in the low bits, and is defined for any value. */
-  const float drops_the_fraction = 0x1.8p23f;
-  Steps steps = __builtin_convertvector((StageVecInt) (values + drops_the_fraction), Steps);
+#if defined(__AVX2__) && STAGE_LANES == 8
+  __m256i wide = _mm256_cvtps_epi32 (values);
+  __m128i steps =
+      _mm_packs_epi32 (_mm256_castsi256_si128 (wide), _mm256_extracti128_si256 (wide, 1));
+#else
+  typedef int16_t Steps __attribute__ ((vector_size (2 * STAGE_LANES)));
+  Steps steps = __builtin_convertvector(to_steps (values), Steps);
+#endif
   memcpy (to, &steps, sizeof steps);
 }
 
-/* The last vector may overlap the one before it. */
+/* The last vector of a row may overlap the one before it. */
 STAGE_INLINE void
-quantise (Row *row, const float *in, size_t count)
+quantise (Rows *rows, const float *in, size_t height, size_t count)
 {
-  const size_t last = count - STAGE_LANES;
-  StageVec squares = { 0 };
-  size_t i = 0;
+  const size_t last = count - STAGE_LANES, overlap = -count % STAGE_LANES;
+  StageVec squares[STAGE_LANES] = { { 0 } };
 
-  for (; i < last; i += STAGE_LANES)
-    squares += vec_load (in + i) * vec_load (in + i);
-  StageVec rest =
-      vec_select (vec_iota () < (float) (i - last), vec_splat (0), vec_load (in + last));
-  float length = vec_sqrt (vec_splat (vec_sum (squares + rest * rest) + FLT_MIN))[0];
-  float gain = STAGE_INTEGER_LENGTH / length;
+  STAGE_UNROLL
+  for (size_t r = 0; r < height; r++) {
+    StageVec rest =
+        vec_select (vec_iota () < (float) overlap, vec_splat (0), vec_load (in + r * count + last));
+    squares[r] = rest * rest;
+  }
+  for (size_t i = 0; i < last; i += STAGE_LANES) {
+    STAGE_UNROLL
+    for (size_t r = 0; r < height; r++)
+      squares[r] += vec_load (in + r * count + i) * vec_load (in + r * count + i);
+  }
+  StageVec lengths = vec_sqrt (vec_sum_each (squares) + FLT_MIN),
+           gains = STAGE_INTEGER_LENGTH / lengths;
 
-  for (i = 0; i < last; i += STAGE_LANES)
-    store_steps (row->steps + i, vec_load (in + i) * gain);
-  store_steps (row->steps + last, vec_load (in + last) * gain);
-  row->step_size = length * (1.0f / STAGE_INTEGER_LENGTH);
+  for (size_t i = 0; i < count; i += STAGE_LANES) {
+    size_t at = i < last ? i : last;
+
+    STAGE_UNROLL
+    for (size_t r = 0; r < height; r++)
+      store_steps (rows->steps[r] + at, vec_load (in + r * count + at) * gains[r]);
+  }
+  rows->step_sizes = lengths * (1.0f / STAGE_INTEGER_LENGTH);
 }
 
 STAGE_INLINE void
-run_tile (
-    float *out, const Row *in, Layer layer, size_t column, size_t rows, size_t vectors, bool vnni)
+run_row_tiles (float *out, const Rows *rows, StageIntegerLayer layer, size_t height, size_t width,
+    bool are_bytes, bool vnni)
 {
-  Sums sums[TILE_ROWS][WIDE_VECTORS];
+  for (size_t column = 0; column < layer.outputs; column += width * STAGE_LANES) {
+    Tile sums;
 
-  STAGE_UNROLL
-  for (size_t i = 0; i < rows * vectors; i++)
-    sums[i / vectors][i % vectors] = (Sums){ 0 };
-  for (size_t i = 0; i < layer.inputs; i += 2) {
-    const int16_t *weights = layer.weights + i * layer.outputs + 2 * column;
+    multiply_tile (sums, height, width,
+        (Operands){ rows->steps, (const char *) layer.steps + column * (are_bytes ? 2 : 4),
+            ROW_LENGTH / 2, 1, layer.outputs, layer.inputs / 2, are_bytes, vnni });
     STAGE_UNROLL
-    for (size_t r = 0; r < rows; r++) {
-      int32_t pair;
-      memcpy (&pair, in[r].steps + i, sizeof pair);
-      STAGE_UNROLL
-      for (size_t v = 0; v < vectors; v++) {
-        StageVecInt pairs;
-        memcpy (&pairs, weights + 2 * v * STAGE_LANES, sizeof pairs);
-        sums[r][v] = add_products (sums[r][v], pairs, pair + (StageVecInt){ 0 }, vnni);
-      }
+    for (size_t i = 0; i < height * width; i++) {
+      size_t r = i / width, first = column + i % width * STAGE_LANES;
+      StageVec value =
+          total (sums[r][i % width]) * rows->step_sizes[r] * vec_load (layer.scales + first) +
+          vec_load (layer.biases + first);
+
+      vec_store (out + r * layer.outputs + first, vec_at_least (value, layer.floor));
     }
   }
-  STAGE_UNROLL
-  for (size_t i = 0; i < rows * vectors; i++) {
-    size_t r = i / vectors, first = column + i % vectors * STAGE_LANES;
-    vec_store (out + r * layer.outputs + first,
-        total (sums[r][i % vectors]) * in[r].step_size * vec_load (layer.scale + first) +
-            vec_load (layer.bias + first));
-  }
 }
 
 STAGE_INLINE void
-run_rows (float *out, const float *in, Layer layer, Row *quantised, size_t rows, size_t vectors,
-    bool vnni)
+run_rows_of (float *out, const float *in, size_t count, StageIntegerLayer layer, bool are_bytes)
 {
-  for (size_t r = 0; r < rows; r++)
-    quantise (&quantised[r], in + r * layer.inputs, layer.inputs);
-  for (size_t column = 0; column < layer.outputs; column += vectors * STAGE_LANES)
-    run_tile (out, quantised, layer, column, rows, vectors, vnni);
+  Rows rows;
+  size_t r = 0;
+
+  for (; r + TILE_HEIGHT <= count; r += TILE_HEIGHT) {
+    quantise (&rows, in + r * layer.inputs, TILE_HEIGHT, layer.inputs);
+    if (has_vnni ())
+      run_row_tiles (
+          out + r * layer.outputs, &rows, layer, TILE_HEIGHT, TILE_WIDTH, are_bytes, true);
+    else
+      run_row_tiles (
+          out + r * layer.outputs, &rows, layer, TILE_HEIGHT, TILE_WIDTH, are_bytes, false);
+  }
+  /* A single row has too few sums in flight to hide the latency of VNNI. */
+  for (; r < count; r++) {
+    quantise (&rows, in + r * layer.inputs, 1, layer.inputs);
+    /* Long runs of weights come from the outer caches much faster. */
+    if (layer.outputs % ((size_t) WIDEST_TILE * STAGE_LANES) == 0)
+      run_row_tiles (out + r * layer.outputs, &rows, layer, 1, WIDEST_TILE, are_bytes, false);
+    else
+      run_row_tiles (
+          out + r * layer.outputs, &rows, layer, 1, NARROWEST_SINGLE_TILE, are_bytes, false);
+  }
 }
 
 static void
-dense (float *out, const float *in, size_t rows, const StageTensor *weight, const float *scale,
-    const float *bias)
+run_rows (float *out, const float *in, size_t rows, const StageIntegerLayer *layer)
 {
-  const Layer layer = { weight->data, scale, bias, 2 * weight->rows, weight->columns / 2 };
-  Row quantised[TILE_ROWS];
-  size_t r = 0;
+  if (layer->type == STAGE_TENSOR_I8)
+    run_rows_of (out, in, rows, *layer, true);
+  else
+    run_rows_of (out, in, rows, *layer, false);
+}
 
-#if defined(__AVX512F__)
-  for (; r + TILE_ROWS <= rows && __builtin_cpu_supports ("avx512vnni"); r += TILE_ROWS)
-    run_rows (out + r * layer.outputs, in + r * layer.inputs, layer, quantised, TILE_ROWS,
-        TILE_VECTORS, true);
-#endif
-  for (; r + TILE_ROWS <= rows; r += TILE_ROWS)
-    run_rows (out + r * layer.outputs, in + r * layer.inputs, layer, quantised, TILE_ROWS,
-        TILE_VECTORS, false);
-  for (; r < rows && layer.outputs % ((size_t) WIDE_VECTORS * STAGE_LANES) == 0; r++)
-    run_rows (
-        out + r * layer.outputs, in + r * layer.inputs, layer, quantised, 1, WIDE_VECTORS, false);
-  /* A single row has too few sums in flight to hide the latency of VNNI. */
-  for (; r < rows; r++)
-    run_rows (out + r * layer.outputs, in + r * layer.inputs, layer, quantised, 1,
-        SINGLE_ROW_VECTORS, false);
+/* Of TILE_LANES places in each plane. */
+typedef Lanes PlanePairs[STAGE_PLANE_MOST_INPUTS / 2][TILE_WIDTH];
+
+STAGE_INLINE Lanes
+join_steps (StageVec first, StageVec second)
+{
+  return (to_steps (first * STAGE_PLANE_STEPS) & 0xffff) |
+      to_steps (second * STAGE_PLANE_STEPS) << 16;
+}
+
+/* Writes floats to `out`, or where that is NULL, the next layer's input to `next`. */
+STAGE_INLINE void
+run_plane_layer (float *out, PlanePairs next, PlanePairs in, const float *more, size_t length,
+    StageIntegerLayer layer, bool vnni)
+{
+  const size_t height = STAGE_PLANE_OUTPUT_MULTIPLE;
+
+  for (size_t first = 0; first < layer.outputs; first += height) {
+    StageVec values[STAGE_PLANE_OUTPUT_MULTIPLE][TILE_WIDTH];
+    Tile sums;
+
+    multiply_tile (sums, height, TILE_WIDTH,
+        (Operands){ (const int16_t *) layer.steps + 2 * first, in, 1, layer.outputs, TILE_LANES,
+            layer.inputs / 2, false, vnni });
+    STAGE_UNROLL
+    for (size_t i = 0; i < height * TILE_WIDTH; i++) {
+      size_t u = i / TILE_WIDTH, v = i % TILE_WIDTH, unit = first + u,
+             at = unit * length + v * STAGE_LANES;
+      StageVec value = total (sums[u][v]) * layer.scales[unit] + layer.biases[unit];
+
+      if (more)
+        value += vec_load (more + at);
+      values[u][v] = vec_min (vec_at_least (value, layer.floor), vec_splat (layer.ceiling));
+      if (out)
+        vec_store (out + at, values[u][v]);
+      else if (u % 2 == 1)
+        next[unit / 2][v] = join_steps (values[u - 1][v], values[u][v]);
+    }
+  }
+}
+
+STAGE_INLINE void
+run_planes_with (float *out, const float *const *in, const float *more, size_t length,
+    const StageIntegerLayer *layers, size_t count, bool vnni)
+{
+  PlanePairs pairs[2];
+
+  for (size_t place = 0; place < length; place += TILE_LANES) {
+    for (size_t i = 0; i < layers->inputs / 2; i++) {
+      STAGE_UNROLL
+      for (size_t v = 0, at = place; v < TILE_WIDTH; v++, at += STAGE_LANES)
+        pairs[0][i][v] = join_steps (vec_load (in[2 * i] + at), vec_load (in[2 * i + 1] + at));
+    }
+    for (size_t i = 0; i < count; i++) {
+      const float *added = more && i == 0 ? more + place : NULL;
+
+      if (i + 1 < count)
+        run_plane_layer (NULL, pairs[(i + 1) % 2], pairs[i % 2], added, length, layers[i], vnni);
+      else
+        run_plane_layer (out + place, NULL, pairs[i % 2], added, length, layers[i], vnni);
+    }
+  }
+}
+
+static void __attribute__ ((nonnull (1))) run_planes (float *out, const float *const *in,
+    const float *more, size_t length, const StageIntegerLayer *layers, size_t count)
+{
+  if (has_vnni ())
+    run_planes_with (out, in, more, length, layers, count, true);
+  else
+    run_planes_with (out, in, more, length, layers, count, false);
 }
 
 const StageIntegerKernels STAGE_KERNEL_TABLE (stage_integer_kernels) = {
-  .dense = dense,
+  .run_rows = run_rows,
+  .run_planes = run_planes,
 };

@@ -167,7 +167,7 @@ static void
 sigmoid (float *values, size_t count)
 {
   for (size_t i = 0; i < count; i += STAGE_LANES)
-    vec_store (values + i, 1 / (1 + vec_exp (-vec_load (values + i))));
+    vec_store (values + i, vec_sigmoid (vec_load (values + i)));
 }
 
 static void

@@ -10,6 +10,7 @@ core_sources += files(
   'gguf.c',
   'models.c',
   'none-built-in.c',
+  'planes.c',
   'tensor.c',
   'transformer.c',
 )

@@ -47,3 +47,70 @@ total (Sums sums)
   return __builtin_convertvector((StageVecInt) sums, StageVec);
 #endif
 }
+
+/* Two 16-bit values for each lane, from as many of 8 or 16 bits. */
+STAGE_INLINE StageVecInt
+load_pairs (const void *from, size_t first, bool are_bytes)
+{
+  typedef int8_t Bytes __attribute__ ((vector_size (2 * STAGE_LANES)));
+  StageVecInt pairs;
+  Bytes bytes;
+
+  if (!are_bytes) {
+    memcpy (&pairs, (const int16_t *) from + 2 * first, sizeof pairs);
+    return pairs;
+  }
+  memcpy (&bytes, (const int8_t *) from + 2 * first, sizeof bytes);
+#if defined(__AVX512F__)
+  return (StageVecInt) _mm512_cvtepi8_epi16 ((__m256i) bytes);
+#elif defined(__AVX2__)
+  return (StageVecInt) _mm256_cvtepi8_epi16 ((__m128i) bytes);
+#elif defined(__x86_64__)
+  __m128i low = _mm_movpi64_epi64 ((__m64) bytes);
+  return (StageVecInt) _mm_srai_epi16 (_mm_unpacklo_epi8 (low, low), 8);
+#elif defined(__aarch64__)
+  return (StageVecInt) vmovl_s8 ((int8x8_t) bytes);
+#else
+  typedef int16_t Steps __attribute__ ((vector_size (4 * STAGE_LANES)));
+  return (StageVecInt) __builtin_convertvector(bytes, Steps);
+#endif
+}
+
+/* A tile of sums stays in registers. */
+#define TILE_HEIGHT (STAGE_LANES == 16 ? 8 : 4)
+#define WIDEST_TILE 8
+
+typedef Sums Tile[TILE_HEIGHT][WIDEST_TILE];
+
+/* Counted in pairs. Each of a tile's rows takes one pair of `scalars` at a time, for all lanes. */
+typedef struct {
+  const void *scalars, *vectors;
+  size_t scalars_per_row, scalars_per_step, vectors_per_step, steps;
+  bool vectors_are_bytes, vnni;
+} Operands;
+
+/* The one loop in which the networks spend their time. */
+STAGE_INLINE void
+multiply_tile (Tile sums, size_t height, size_t width, Operands from)
+{
+  STAGE_UNROLL
+  for (size_t i = 0; i < height * width; i++)
+    sums[i / width][i % width] = (Sums){ 0 };
+  for (size_t step = 0; step < from.steps; step++) {
+    STAGE_UNROLL
+    for (size_t r = 0; r < height; r++) {
+      int32_t pair;
+
+      memcpy (&pair,
+          (const int16_t *) from.scalars +
+              2 * (r * from.scalars_per_row + step * from.scalars_per_step),
+          sizeof pair);
+      STAGE_UNROLL
+      for (size_t v = 0; v < width; v++)
+        sums[r][v] = add_products (sums[r][v],
+            load_pairs (from.vectors, step * from.vectors_per_step + v * STAGE_LANES,
+                from.vectors_are_bytes),
+            pair + (StageVecInt){ 0 }, from.vnni);
+    }
+  }
+}

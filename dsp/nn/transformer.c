@@ -155,7 +155,6 @@ attend (const StageTransformer *transformer, const Block *block, size_t count)
   const size_t width = transformer->width, span = transformer->span;
   float scores[MAX_SPAN];
 
-  store_keys_and_values (transformer, block, count);
   for (size_t h = 0, first = 0; first < width; h++, first += HEAD_SIZE) {
     StageAttentionHead head = { block->keys + first * span, block->values + first * span, HEAD_SIZE,
       span };
@@ -175,8 +174,8 @@ normalize_rows (const StageTransformer *transformer, float *out, const float *in
     transformer->kernels->normalize (out + i, in + i, transformer->width);
 }
 
-void
-stage_transformer_run (StageTransformer *transformer, float *rows, size_t count)
+static void
+run_blocks (StageTransformer *transformer, float *rows, size_t count, bool only_keys)
 {
   float *narrow = transformer->narrow, *wide = transformer->wide;
   size_t cells = count * transformer->width;
@@ -186,6 +185,9 @@ stage_transformer_run (StageTransformer *transformer, float *rows, size_t count)
 
     normalize_rows (transformer, narrow, rows, count);
     stage_dense_run (&block->attention_in, wide, narrow, count);
+    store_keys_and_values (transformer, block, count);
+    if (only_keys && i + 1 == transformer->layers)
+      break;
     attend (transformer, block, count);
     stage_dense_run (&block->attention_out, wide, narrow, count);
     transformer->basic->mix (rows, rows, 1, wide, 1, cells);
@@ -195,8 +197,21 @@ stage_transformer_run (StageTransformer *transformer, float *rows, size_t count)
     stage_dense_run (&block->contract, narrow, wide, count);
     transformer->basic->mix (rows, rows, 1, narrow, 1, cells);
   }
-  normalize_rows (transformer, rows, rows, count);
   transformer->last_count = count;
+}
+
+void
+stage_transformer_run (StageTransformer *transformer, float *rows, size_t count)
+{
+  run_blocks (transformer, rows, count, false);
+  normalize_rows (transformer, rows, rows, count);
+}
+
+void
+stage_transformer_recall (StageTransformer *transformer, float *rows, size_t count)
+{
+  run_blocks (transformer, rows, count, true);
+  stage_transformer_keep (transformer);
 }
 
 void

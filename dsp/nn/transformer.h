@@ -30,3 +30,6 @@ void stage_transformer_run (StageTransformer *transformer, float *rows, size_t c
 
 /* Keeps the rows of the last run. */
 void stage_transformer_keep (StageTransformer *transformer);
+
+/* Runs and keeps rows whose own results are not wanted, and so are left unfinished. */
+void stage_transformer_recall (StageTransformer *transformer, float *rows, size_t count);

@@ -64,22 +64,6 @@ split_voice (StageSpectrum centre, StageSpectrum mono, StageSpectrum diffuse, co
   }
 }
 
-static void
-peak_logits (float *logits, const StagePsPeak *peak, float weight, bool add)
-{
-  const float impossible = -1e30f;
-
-  for (int i = 0; i < (peak->steps + 15) / 16 * 16; i += STAGE_LANES) {
-    StageVec step = vec_iota () + (float) i;
-    StageVec sum = weight *
-        (vec_load (peak->free_logits + i) - peak->fall_per_step * vec_abs (step - peak->peak_step));
-
-    if (add)
-      sum += vec_load (logits + i);
-    vec_store (logits + i, vec_select (step < (float) peak->steps, sum, vec_splat (impossible)));
-  }
-}
-
 /* Compilers turn the inner loop into widening multiply-adds, which vector types cannot spell. */
 static int32_t
 key_distances (
@@ -107,6 +91,5 @@ const StagePsKernels STAGE_KERNEL_TABLE (stage_ps_kernels) = {
   .band_dots = band_dots,
   .band_mix = band_mix,
   .split_voice = split_voice,
-  .peak_logits = peak_logits,
   .key_distances = key_distances,
 };

@@ -1,7 +1,6 @@
 /* The vector loops of parametric stereo. */
 #pragma once
 
-#include <stdbool.h>
 #include <stdint.h>
 
 #include "dsp/blocks/fft.h"
@@ -22,13 +21,6 @@ typedef struct {
   float unsure;          /* with m their shares' sum, the rest has a gain of 1 - m + unsure * m */
 } StagePsVoiceGains;
 
-/* Logits that fall away from a peak, on top of free ones. */
-typedef struct {
-  const float *free_logits;
-  int steps;
-  float peak_step, fall_per_step;
-} StagePsPeak;
-
 /* Band i has bins edges[i] to edges[i + 1] - 1. Both band loops touch up to 15 bins beyond that. */
 typedef struct {
   /* sums[i] = gain * the sum of Re (a conj b) over band i */
@@ -40,9 +32,6 @@ typedef struct {
   /* Scales `mono` and `diffuse` to what is spread; `centre` gets the rest of the mono. */
   void (*split_voice) (StageSpectrum centre, StageSpectrum mono, StageSpectrum diffuse,
       const float *speech, const float *singing, StagePsVoiceGains gains, size_t bins);
-  /* Writes `weight` times the peak's logits, or with `add` adds that. Both arrays are padded to a
-   * multiple of 16, and the padding of `logits` becomes impossible. */
-  void (*peak_logits) (float *logits, const StagePsPeak *peak, float weight, bool add);
   /* Squared Euclidean distances. Returns the least. */
   int32_t (*key_distances) (
       int32_t *distances, const StagePsKey *keys, size_t count, const StagePsKey *query);

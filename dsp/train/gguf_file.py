@@ -44,11 +44,12 @@ class Gguf:
         """Adds a layer for dsp/nn/dense.h. `weight` is outputs by inputs, as in PyTorch."""
         padding = -len(bias) % BLOCK_LENGTH
         matrix = np.pad(weight.T, ((0, 0), (0, padding)))
-        if weight_type == "i16":
-            scale = np.sqrt(np.square(matrix).sum(0, keepdims=True)) / INTEGER_LENGTH
+        if weight_type in ("i16", "i8"):
+            scale = (np.abs(matrix).max(0, keepdims=True) / 127 if weight_type == "i8" else
+                     np.sqrt(np.square(matrix).sum(0, keepdims=True)) / INTEGER_LENGTH)
             pairs = np.rint(matrix / np.maximum(scale, 1e-30)).reshape(len(matrix) // 2, 2, -1)
             self.tensors[f"{name}.weight"] = pairs.swapaxes(1, 2).reshape(len(pairs), -1).astype(
-                "<i2")
+                "i1" if weight_type == "i8" else "<i2")
             self.tensors[f"{name}.scale"] = pack(scale, "f32")
         else:
             self.tensors[f"{name}.weight"] = pack(matrix, weight_type)

@@ -28,27 +28,28 @@ stage_voice_cell_hz (size_t cell)
       WIDENING_CELLS * (width_hz (cell) - NARROW_CELL_HZ);
 }
 
+static StageVoiceReach
+reach_of (size_t cell, double bin_hz, size_t bins)
+{
+  double center = stage_voice_cell_hz (cell) / bin_hz, reach = MAX (width_hz (cell) / bin_hz, 1);
+  size_t first = MIN ((size_t) MAX (floor (center - reach) + 1, 0), bins);
+
+  return (StageVoiceReach){ (unsigned) first,
+    (unsigned) (MIN ((size_t) ceil (center + reach), bins) - first), NULL };
+}
+
 /* A cell weighs bins by a triangle. Where it is narrower than a bin, that interpolates. */
 static void
-band_init (StageVoiceBand *band, size_t first_cell, double bin_hz, size_t bins)
+weigh_bins (StageVoiceReach *reach, float *weights, size_t cell, double bin_hz)
 {
-  size_t last_cell = first_cell + STAGE_VOICE_BAND_CELLS - 1;
-  double low_hz = stage_voice_cell_hz (first_cell) - MAX (width_hz (first_cell), bin_hz);
-  double high_hz = stage_voice_cell_hz (last_cell) + MAX (width_hz (last_cell), bin_hz);
+  double width = width_hz (cell), reach_hz = MAX (width, bin_hz);
 
-  band->first_bin = MIN ((size_t) MAX (floor (low_hz / bin_hz) + 1, 0), bins);
-  band->bins = MIN ((size_t) ceil (high_hz / bin_hz), bins) - band->first_bin;
-  band->weights = STAGE_NEW (float, (band->bins + 1) * STAGE_VOICE_BAND_CELLS);
-  for (size_t i = 0; i < STAGE_VOICE_BAND_CELLS; i++) {
-    double width = width_hz (first_cell + i), center = stage_voice_cell_hz (first_cell + i);
-    double reach_hz = MAX (width, bin_hz);
-
-    for (size_t k = 0; k < band->bins; k++) {
-      double distance_hz = fabs ((double) (band->first_bin + k) * bin_hz - center);
-      band->weights[k * STAGE_VOICE_BAND_CELLS + i] =
-          (float) (MAX (1 - distance_hz / reach_hz, 0) * width / reach_hz);
-    }
+  for (size_t k = 0; k < reach->bins; k++) {
+    double distance_hz =
+        fabs ((double) (reach->first_bin + k) * bin_hz - stage_voice_cell_hz (cell));
+    weights[k] = (float) (MAX (1 - distance_hz / reach_hz, 0) * width / reach_hz);
   }
+  reach->weights = weights;
 }
 
 static StageVoiceRamp
@@ -69,14 +70,20 @@ StageVoiceCells *
 stage_voice_cells_new (unsigned rate_hz, size_t fft_size)
 {
   StageVoiceCells *cells = STAGE_NEW (StageVoiceCells, 1);
-  const StageVoiceBand *top = &cells->bands[STAGE_VOICE_BANDS - 1];
+  const StageVoiceReach *top = &cells->reaches[STAGE_VOICE_CELLS - 1];
   double bin_hz = (double) rate_hz / (double) fft_size;
+  size_t places[STAGE_VOICE_CELLS + 1] = { 0 };
 
   cells->padded_bins = stage_fft_padded_bins (fft_size);
-  for (size_t b = 0; b < STAGE_VOICE_BANDS; b++)
-    band_init (&cells->bands[b], b * STAGE_VOICE_BAND_CELLS, bin_hz, fft_size / 2 + 1);
-  for (size_t cell = 0; cell < STAGE_VOICE_CELLS; cell++)
+  for (size_t cell = 0; cell < STAGE_VOICE_CELLS; cell++) {
+    cells->reaches[cell] = reach_of (cell, bin_hz, fft_size / 2 + 1);
     cells->ramps[cell] = ramp_from (cell, bin_hz, cells->padded_bins);
+    places[cell + 1] =
+        places[cell] + stage_round_up (MAX (cells->reaches[cell].bins, 1), STAGE_BLOCK_FRAMES);
+  }
+  cells->weights = STAGE_NEW (float, places[STAGE_VOICE_CELLS]);
+  for (size_t cell = 0; cell < STAGE_VOICE_CELLS; cell++)
+    weigh_bins (&cells->reaches[cell], cells->weights + places[cell], cell, bin_hz);
   cells->used_bins = stage_round_up (top->first_bin + top->bins, STAGE_BLOCK_FRAMES);
   return cells;
 }
@@ -84,8 +91,7 @@ stage_voice_cells_new (unsigned rate_hz, size_t fft_size)
 void
 stage_voice_cells_free (StageVoiceCells *cells)
 {
-  for (size_t b = 0; b < STAGE_VOICE_BANDS; b++)
-    stage_free (cells->bands[b].weights);
+  stage_free (cells->weights);
   stage_free (cells);
 }
 
@@ -93,7 +99,7 @@ void
 stage_voice_cells_pool (
     const StageVoiceCells *cells, StageVoiceCellPowers *sums, float *const *bin_powers)
 {
-  STAGE_KERNELS (stage_voice_kernels)->pool (sums, bin_powers, cells->bands);
+  STAGE_KERNELS (stage_voice_kernels)->pool (sums, bin_powers, cells->reaches);
 }
 
 void

@@ -8,8 +8,9 @@ enum {
   STAGE_VOICE_CELLS = 256,
   STAGE_VOICE_BAND_CELLS = 16,
   STAGE_VOICE_BANDS = STAGE_VOICE_CELLS / STAGE_VOICE_BAND_CELLS,
-  /* Spreading may write this far past the padded bins. */
-  STAGE_VOICE_SPREAD_MARGIN = 16,
+  /* Spreading may write this far past the padded bins, and pooling read as far past the used ones.
+   */
+  STAGE_VOICE_BIN_MARGIN = 16,
 };
 
 /* The powers that are known of a bin, and are summed over a cell. M is the mid and S the side. */
@@ -41,11 +42,11 @@ typedef struct {
   float lean; /* the speech's side over its mid: from -1 on the right to 1 on the left */
 } StageVoiceCellShares;
 
-/* The bins that reach into a band, each with a weight for each of its cells. */
+/* The bins that reach into a cell. Their weights end in zeros, up to a multiple of 16. */
 typedef struct {
-  size_t first_bin, bins;
-  float *weights;
-} StageVoiceBand;
+  unsigned first_bin, bins;
+  const float *weights;
+} StageVoiceReach;
 
 /* The bins from a cell's centre up to the next one's, and how far along the first of them lies. */
 typedef struct {
@@ -56,7 +57,8 @@ typedef struct {
 typedef struct {
   size_t padded_bins;
   size_t used_bins; /* those that reach into any cell, in whole vectors */
-  StageVoiceBand bands[STAGE_VOICE_BANDS];
+  StageVoiceReach reaches[STAGE_VOICE_CELLS];
+  float *weights;
   StageVoiceRamp ramps[STAGE_VOICE_CELLS];
 } StageVoiceCells;
 
@@ -65,7 +67,7 @@ double stage_voice_cell_hz (size_t cell); /* of its centre */
 StageVoiceCells *stage_voice_cells_new (unsigned rate_hz, size_t fft_size);
 void stage_voice_cells_free (StageVoiceCells *cells);
 
-/* Adds to `sums`, from a plane of `used_bins` for each power. */
+/* Adds to `sums`, from a plane of `used_bins`, and the margin, for each power. */
 void stage_voice_cells_pool (
     const StageVoiceCells *cells, StageVoiceCellPowers *sums, float *const *bin_powers);
 

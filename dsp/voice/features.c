@@ -62,7 +62,8 @@ stage_voice_features_new (
   features->usual_weight = (float) stage_average_weight (step_s, USUAL_TIME_S);
   features->recent_weight = (float) stage_average_weight (step_s, RECENT_TIME_S);
 
-  features->bin_planes = stage_planes_new (ZERO_PLANE + 1, cells->used_bins);
+  features->bin_planes =
+      stage_planes_new (ZERO_PLANE + 1, cells->used_bins + STAGE_VOICE_BIN_MARGIN);
   float **planes = features->bin_planes + STAGE_VOICE_POWERS;
   features->phases = (StageVoicePhases){ { planes[0], planes[1] }, { planes[2], planes[3] } };
   return features;

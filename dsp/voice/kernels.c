@@ -97,22 +97,32 @@ bin_powers (float *const *powers, StageVoicePhases phases, StageSpectrum left, S
 }
 
 static void
-pool (StageVoiceCellPowers *sums, float *const *powers, const StageVoiceBand *bands)
+pool (StageVoiceCellPowers *sums, float *const *powers, const StageVoiceReach *reaches)
 {
-  for (size_t cell = 0; cell < STAGE_VOICE_CELLS; cell += STAGE_LANES) {
-    const StageVoiceBand *band = &bands[cell / STAGE_VOICE_BAND_CELLS];
-    const float *weights = band->weights + cell % STAGE_VOICE_BAND_CELLS;
-    StageVec totals[STAGE_VOICE_POWERS] = { { 0 } };
+  const float *planes[STAGE_VOICE_POWERS];
 
-    for (size_t k = 0; k < band->bins; k++) {
-      StageVec weight = vec_load (weights + k * STAGE_VOICE_BAND_CELLS);
+  memcpy (planes, powers, sizeof planes);
+  for (size_t first = 0; first < STAGE_VOICE_CELLS; first += STAGE_LANES) {
+    StageVec of_cell[STAGE_VOICE_POWERS][STAGE_LANES];
+
+    for (size_t cell = 0; cell < STAGE_LANES; cell++) {
+      const StageVoiceReach reach = reaches[first + cell];
+      StageVec totals[STAGE_VOICE_POWERS];
+
       STAGE_UNROLL
       for (size_t p = 0; p < STAGE_VOICE_POWERS; p++)
-        totals[p] += weight * powers[p][band->first_bin + k];
+        totals[p] = vec_load (reach.weights) * vec_load (planes[p] + reach.first_bin);
+      for (size_t k = STAGE_LANES; k < reach.bins; k += STAGE_LANES) {
+        STAGE_UNROLL
+        for (size_t p = 0; p < STAGE_VOICE_POWERS; p++)
+          totals[p] += vec_load (reach.weights + k) * vec_load (planes[p] + reach.first_bin + k);
+      }
+      STAGE_UNROLL
+      for (size_t p = 0; p < STAGE_VOICE_POWERS; p++)
+        of_cell[p][cell] = totals[p];
     }
-    STAGE_UNROLL
     for (size_t p = 0; p < STAGE_VOICE_POWERS; p++)
-      vec_store (sums->of[p] + cell, vec_load (sums->of[p] + cell) + totals[p]);
+      vec_store (sums->of[p] + first, vec_load (sums->of[p] + first) + vec_sum_each (of_cell[p]));
   }
 }
 
@@ -201,10 +211,15 @@ describe (StageVoiceRows *rows, StageVoiceAverages *averages, const StageVoiceCe
 }
 
 static void
-remember (float *state, const float *gate, const float *candidate, size_t count)
+remember (float *states, float *gates, size_t width, size_t rows)
 {
-  for (size_t i = 0; i < count; i += STAGE_LANES)
-    follow (state + i, vec_load (candidate + i), vec_sigmoid (vec_load (gate + i)));
+  /* In one loop, each would wait long for its sigmoid. */
+  for (size_t r = 0; r < rows; r++)
+    for (size_t i = 0; i < width; i += STAGE_LANES)
+      vec_store (gates + 2 * r * width + i, vec_exp (-vec_load (gates + 2 * r * width + i)));
+  for (size_t r = 0; r < rows; r++, states += width, gates += 2 * width)
+    for (size_t i = 0; i < width; i += STAGE_LANES)
+      follow (states + i, vec_load (gates + width + i), 1 / (1 + vec_load (gates + i)));
 }
 
 static void

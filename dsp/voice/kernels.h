@@ -44,15 +44,16 @@ typedef struct {
   void (*bin_powers) (float *const *powers, StageVoicePhases phases, StageSpectrum left,
       StageSpectrum right, size_t bins);
   /* See cells.h. */
-  void (*pool) (StageVoiceCellPowers *sums, float *const *powers, const StageVoiceBand *bands);
+  void (*pool) (StageVoiceCellPowers *sums, float *const *powers, const StageVoiceReach *reaches);
   void (*spread) (float *bins, const float *shares, const StageVoiceRamp *ramps);
   /* Of mid and side together. */
   float (*total_power) (const StageVoiceCellPowers *powers);
   /* Writes the features, and moves the averages on by their weights. `level` is a total power. */
   void (*describe) (StageVoiceRows *rows, StageVoiceAverages *averages,
       const StageVoiceCellPowers *powers, float level, float recent_weight, float usual_weight);
-  /* state += sigmoid (gate) * (candidate - state) */
-  void (*remember) (float *state, const float *gate, const float *candidate, size_t count);
+  /* state += sigmoid (gate) * (candidate - state). Each row of `gates` has those, which are
+   * overwritten, and then the candidates. */
+  void (*remember) (float *states, float *gates, size_t width, size_t rows);
   /* A share from 0 to 1 for each cell, from each band's verdict and patch. A NaN gives 0. */
   void (*decide) (float *shares, const float *verdicts, size_t verdict_stride, const float *patches,
       size_t features);

@@ -40,7 +40,7 @@ stage_voice_mask_new (
   mask->features = stage_voice_features_new (
       mask->cells, rate_hz, framing, stage_voice_network_features (network));
   mask->bin_shares = stage_planes_new (
-      STAGE_VOICE_KINDS, stage_fft_padded_bins (framing.size) + STAGE_VOICE_SPREAD_MARGIN);
+      STAGE_VOICE_KINDS, stage_fft_padded_bins (framing.size) + STAGE_VOICE_BIN_MARGIN);
   return mask;
 }
 

@@ -67,9 +67,8 @@ load (StageVoiceNetwork *network, GError **error)
 {
   const StageGguf *file = network->file;
 
+  network->version = stage_gguf_version (file);
   if (!stage_gguf_get_uint (
-          file, "soundstage.version", 1, MODEL_VERSION, &network->version, error) ||
-      !stage_gguf_get_uint (
           file, "soundstage.blocks", 1, MAX_BLOCKS, &network->block_count, error) ||
       !stage_dense_load (&network->read, file, "read",
           stage_voice_network_features (network) * STAGE_VOICE_PATCH_CELLS, 0, error))
@@ -155,10 +154,7 @@ remember_bands (StageVoiceNetwork *network, const BandMemory *memory)
   size_t width = network->read.outputs;
 
   stage_dense_run (&memory->gates, network->scratch, network->bands, BANDS);
-  for (size_t b = 0; b < BANDS; b++) {
-    const float *gates = network->scratch + 2 * b * width;
-    network->kernels->remember (memory->states + b * width, gates, gates + width, width);
-  }
+  network->kernels->remember (memory->states, network->scratch, width, BANDS);
   add (network, network->bands, memory->states, BANDS * width);
 }
 
@@ -170,7 +166,7 @@ run_block (StageVoiceNetwork *network, const Block *block, float *state)
 
   network->nn->normalize (network->update, network->whole, width);
   stage_dense_run (&block->gates, gates, network->update, 1);
-  network->kernels->remember (state, gates, gates + width, width);
+  network->kernels->remember (state, gates, width, 1);
   network->nn->relu (passed, width);
   network->basic->multiply (passed, passed, state, width);
   stage_dense_run (&block->out, network->update, passed, 1);

@@ -29,7 +29,7 @@ stage_voice_tap_new (
   tap->has_its_spectra = framing.size == tap->stage->window_frames && framing.inputs == 2;
   tap->cells = stage_voice_cells_new (rate_hz, framing.size);
   tap->shares = stage_planes_new (
-      STAGE_VOICE_KINDS, stage_fft_padded_bins (framing.size) + STAGE_VOICE_SPREAD_MARGIN);
+      STAGE_VOICE_KINDS, stage_fft_padded_bins (framing.size) + STAGE_VOICE_BIN_MARGIN);
   return tap;
 }
 

@@ -98,11 +98,14 @@ test_weights (gconstpointer data)
 
 /* Row 0 is parallel to column 0, which gives the largest sum that there can be. Row 1 is silent. */
 static void
-check_integer_dense (const StageIntegerKernels *kernels, size_t inputs, size_t outputs, size_t rows)
+check_integer_dense (const StageIntegerKernels *kernels, StageTensorType type, size_t inputs,
+    size_t outputs, size_t rows)
 {
   g_autofree float *in = g_new0 (float, MAX_ROWS *inputs);
   g_autofree float *weights = g_new (float, outputs *inputs);
   g_autofree int16_t *steps = g_new (int16_t, outputs * inputs);
+  g_autofree int8_t *bytes = g_new (int8_t, outputs * inputs);
+  const float floor = rows % 2 ? 0 : -INFINITY;
   g_autofree float *out = g_new (float, outputs *rows);
   g_autofree float *scale = g_new (float, outputs);
   g_autofree float *bias = g_new (float, outputs);
@@ -112,18 +115,26 @@ check_integer_dense (const StageIntegerKernels *kernels, size_t inputs, size_t o
   twin_fill (bias, outputs, -1, 1, 3);
   memcpy (in, weights, inputs * sizeof (float));
   for (size_t o = 0; o < outputs; o++) {
-    const float *column = weights + o * inputs;
+    float *column = weights + o * inputs;
     double squares = 0;
 
     for (size_t i = 0; i < inputs; i++)
       squares += column[i] * column[i];
-    scale[o] = (float) (sqrt (squares) / STAGE_INTEGER_LENGTH);
-    for (size_t i = 0; i < inputs; i++)
-      steps[(i / 2 * outputs + o) * 2 + i % 2] = (int16_t) lrintf (column[i] / scale[o]);
+    scale[o] =
+        type == STAGE_TENSOR_I8 ? 1.0f / INT8_MAX : (float) (sqrt (squares) / STAGE_INTEGER_LENGTH);
+    for (size_t i = 0; i < inputs; i++) {
+      size_t place = (i / 2 * outputs + o) * 2 + i % 2;
+
+      steps[place] = (int16_t) lrintf (column[i] / scale[o]);
+      bytes[place] = (int8_t) steps[place];
+      if (type == STAGE_TENSOR_I8)
+        column[i] = (float) bytes[place] * scale[o];
+    }
   }
 
-  StageTensor tensor = { STAGE_TENSOR_I16, 2 * outputs, inputs / 2, steps };
-  kernels->dense (out, in, rows, &tensor, scale, bias);
+  kernels->run_rows (out, in, rows,
+      &(StageIntegerLayer){ type == STAGE_TENSOR_I8 ? (void *) bytes : (void *) steps, type, scale,
+          bias, inputs, outputs, floor, INFINITY });
   for (size_t cell = 0; cell < rows * outputs; cell++) {
     size_t r = cell / outputs, o = cell % outputs;
     double expected = bias[o];
@@ -131,7 +142,8 @@ check_integer_dense (const StageIntegerKernels *kernels, size_t inputs, size_t o
     for (size_t i = 0; i < inputs; i++)
       expected += (double) in[r * inputs + i] * weights[o * inputs + i];
     /* Rounding both sides gives a deviation of 0.41 steps of either, times the other's length. */
-    g_assert_cmpfloat_with_epsilon (out[cell], expected, (double) inputs / STAGE_INTEGER_LENGTH);
+    g_assert_cmpfloat_with_epsilon (
+        out[cell], fmax (expected, floor), (double) inputs / STAGE_INTEGER_LENGTH);
   }
 }
 
@@ -140,10 +152,76 @@ test_integer_dense (gconstpointer data)
 {
   const StageIntegerKernels *kernels = STAGE_KERNELS_FOR (stage_integer_kernels, twin_isa (data));
 
-  for (size_t rows = 1; rows <= MAX_ROWS; rows++)
-    check_integer_dense (
-        kernels, STAGE_INTEGER_MIN_INPUTS + 2 * (rows - 1), rows % 3 ? 96 : 128, rows);
-  check_integer_dense (kernels, STAGE_INTEGER_MAX_INPUTS, 32, 9);
+  for (int bytes = 0; bytes < 2; bytes++) {
+    StageTensorType type = bytes ? STAGE_TENSOR_I8 : STAGE_TENSOR_I16;
+
+    for (size_t rows = 1; rows <= MAX_ROWS; rows++)
+      check_integer_dense (
+          kernels, type, STAGE_INTEGER_MIN_INPUTS + 2 * (rows - 1), rows % 3 ? 96 : 128, rows);
+    check_integer_dense (kernels, type, STAGE_INTEGER_MAX_INPUTS, 32, 9);
+  }
+}
+
+enum {
+  PLANE = 64
+};
+
+static void
+plain_plane_layer (
+    float (*out)[PLANE], float (*in)[PLANE], float (*more)[PLANE], const StageIntegerLayer *layer)
+{
+  const int16_t *steps = layer->steps;
+
+  for (size_t cell = 0; cell < layer->outputs * PLANE; cell++) {
+    size_t o = cell / PLANE, at = cell % PLANE;
+    double sum = 0;
+
+    for (size_t i = 0; i < layer->inputs; i++)
+      sum += steps[(i / 2 * layer->outputs + o) * 2 + i % 2] *
+          rint (in[i][at] * (double) STAGE_PLANE_STEPS);
+    sum = sum * layer->scales[o] + layer->biases[o] + (more ? more[o][at] : 0);
+    out[o][at] = (float) CLAMP (sum, layer->floor, layer->ceiling);
+  }
+}
+
+/* With the largest inputs and weights, no sum may wrap. */
+static void
+test_planes (gconstpointer data)
+{
+  enum {
+    MOST = STAGE_PLANE_MOST_INPUTS,
+    UNITS = 12,
+    LAST_UNITS = 4
+  };
+  const StageIntegerKernels *kernels = STAGE_KERNELS_FOR (stage_integer_kernels, twin_isa (data));
+  static float in[MOST][PLANE], more[UNITS][PLANE], out[UNITS][PLANE], plain[2][UNITS][PLANE];
+  float random[UNITS * MOST], scales[UNITS], biases[UNITS];
+  const float *planes[MOST], most = STAGE_PLANE_LARGEST;
+  int16_t steps[UNITS * MOST];
+
+  twin_fill (scales, UNITS, 1e-8f, 2e-6f, 1);
+  twin_fill (biases, UNITS, -1, 1, 2);
+  twin_fill ((float *) more, sizeof more / sizeof (float), -1, 1, 5);
+  for (size_t i = 0; i < MOST; i++)
+    planes[i] = in[i];
+  for (int largest = 0; largest < 2; largest++) {
+    const StageIntegerLayer layers[] = {
+      { steps, STAGE_TENSOR_I16, scales, biases, MOST, UNITS, largest ? -most : 0, most },
+      { steps, STAGE_TENSOR_I16, scales, biases, UNITS, LAST_UNITS, -INFINITY, INFINITY },
+    };
+
+    twin_fill (random, G_N_ELEMENTS (random), -128, largest ? -128 : 127, 3);
+    twin_fill ((float *) in, sizeof in / sizeof (float), largest ? most : -most, most, 4);
+    for (size_t i = 0; i < G_N_ELEMENTS (steps); i++)
+      steps[i] = (int16_t) random[i];
+    plain_plane_layer (plain[0], in, more, &layers[0]);
+    plain_plane_layer (plain[1], plain[0], NULL, &layers[1]);
+    for (size_t count = 1; count <= 2; count++) {
+      kernels->run_planes ((float *) out, planes, (float *) more, PLANE, layers, count);
+      twin_assert_close (
+          (float *) out, (float *) plain[count - 1], layers[count - 1].outputs * PLANE, 1e-3);
+    }
+  }
 }
 
 static void
@@ -237,6 +315,7 @@ main (int argc, char **argv)
   g_test_add_func ("/nn/halves", test_halves);
   twin_add ("/nn/weights", test_weights);
   twin_add ("/nn/integer-dense", test_integer_dense);
+  twin_add ("/nn/planes", test_planes);
   twin_add ("/nn/activations", test_activations);
   twin_add ("/nn/softmax", test_softmax);
   twin_add ("/nn/attend", test_attend);

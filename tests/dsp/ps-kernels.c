@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "dsp/ps/kernels.h"
+#include "dsp/ps/neural/kernels.h"
 #include "tests/support/twin.h"
 
 enum {
@@ -122,17 +123,72 @@ test_split_voice (gconstpointer isa)
 static void
 test_peak_logits (gconstpointer isa)
 {
-  const StagePsKernels *kernels = STAGE_KERNELS_FOR (stage_ps_kernels, twin_isa (isa));
-  float free_logits[32], logits[32];
-  const StagePsPeak peak = { free_logits, 19, 4.5f, 2 };
+  enum {
+    STEPS = 19,
+    CELLS = 21
+  };
+  const StagePsDrawKernels *kernels = STAGE_KERNELS_FOR (stage_ps_draw_kernels, twin_isa (isa));
+  const StagePsAxis axis = { STEPS, 2, -3, 0.5f };
+  StagePsCellPlane outputs[STEPS + 3], estimates[2], logits[STEPS];
 
-  twin_fill (free_logits, G_N_ELEMENTS (free_logits), -1, 1, 1);
-  kernels->peak_logits (logits, &peak, 1.5f, false);
-  kernels->peak_logits (logits, &peak, -0.5f, true);
-  for (int i = 0; i < peak.steps; i++)
-    g_assert_cmpfloat_with_epsilon (logits[i], free_logits[i] - 2 * fabs (i - 4.5), 1e-4);
-  for (size_t i = peak.steps; i < G_N_ELEMENTS (logits); i++)
-    g_assert_cmpfloat (logits[i], <, -1e29);
+  twin_fill ((float *) outputs, sizeof outputs / sizeof (float), -1, 1, 1);
+  twin_fill ((float *) estimates, sizeof estimates / sizeof (float), -1, 1, 2);
+  outputs[STEPS][0] = 100;
+  for (int add = 0; add < 2; add++)
+    kernels->peak_logits (logits, axis, (const StagePsCellPlane *) outputs,
+        (const float *[]){ estimates[0], estimates[1] }, add ? -0.5f : 1.5f, add, CELLS);
+  for (int c = 0; c < CELLS; c++) {
+    float peak = outputs[STEPS + 1][c] * estimates[0][c] + outputs[STEPS + 2][c] * estimates[1][c];
+
+    for (int step = 0; step < STEPS; step++) {
+      float plain = outputs[step][c] -
+          expf (fminf (outputs[STEPS][c], 5)) * fabsf (-3 + 0.5f * (float) step - peak);
+      twin_assert_close (&logits[step][c], &plain, 1, 1e-4);
+    }
+  }
+}
+
+/* The shares are 1/8, 0, 3/8 and 1/2. The last cell's logits are not numbers. */
+static void
+test_draw (gconstpointer isa)
+{
+  enum {
+    STEPS = 4,
+    CELLS = 7
+  };
+  const float shares[STEPS] = { 0.125f, 0, 0.375f, 0.5f }, wanted[CELLS] = { 0, 0, 2, 2, 3, 3, 1 };
+  const StagePsCellPlane uniforms = { 0, 0.12f, 0.13f, 0.49f, 0.51f, 1, 0.5f };
+  StagePsCellPlane logits[STEPS] = { { 0 } }, drawn = { [CELLS - 1] = 1 }, probabilities = { 0 };
+
+  for (int c = 0; c < CELLS; c++) {
+    probabilities[c] = 0.5f;
+    for (int step = 0; step < STEPS; step++)
+      logits[step][c] = c == CELLS - 1 ? NAN : 100 + logf (shares[step] + 1e-30f);
+  }
+  STAGE_KERNELS_FOR (stage_ps_draw_kernels, twin_isa (isa))
+      ->draw (drawn, probabilities, logits, STEPS, uniforms, CELLS);
+  for (int c = 0; c < CELLS; c++) {
+    g_assert_cmpfloat (drawn[c], ==, wanted[c]);
+    g_assert_cmpfloat_with_epsilon (probabilities[c], 0.5 * shares[(int) wanted[c]], 1e-5);
+  }
+}
+
+static void
+test_find_largest (gconstpointer isa)
+{
+  const StagePsDrawKernels *kernels = STAGE_KERNELS_FOR (stage_ps_draw_kernels, twin_isa (isa));
+  float values[80];
+
+  for (size_t count = 1; count <= G_N_ELEMENTS (values); count++) {
+    size_t best = 0;
+
+    twin_fill (values, G_N_ELEMENTS (values), -9, -1, count);
+    for (size_t i = 0; i < G_N_ELEMENTS (values); i++) {
+      values[i] = i >= count ? 0 : i % 7 == 3 ? NAN : roundf (4 * values[i]);
+      best = i < count && values[i] > values[best] ? i : best;
+    }
+    g_assert_cmpuint (kernels->find_largest (values, count), ==, best);
+  }
 }
 
 int
@@ -144,5 +200,7 @@ main (int argc, char **argv)
   twin_add ("/ps-kernels/key-distances", test_key_distances);
   twin_add ("/ps-kernels/split-voice", test_split_voice);
   twin_add ("/ps-kernels/peak-logits", test_peak_logits);
+  twin_add ("/ps-kernels/draw", test_draw);
+  twin_add ("/ps-kernels/find-largest", test_find_largest);
   return g_test_run ();
 }

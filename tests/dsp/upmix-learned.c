@@ -5,7 +5,6 @@
 
 #include "dsp/upmix/learned/feature-kernels.h"
 #include "dsp/upmix/learned/kernels.h"
-#include "dsp/upmix/learned/layer-kernels.h"
 #include "tests/support/twin.h"
 
 enum {
@@ -260,43 +259,6 @@ test_center (gconstpointer data)
   }
 }
 
-/* With the largest inputs and weights, no sum may wrap. */
-static void
-test_layer (gconstpointer data)
-{
-  enum {
-    INPUTS = STAGE_BAND_LAYER_MOST_INPUTS,
-    UNITS = 12
-  };
-  static StageBandPlane in[INPUTS], out[UNITS];
-  float random[UNITS * INPUTS], scales[UNITS], biases[UNITS];
-  int16_t steps[UNITS * INPUTS];
-
-  twin_fill (scales, UNITS, 1e-5f, 2e-3f, 1);
-  twin_fill (biases, UNITS, -1, 1, 2);
-  for (int largest = 0; largest < 2; largest++) {
-    const float floor = largest ? -FLT_MAX : 0, most = STAGE_BAND_LARGEST;
-
-    twin_fill (random, G_N_ELEMENTS (random), -128, largest ? -128 : 127, 3);
-    twin_fill ((float *) in, sizeof in / sizeof (float), largest ? most : -most, most, 4);
-    for (size_t i = 0; i < G_N_ELEMENTS (steps); i++)
-      steps[i] = (int16_t) random[i];
-    STAGE_KERNELS_FOR (stage_band_layer_kernels, twin_isa (data))
-        ->dense (out, (const StageBandPlane *) in,
-            &(StageBandWeights){ INPUTS, UNITS, steps, scales }, biases, floor);
-    for (int unit = 0; unit < UNITS; unit++) {
-      for (int band = 0; band < BANDS; band++) {
-        double sum = 0;
-
-        for (int i = 0; i < INPUTS; i++)
-          sum += steps[unit * INPUTS + i] * rint (in[i][band] * (double) STAGE_BAND_STEPS);
-        sum = sum * scales[unit] / STAGE_BAND_STEPS + biases[unit];
-        g_assert_cmpfloat_with_epsilon (out[unit][band], CLAMP (sum, floor, most), 1e-3);
-      }
-    }
-  }
-}
-
 int
 main (int argc, char **argv)
 {
@@ -308,6 +270,5 @@ main (int argc, char **argv)
   twin_add ("/upmix/learned/solve", test_solve);
   twin_add ("/upmix/learned/gather-shares", test_gather_shares);
   twin_add ("/upmix/learned/center", test_center);
-  twin_add ("/upmix/learned/layer", test_layer);
   return g_test_run ();
 }

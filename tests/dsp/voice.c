@@ -75,7 +75,7 @@ test_cells (gconstpointer data)
   for (size_t i = 0; i < G_N_ELEMENTS (sizes); i++) {
     StageVoiceCells *cells = stage_voice_cells_new (48000, sizes[i]);
     size_t bins = stage_fft_padded_bins (sizes[i]);
-    g_autofree float *flat = g_new (float, bins + STAGE_VOICE_SPREAD_MARGIN);
+    g_autofree float *flat = g_new0 (float, bins + STAGE_VOICE_BIN_MARGIN);
     StageVoiceCellPowers sums = { 0 };
     double bin_hz = 48000.0 / (double) sizes[i], total_hz = 0;
     float slope[CELLS], *planes[STAGE_VOICE_POWERS];
@@ -84,7 +84,7 @@ test_cells (gconstpointer data)
       planes[p] = flat;
     for (size_t k = 0; k < bins; k++)
       flat[k] = (float) bin_hz;
-    KERNELS (data)->pool (&sums, planes, cells->bands);
+    KERNELS (data)->pool (&sums, planes, cells->reaches);
     for (size_t cell = 0; cell < CELLS; cell++) {
       total_hz += sums.of[STAGE_VOICE_SURPRISE][cell];
       slope[cell] = (float) cell / CELLS;
@@ -139,7 +139,7 @@ test_network_kernels (gconstpointer data)
 {
   float verdicts[STAGE_VOICE_BANDS][STAGE_VOICE_VERDICT_SIZE];
   float patches[STAGE_VOICE_BANDS][STAGE_VOICE_FEATURES][STAGE_VOICE_PATCH_CELLS];
-  float shares[CELLS], expected[CELLS], gates[CELLS], candidates[CELLS];
+  float shares[CELLS], expected[CELLS];
 
   twin_fill ((float *) verdicts, sizeof verdicts / sizeof (float), -1, 1, 1);
   twin_fill ((float *) patches, sizeof patches / sizeof (float), -1, 1, 2);
@@ -157,11 +157,17 @@ test_network_kernels (gconstpointer data)
       STAGE_VOICE_FEATURES);
   twin_assert_close (shares, expected, CELLS, 1e-5);
 
-  twin_fill (gates, CELLS, -9, 9, 3);
-  twin_fill (candidates, CELLS, -2, 2, 4);
+  enum {
+    ROWS = 4,
+    WIDTH = CELLS / ROWS
+  };
+  float gates[ROWS][2][WIDTH];
+
+  twin_fill ((float *) gates, sizeof gates / sizeof (float), -9, 9, 3);
   for (size_t i = 0; i < CELLS; i++)
-    expected[i] += sigmoid (gates[i]) * (candidates[i] - expected[i]);
-  KERNELS (data)->remember (shares, gates, candidates, CELLS);
+    expected[i] +=
+        sigmoid (gates[i / WIDTH][0][i % WIDTH]) * (gates[i / WIDTH][1][i % WIDTH] - expected[i]);
+  KERNELS (data)->remember (shares, (float *) gates, WIDTH, ROWS);
   twin_assert_close (shares, expected, CELLS, 1e-4);
 }
 
@@ -295,6 +301,7 @@ main (int argc, char **argv)
   g_test_add_data_func ("/voice/any-framing/shipped", NULL, test_any_framing);
   g_test_add_data_func ("/voice/any-framing/version-1", "voice-v1.gguf", test_any_framing);
   g_test_add_data_func ("/voice/any-framing/version-2", "voice-v2.gguf", test_any_framing);
+  g_test_add_data_func ("/voice/any-framing/8-bit", "voice-v2-8-bit.gguf", test_any_framing);
   g_test_add_func ("/voice/damaged-model", test_damaged_model);
   return g_test_run ();
 }

@@ -74,9 +74,6 @@ peer_delay_frames (const char *filter)
 Audio *
 upmix_by_peer (const Audio *stereo, const char *filter)
 {
-  if (g_str_has_prefix (filter, LEFT_LATE))
-    return ffmpeg_filter (stereo, filter + strlen (LEFT_LATE));
-
   size_t delay = peer_delay_frames (filter);
   g_autofree char *graph = g_strdup_printf ("apad=pad_len=%zu,%s", delay + 1, filter);
   g_autoptr (Audio) late = ffmpeg_filter (stereo, graph);

@@ -21,12 +21,6 @@ enum {
 #define FFMPEG_FITTED_SURROUND \
   FFMPEG_SURROUND ":flx=1:frx=1:fly=0.25:fry=0.25:fcx=4:fcy=2:fc_out=1.4:bl_out=0.7:br_out=0.7"
 
-/* Before a filter graph, this leaves its delay in, which lowers its coherence with the sources. */
-#define LEFT_LATE "late: "
-/* The tests' floor for two sources, and no fair comparison: in line, it parts them 1.5 dB better.
- */
-#define FFMPEG_TUNED_SURROUND LEFT_LATE FFMPEG_NARROW_SURROUND
-
 /* Adds the test once per engine, with the element's description as its argument. */
 void upmix_add_engine_tests (const char *name, GTestDataFunc test);
 

@@ -13,6 +13,7 @@ probe = executable('probe', 'probe.c',
   link_args: [
     '-Wl,--wrap=stage_ps_predictor_read',
     '-Wl,--wrap=stage_ps_predictor_predict',
+    '-Wl,--wrap=stage_ps_predictor_recall',
     '-Wl,--wrap=stage_ps_sampler_draw',
     '-Wl,--wrap=stage_ps_stylist_choose',
   ],

@@ -29,8 +29,10 @@ void real_predict (StagePsPredictor *, const StagePsCell *, size_t) __asm__(
     "__real_stage_ps_predictor_predict");
 void spy_predict (StagePsPredictor *, const StagePsCell *, size_t) __asm__(
     "__wrap_stage_ps_predictor_predict");
-StagePsDraw real_draw (StagePsSampler *, size_t, float) __asm__("__real_stage_ps_sampler_draw");
-StagePsDraw spy_draw (StagePsSampler *, size_t, float) __asm__("__wrap_stage_ps_sampler_draw");
+void spy_recall (StagePsPredictor *, const uint8_t *) __asm__("__wrap_stage_ps_predictor_recall");
+void real_recall (StagePsPredictor *, const uint8_t *) __asm__("__real_stage_ps_predictor_recall");
+__typeof__ (stage_ps_sampler_draw) real_draw __asm__("__real_stage_ps_sampler_draw");
+__typeof__ (stage_ps_sampler_draw) spy_draw __asm__("__wrap_stage_ps_sampler_draw");
 StagePsStyle real_choose (StagePsStylist *) __asm__("__real_stage_ps_stylist_choose");
 StagePsStyle spy_choose (StagePsStylist *) __asm__("__wrap_stage_ps_stylist_choose");
 
@@ -57,23 +59,38 @@ spy_predict (StagePsPredictor *predictor, const StagePsCell *cells, size_t count
   real_predict (predictor, cells, count);
 }
 
-StagePsDraw
-spy_draw (StagePsSampler *sampler, size_t index, float temperature)
+void
+spy_recall (StagePsPredictor *predictor, const uint8_t *tokens)
 {
-  StagePsDraw draw = real_draw (sampler, index, temperature);
-  Record record = { .pass = (float) passes,
-    .frame = predicted[index].frame,
-    .band = predicted[index].band,
-    .token = draw.token };
+  passes++;
+  real_recall (predictor, tokens);
+}
 
-  float logits[STAGE_PS_LOGITS];
-  stage_ps_predictor_iid_logits (sampler->predictor, index, 1, logits);
-  memcpy (record.iid_logits, logits, sizeof record.iid_logits);
-  stage_ps_predictor_ic_logits (
-      sampler->predictor, index, draw.token / STAGE_PS_IC_STEPS, 1, logits);
-  memcpy (record.ic_logits, logits, sizeof record.ic_logits);
-  g_array_append_val (records, record);
-  return draw;
+void
+spy_draw (StagePsSampler *sampler, size_t count, float temperature, uint8_t *tokens,
+    float *confidences, float noise)
+{
+  StagePsCellPlane iid_steps, iid_logits[STAGE_PS_IID_STEPS], ic_logits[STAGE_PS_IC_STEPS];
+
+  real_draw (sampler, count, temperature, tokens, confidences, noise);
+  for (size_t c = 0; c < count; c++) {
+    int step = tokens[c] / STAGE_PS_IC_STEPS;
+    iid_steps[c] = (float) step;
+  }
+  stage_ps_predictor_iid_logits (sampler->predictor, 1, iid_logits);
+  stage_ps_predictor_ic_logits (sampler->predictor, iid_steps, 1, ic_logits);
+  for (size_t c = 0; c < count; c++) {
+    Record record = { .pass = (float) passes,
+      .frame = predicted[c].frame,
+      .band = predicted[c].band,
+      .token = tokens[c] };
+
+    for (int step = 0; step < STAGE_PS_IID_STEPS; step++)
+      record.iid_logits[step] = iid_logits[step][c];
+    for (int step = 0; step < STAGE_PS_IC_STEPS; step++)
+      record.ic_logits[step] = ic_logits[step][c];
+    g_array_append_val (records, record);
+  }
 }
 
 static void

@@ -51,7 +51,7 @@ def buzz(hz, frames):
 
 class TwinsTest(unittest.TestCase):
     def test_plugin(self):
-        for path in ROOT / "dsp/models/voice.gguf", ROOT / "tests/data/voice-v2.gguf":
+        for path in ROOT / "dsp/models/voice.gguf", *(ROOT / "tests/data").glob("voice-v2*.gguf"):
             twin = network.Network.from_file(gguf_file.read(path, network.KIND, network.VERSION))
             for channels in 1, 2:
                 scene = made_up_scene(channels)

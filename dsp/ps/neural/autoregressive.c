@@ -66,9 +66,9 @@ autoregressive_next (StagePsGenerator *generator, const StagePsMono *mono, Stage
 
   for (StagePsCell cell = { 0 }; cell.band < STAGE_PS_BANDS; cell.band++) {
     stage_ps_predictor_predict (sampler->predictor, &cell, 1);
-    uint8_t token = stage_ps_sampler_draw (sampler, 0, sampler->temperature).token;
-    stage_ps_patch_reveal (sampler->patch, cell, token);
-    self->last_tokens[cell.band] = token;
+    stage_ps_sampler_draw (
+        sampler, 1, sampler->temperature, &self->last_tokens[cell.band], NULL, 0);
+    stage_ps_patch_reveal (sampler->patch, cell, self->last_tokens[cell.band]);
   }
   stage_ps_patch_finish (sampler->patch);
   stage_ps_dequantise (self->last_tokens, image);

@@ -19,7 +19,8 @@ typedef struct {
   size_t patch_steps, steps_done;
   size_t masked_count;
   StagePsCell *masked;
-  StagePsDraw *draws; /* for each masked cell */
+  uint8_t *drawn; /* for each masked cell */
+  float *confidences;
 
   uint8_t *finished; /* the tokens of the last hop */
   size_t played;     /* how many of its frames */
@@ -34,7 +35,8 @@ masked_free (StagePsGenerator *generator)
   stage_free (self->current);
   stage_free (self->previous);
   stage_free (self->masked);
-  stage_free (self->draws);
+  stage_free (self->drawn);
+  stage_free (self->confidences);
   stage_free (self->finished);
   stage_free (self);
 }
@@ -59,7 +61,8 @@ masked_create (const StagePsBands *bands, const StagePsSettings *settings, GErro
   self->current = STAGE_NEW (float, STAGE_PS_FEATURES * self->hop);
   self->previous = STAGE_NEW (float, STAGE_PS_FEATURES * self->hop);
   self->masked = STAGE_NEW (StagePsCell, STAGE_PS_BANDS * self->hop);
-  self->draws = STAGE_NEW (StagePsDraw, STAGE_PS_BANDS * self->hop);
+  self->drawn = STAGE_NEW (uint8_t, STAGE_PS_BANDS * self->hop);
+  self->confidences = STAGE_NEW (float, STAGE_PS_BANDS * self->hop);
   self->finished = STAGE_NEW (uint8_t, STAGE_PS_BANDS * self->hop);
   return &sampler->parent;
 }
@@ -103,8 +106,7 @@ begin_patch (Masked *self)
   stage_ps_predictor_guide (sampler->predictor, sampler->guidance);
   if (stage_ps_patch_has_past (sampler->patch)) {
     stage_ps_predictor_hear (sampler->predictor, self->previous);
-    stage_ps_predictor_read (sampler->predictor, self->finished);
-    stage_ps_predictor_keep (sampler->predictor);
+    stage_ps_predictor_recall (sampler->predictor, self->finished);
   }
   stage_ps_predictor_hear (sampler->predictor, self->current);
 }
@@ -119,31 +121,22 @@ draw_masked (Masked *self)
   for (size_t first = 0; first < self->masked_count; first += STAGE_PS_MAX_CELLS) {
     size_t count = MIN (self->masked_count - first, STAGE_PS_MAX_CELLS);
     stage_ps_predictor_predict (sampler->predictor, self->masked + first, count);
-    for (size_t i = 0; i < count; i++) {
-      StagePsDraw draw = stage_ps_sampler_draw (sampler, i, 1);
-      draw.log_probability +=
-          sampler->temperature * (float) stage_random_gaussian (&sampler->random);
-      self->draws[first + i] = draw;
-    }
+    stage_ps_sampler_draw (
+        sampler, count, 1, self->drawn + first, self->confidences + first, sampler->temperature);
   }
 }
 
 static void
 reveal_surest (Masked *self)
 {
-  size_t best = 0;
-  float surest = self->draws[0].log_probability;
+  size_t best =
+      STAGE_KERNELS (stage_ps_draw_kernels)->find_largest (self->confidences, self->masked_count);
 
-  for (size_t i = 1; i < self->masked_count; i++) {
-    if (G_UNLIKELY (self->draws[i].log_probability > surest)) {
-      surest = self->draws[i].log_probability;
-      best = i;
-    }
-  }
-  stage_ps_patch_reveal (self->sampler.patch, self->masked[best], self->draws[best].token);
+  stage_ps_patch_reveal (self->sampler.patch, self->masked[best], self->drawn[best]);
   self->masked_count--;
   self->masked[best] = self->masked[self->masked_count];
-  self->draws[best] = self->draws[self->masked_count];
+  self->drawn[best] = self->drawn[self->masked_count];
+  self->confidences[best] = self->confidences[self->masked_count];
 }
 
 static void

@@ -10,3 +10,4 @@ core_sources += files(
   'sampler.c',
   'stylist.c',
 )
+kernel_sources += files('kernels.c')

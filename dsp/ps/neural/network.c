@@ -12,7 +12,7 @@ stage_ps_network_load (StagePsNetwork *network, const char *path, const char *ki
   if (!file || !stage_transformer_shape_load (&network->shape, file, error))
     return false;
   size_t width = network->shape.width, hidden = 2 * width;
-  network->hidden = STAGE_NEW (float, hidden);
+  network->hidden = STAGE_NEW (float, hidden * network->shape.span);
   if (!stage_dense_load (&network->audio_in, file, "audio_in", STAGE_PS_FEATURES, hidden, error))
     return false;
   return stage_dense_load (&network->audio_out, file, "audio_out", hidden, width, error);
@@ -26,8 +26,9 @@ stage_ps_network_clear (StagePsNetwork *network)
 }
 
 void
-stage_ps_network_hear (const StagePsNetwork *network, float *row, const float *features)
+stage_ps_network_hear (
+    const StagePsNetwork *network, float *rows, const float *features, size_t count)
 {
-  stage_dense_run_relu (&network->audio_in, network->hidden, features, 1);
-  stage_dense_run (&network->audio_out, row, network->hidden, 1);
+  stage_dense_run_relu (&network->audio_in, network->hidden, features, count);
+  stage_dense_run (&network->audio_out, rows, network->hidden, count);
 }

@@ -21,4 +21,5 @@ bool stage_ps_network_load (
 void stage_ps_network_clear (StagePsNetwork *network);
 
 /* From one frame's features to a row of the transformer's width. */
-void stage_ps_network_hear (const StagePsNetwork *network, float *row, const float *features);
+void stage_ps_network_hear (
+    const StagePsNetwork *network, float *rows, const float *features, size_t count);

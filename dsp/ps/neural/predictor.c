@@ -5,7 +5,7 @@
 
 #include "dsp/blocks/memory.h"
 #include "dsp/kernels/basic.h"
-#include "dsp/ps/kernels.h"
+#include "dsp/kernels/samples.h"
 
 enum {
   BAND_CHANNELS = 16, /* what the transformer tells the head about each band */
@@ -14,9 +14,12 @@ enum {
   /* Each coordinate has a logit for each step, a log-sharpness, and a gain for each estimate. */
   IID_OUTPUTS = STAGE_PS_IID_STEPS + 1 + STAGE_PS_ESTIMATES,
   IC_OUTPUTS = STAGE_PS_IC_STEPS + 1 + STAGE_PS_ESTIMATES + 2,
-  MAX_LOG_SHARPNESS = 5,
+  HEAD_OUTPUTS = 2 * STAGE_DENSE_PADDING,
   MAX_HEAD_WIDTH = 1024,
 };
+
+G_STATIC_ASSERT (
+    IID_OUTPUTS + IC_OUTPUTS > STAGE_DENSE_PADDING && IID_OUTPUTS + IC_OUTPUTS <= HEAD_OUTPUTS);
 
 typedef struct {
   float told[BAND_CHANNELS];
@@ -28,9 +31,9 @@ typedef struct {
 /* One run of the network: with the audio, or without. */
 typedef struct {
   StageTransformer *transformer;
-  float *heard;   /* a row of the width for each frame */
-  float *told;    /* BAND_CHANNELS for each cell */
-  float *outputs; /* the head's */
+  float *heard; /* a row of the width for each frame */
+  float *told;  /* BAND_CHANNELS for each cell */
+  StagePsCellPlane outputs[HEAD_OUTPUTS];
 } Branch;
 
 enum {
@@ -43,7 +46,7 @@ struct StagePsPredictor {
   const StagePsNetwork *network;
   const StagePsPatch *patch;
   const StageBasicKernels *basic;
-  const StagePsKernels *kernels;
+  const StagePsDrawKernels *kernels;
   size_t frames, width;
   const StageTensor *embeddings;
   const float *no_audio;
@@ -52,7 +55,11 @@ struct StagePsPredictor {
   float guidance;
   Branch branches[BRANCHES];
   float *features, *embedded, *rows, *hidden[2];
+  size_t cells;
   HeadInput inputs[STAGE_PS_MAX_CELLS];
+  StagePsPoint points[STAGE_PS_MAX_CELLS][STAGE_PS_ESTIMATES];
+  float head_rows[STAGE_PS_MAX_CELLS][HEAD_OUTPUTS];
+  StagePsCellPlane estimates[STAGE_PS_ESTIMATES][2]; /* of the IID, and of the IC */
 };
 
 static bool
@@ -84,7 +91,6 @@ add_branch (StagePsPredictor *self, Branch *branch, GError **error)
 {
   branch->heard = STAGE_NEW (float, self->frames * self->width);
   branch->told = STAGE_NEW (float, self->frames * self->bands.outputs);
-  branch->outputs = STAGE_NEW (float, STAGE_PS_MAX_CELLS * self->head_out.outputs);
   branch->transformer =
       stage_transformer_new (self->network->file, self->network->shape, self->frames, error);
   return branch->transformer != NULL;
@@ -99,7 +105,7 @@ stage_ps_predictor_new (
   self->network = network;
   self->patch = patch;
   self->basic = STAGE_KERNELS (stage_basic_kernels);
-  self->kernels = STAGE_KERNELS (stage_ps_kernels);
+  self->kernels = STAGE_KERNELS (stage_ps_draw_kernels);
   self->frames = frames;
   self->width = network->shape.width;
   if (!load_weights (self, network->file, error) ||
@@ -125,7 +131,6 @@ stage_ps_predictor_free (StagePsPredictor *self)
     stage_transformer_free (self->branches[i].transformer);
     stage_free (self->branches[i].heard);
     stage_free (self->branches[i].told);
-    stage_free (self->branches[i].outputs);
   }
   stage_free (self->features);
   stage_free (self->embedded);
@@ -164,10 +169,10 @@ stage_ps_predictor_hear (StagePsPredictor *self, const float *features)
 
   memcpy (self->features, features, self->frames * STAGE_PS_FEATURES * sizeof (float));
   stage_dense_run (&self->style, styled, (const float *) stage_ps_patch_style (self->patch), 1);
+  stage_ps_network_hear (self->network, self->branches[CONDITIONAL].heard, features, self->frames);
   for (size_t t = 0; t < self->frames; t++) {
     float *with_audio = self->branches[CONDITIONAL].heard + t * width;
     float *without = self->branches[UNCONDITIONAL].heard + t * width;
-    stage_ps_network_hear (self->network, with_audio, features + t * STAGE_PS_FEATURES);
     self->basic->mix (with_audio, with_audio, 1, styled, 1, width);
     self->basic->mix (without, self->no_audio, 1, styled, 1, width);
   }
@@ -192,17 +197,34 @@ embed_frame (const StagePsPredictor *self, float *row, const uint8_t *tokens)
   STAGE_KERNELS (stage_nn_kernels)->add_rows (row, self->embeddings, chosen, count);
 }
 
-void
-stage_ps_predictor_read (StagePsPredictor *self, const uint8_t *tokens)
+static void
+read_tokens (StagePsPredictor *self, const uint8_t *tokens, bool only_recalls)
 {
   for (size_t t = 0; t < self->frames; t++)
     embed_frame (self, self->embedded + t * self->width, tokens + t * STAGE_PS_BANDS);
   for (int i = 0; i < branches_in_use (self); i++) {
     const Branch *branch = &self->branches[i];
+
     self->basic->mix (self->rows, self->embedded, 1, branch->heard, 1, self->frames * self->width);
-    stage_transformer_run (branch->transformer, self->rows, self->frames);
-    stage_dense_run (&self->bands, branch->told, self->rows, self->frames);
+    if (only_recalls) {
+      stage_transformer_recall (branch->transformer, self->rows, self->frames);
+    } else {
+      stage_transformer_run (branch->transformer, self->rows, self->frames);
+      stage_dense_run (&self->bands, branch->told, self->rows, self->frames);
+    }
   }
+}
+
+void
+stage_ps_predictor_read (StagePsPredictor *self, const uint8_t *tokens)
+{
+  read_tokens (self, tokens, false);
+}
+
+void
+stage_ps_predictor_recall (StagePsPredictor *self, const uint8_t *tokens)
+{
+  read_tokens (self, tokens, true);
 }
 
 void
@@ -230,73 +252,84 @@ fill_input (const StagePsPredictor *self, int branch, StagePsCell cell, HeadInpu
   input->share_above = (b + 1 < STAGE_PS_BANDS ? shares[b + 1] : 0) - shares[b];
 }
 
+static void
+to_planes (
+    const StagePsPredictor *self, StagePsCellPlane *planes, const float *rows, unsigned columns)
+{
+  float *each[HEAD_OUTPUTS];
+
+  for (unsigned i = 0; i < columns; i++)
+    each[i] = planes[i];
+  STAGE_KERNELS (stage_sample_kernels)
+      ->deinterleave (each, rows, columns, stage_round_up (self->cells, 16));
+}
+
 void
 stage_ps_predictor_predict (StagePsPredictor *self, const StagePsCell *cells, size_t count)
 {
-  for (size_t c = 0; c < count; c++)
+  self->cells = count;
+  for (size_t c = 0; c < count; c++) {
     stage_ps_patch_context (self->patch, cells[c], &self->inputs[c].context);
+    memcpy (self->points[c], self->inputs[c].context.estimates, sizeof self->points[c]);
+  }
+  to_planes (self, (StagePsCellPlane *) self->estimates, (const float *) self->points,
+      2 * STAGE_PS_ESTIMATES);
   for (int i = 0; i < branches_in_use (self); i++) {
     for (size_t c = 0; c < count; c++)
       fill_input (self, i, cells[c], &self->inputs[c]);
     stage_dense_run_relu (&self->head_in, self->hidden[0], (const float *) self->inputs, count);
     stage_dense_run_relu (&self->head_middle, self->hidden[1], self->hidden[0], count);
-    stage_dense_run (&self->head_out, self->branches[i].outputs, self->hidden[1], count);
+    stage_dense_run (&self->head_out, (float *) self->head_rows, self->hidden[1], count);
+    to_planes (self, self->branches[i].outputs, (const float *) self->head_rows, HEAD_OUTPUTS);
   }
 }
 
-/* One coordinate's part of the head's outputs. */
-typedef struct {
-  size_t first_output;
-  int steps, estimates;
-  float (*coordinate) (int step);
-} Axis;
-
-/* A free logit for each step, and a peak at a blend of the estimates; then Eq. 4. */
-static inline void
-guided_logits (const StagePsPredictor *self, size_t index, Axis axis, const float *estimates,
-    float gain, float *logits)
+static StagePsAxis
+axis_of (float (*coordinate) (int step), int steps, int estimates)
 {
-  const float first = axis.coordinate (0),
-              spacing = (axis.coordinate (axis.steps) - first) / (float) axis.steps;
+  return (StagePsAxis){ steps, estimates, coordinate (0),
+    (coordinate (steps) - coordinate (0)) / (float) steps };
+}
 
-  for (int i = 0; i < branches_in_use (self); i++) {
-    const float *free_logits =
-        self->branches[i].outputs + index * self->head_out.outputs + axis.first_output;
-    const float *gains = free_logits + axis.steps + 1;
-    float sharpness = expf (MIN (free_logits[axis.steps], MAX_LOG_SHARPNESS)), peak = 0;
-    float weight = i == CONDITIONAL ? 1 + self->guidance : -self->guidance;
+/* Eq. 4 */
+static void
+guided_logits (const StagePsPredictor *self, size_t first_output, StagePsAxis axis,
+    const float *const *estimates, float gain, StagePsCellPlane *logits)
+{
+  for (int i = 0; i < branches_in_use (self); i++)
+    self->kernels->peak_logits (logits, axis, self->branches[i].outputs + first_output, estimates,
+        gain * (i == CONDITIONAL ? 1 + self->guidance : -self->guidance), i != CONDITIONAL,
+        self->cells);
+}
 
-    for (int e = 0; e < axis.estimates; e++)
-      peak += gains[e] * estimates[e];
-    self->kernels->peak_logits (logits,
-        &(StagePsPeak){ free_logits, axis.steps, (peak - first) / spacing, sharpness * spacing },
-        gain * weight, i != CONDITIONAL);
+void
+stage_ps_predictor_iid_logits (const StagePsPredictor *self, float gain, StagePsCellPlane *logits)
+{
+  const float *estimates[STAGE_PS_ESTIMATES];
+
+  for (int e = 0; e < STAGE_PS_ESTIMATES; e++)
+    estimates[e] = self->estimates[e][0];
+  guided_logits (self, 0,
+      axis_of (stage_ps_iid_coordinate, STAGE_PS_IID_STEPS, G_N_ELEMENTS (estimates)), estimates,
+      gain, logits);
+}
+
+void
+stage_ps_predictor_ic_logits (
+    const StagePsPredictor *self, const float *iid_steps, float gain, StagePsCellPlane *logits)
+{
+  StagePsCellPlane sizes = { 0 }, moves = { 0 };
+  const float *estimates[STAGE_PS_ESTIMATES + 2] = { [STAGE_PS_ESTIMATES] = sizes, moves };
+
+  for (size_t c = 0; c < self->cells; c++) {
+    float iid = stage_ps_iid_coordinate ((int) iid_steps[c]);
+
+    sizes[c] = fabsf (iid);
+    moves[c] = fabsf (iid - (self->points[c][0].iid + self->points[c][1].iid));
   }
-}
-
-void
-stage_ps_predictor_iid_logits (
-    const StagePsPredictor *self, size_t index, float gain, float logits[STAGE_PS_LOGITS])
-{
-  float estimates[STAGE_PS_ESTIMATES];
   for (int e = 0; e < STAGE_PS_ESTIMATES; e++)
-    estimates[e] = self->inputs[index].context.estimates[e].iid;
-  Axis axis = { 0, STAGE_PS_IID_STEPS, G_N_ELEMENTS (estimates), stage_ps_iid_coordinate };
-  guided_logits (self, index, axis, estimates, gain, logits);
-}
-
-void
-stage_ps_predictor_ic_logits (const StagePsPredictor *self, size_t index, int iid_step, float gain,
-    float logits[STAGE_PS_LOGITS])
-{
-  const StagePsPoint *points = self->inputs[index].context.estimates;
-  float iid = stage_ps_iid_coordinate (iid_step), previous_iid = points[0].iid + points[1].iid;
-  float estimates[STAGE_PS_ESTIMATES + 2] = {
-    [STAGE_PS_ESTIMATES] = fabsf (iid),
-    [STAGE_PS_ESTIMATES + 1] = fabsf (iid - previous_iid),
-  };
-  for (int e = 0; e < STAGE_PS_ESTIMATES; e++)
-    estimates[e] = points[e].ic;
-  Axis axis = { IID_OUTPUTS, STAGE_PS_IC_STEPS, G_N_ELEMENTS (estimates), stage_ps_ic_coordinate };
-  guided_logits (self, index, axis, estimates, gain, logits);
+    estimates[e] = self->estimates[e][1];
+  guided_logits (self, IID_OUTPUTS,
+      axis_of (stage_ps_ic_coordinate, STAGE_PS_IC_STEPS, G_N_ELEMENTS (estimates)), estimates,
+      gain, logits);
 }

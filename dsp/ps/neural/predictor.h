@@ -2,13 +2,9 @@
  * transformer runs once for a frame, and a small head once for each band. */
 #pragma once
 
+#include "dsp/ps/neural/kernels.h"
 #include "dsp/ps/neural/network.h"
 #include "dsp/ps/neural/patch.h"
-
-enum {
-  STAGE_PS_MAX_CELLS = 32, /* in one prediction */
-  STAGE_PS_LOGITS = 32,    /* room for either coordinate's */
-};
 
 typedef struct StagePsPredictor StagePsPredictor;
 
@@ -32,12 +28,14 @@ void stage_ps_predictor_read (StagePsPredictor *self, const uint8_t *tokens);
 /* Lets later frames see those that were just read. */
 void stage_ps_predictor_keep (StagePsPredictor *self);
 
+/* Reads and keeps at once, which is quicker, but leaves the head nothing. */
+void stage_ps_predictor_recall (StagePsPredictor *self, const uint8_t *tokens);
+
 /* Runs the head on masked cells of the patch, with what the transformer last read. */
 void stage_ps_predictor_predict (StagePsPredictor *self, const StagePsCell *cells, size_t count);
 
-/* The guided logits for cell number `index` of the last prediction, times `gain`. Impossible ones
- * pad them to a multiple of 16. */
+/* For the cells of the last prediction, a plane for each step: its guided logit, times `gain`. */
 void stage_ps_predictor_iid_logits (
-    const StagePsPredictor *self, size_t index, float gain, float logits[STAGE_PS_LOGITS]);
-void stage_ps_predictor_ic_logits (const StagePsPredictor *self, size_t index, int iid_step,
-    float gain, float logits[STAGE_PS_LOGITS]);
+    const StagePsPredictor *self, float gain, StagePsCellPlane *logits);
+void stage_ps_predictor_ic_logits (
+    const StagePsPredictor *self, const float *iid_steps, float gain, StagePsCellPlane *logits);

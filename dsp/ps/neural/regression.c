@@ -67,7 +67,7 @@ regression_next (StagePsGenerator *generator, const StagePsMono *mono, StagePsPa
 
   stage_ps_features_update (&self->features, mono->power);
   stage_ps_features_read (&self->features, features);
-  stage_ps_network_hear (&self->network, self->row, features);
+  stage_ps_network_hear (&self->network, self->row, features, 1);
   stage_transformer_run (self->transformer, self->row, 1);
   stage_transformer_keep (self->transformer);
   stage_dense_run_relu (&self->image_in, self->network.hidden, self->row, 1);

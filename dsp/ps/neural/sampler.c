@@ -84,34 +84,39 @@ stage_ps_sampler_restyle (StagePsSampler *sampler)
   stage_ps_patch_set_style (sampler->patch, &style);
 }
 
-/* Turns the logits into probabilities, and multiplies `probability` by that of the step drawn.
- * Logits that are not numbers give `neutral_step`. */
-static int
-draw_step (StagePsSampler *sampler, float logits[STAGE_PS_LOGITS], int steps, int neutral_step,
-    float *probability)
+/* As stage_random_gaussian(), at a third of the cost. */
+static float
+rough_gaussian (StageRandom *random)
 {
-  sampler->network.audio_in.kernels->softmax (logits, stage_round_up (steps, 16));
-
-  float left = (float) stage_random_uniform (&sampler->random);
-  int step = neutral_step;
-  for (int i = 0; i < steps && left >= 0; i++) {
-    if (logits[i] > 0)
-      step = i;
-    left -= logits[i];
-  }
-  *probability *= logits[step];
-  return step;
+  float radius = sqrtf (-2 * logf ((float) stage_random_uniform (random)));
+  return radius * cosf ((float) (2 * G_PI * stage_random_uniform (random)));
 }
 
-StagePsDraw
-stage_ps_sampler_draw (StagePsSampler *sampler, size_t index, float temperature)
+void
+stage_ps_sampler_draw (StagePsSampler *sampler, size_t count, float temperature, uint8_t *tokens,
+    float *confidences, float noise)
 {
+  const StagePsDrawKernels *kernels = STAGE_KERNELS (stage_ps_draw_kernels);
   const float coldness = 1 / MAX (temperature, MIN_TEMPERATURE);
-  float logits[STAGE_PS_LOGITS], probability = 1;
+  const int centred_step = STAGE_PS_IID_STEPS / 2;
+  StagePsCellPlane logits[STAGE_PS_IID_STEPS], uniforms[2] = { { 0 } }, iid = { 0 }, ic = { 0 },
+                                               probabilities = { 0 };
 
-  stage_ps_predictor_iid_logits (sampler->predictor, index, coldness, logits);
-  int iid = draw_step (sampler, logits, STAGE_PS_IID_STEPS, STAGE_PS_IID_STEPS / 2, &probability);
-  stage_ps_predictor_ic_logits (sampler->predictor, index, iid, coldness, logits);
-  int ic = draw_step (sampler, logits, STAGE_PS_IC_STEPS, 0, &probability);
-  return (StagePsDraw){ (uint8_t) (STAGE_PS_IC_STEPS * iid + ic), logf (probability) };
+  for (size_t c = 0; c < count; c++) {
+    uniforms[0][c] = (float) stage_random_uniform (&sampler->random);
+    uniforms[1][c] = (float) stage_random_uniform (&sampler->random);
+    if (confidences)
+      confidences[c] = noise * rough_gaussian (&sampler->random);
+    iid[c] = (float) centred_step;
+    probabilities[c] = 1;
+  }
+  stage_ps_predictor_iid_logits (sampler->predictor, coldness, logits);
+  kernels->draw (iid, probabilities, logits, STAGE_PS_IID_STEPS, uniforms[0], count);
+  stage_ps_predictor_ic_logits (sampler->predictor, iid, coldness, logits);
+  kernels->draw (ic, probabilities, logits, STAGE_PS_IC_STEPS, uniforms[1], count);
+  for (size_t c = 0; c < count; c++) {
+    tokens[c] = (uint8_t) (STAGE_PS_IC_STEPS * iid[c] + ic[c]);
+    if (confidences)
+      confidences[c] += logf (probabilities[c]);
+  }
 }

@@ -20,11 +20,6 @@ typedef struct {
   float model_temperature, model_guidance;
 } StagePsSampler;
 
-typedef struct {
-  uint8_t token;
-  float log_probability;
-} StagePsDraw;
-
 /* Call these two in turn. Clear the sampler even when one fails. */
 bool stage_ps_sampler_open (
     StagePsSampler *sampler, const char *path, const char *kind, GError **error);
@@ -45,5 +40,8 @@ void stage_ps_sampler_hear (
 /* Gives the patch, which is wholly masked, the style of the music so far. */
 void stage_ps_sampler_restyle (StagePsSampler *sampler);
 
-/* Draws cell number `index` of the last prediction. The token is valid whatever the weights are. */
-StagePsDraw stage_ps_sampler_draw (StagePsSampler *sampler, size_t index, float temperature);
+/* Draws the `count` cells of the last prediction. The tokens are valid whatever the weights are.
+ * Unless it is NULL, `confidences` gets each one's log probability, plus noise of deviation
+ * `noise`. */
+void stage_ps_sampler_draw (StagePsSampler *sampler, size_t count, float temperature,
+    uint8_t *tokens, float *confidences, float noise);

@@ -22,11 +22,7 @@ enum {
 bool
 stage_ps_stylist_load (StagePsStylist *self, const StageGguf *file, GError **error)
 {
-  uint32_t version;
-
-  if (!stage_gguf_get_uint (file, "soundstage.version", 1, UINT32_MAX, &version, error))
-    return false;
-  if (version == 1) {
+  if (stage_gguf_version (file) == 1) {
     self->by_seed = stage_gguf_find_tensor (file, "styles", 0, STAGE_PS_STYLE_VALUES, error);
     return self->by_seed && stage_weights_check (file, "styles", self->by_seed, error);
   }

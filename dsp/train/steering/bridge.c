@@ -3,7 +3,6 @@
 
 #include "dsp/blocks/memory.h"
 #include "dsp/blocks/stft.h"
-#include "dsp/kernels/basic.h"
 #include "dsp/upmix/learned/matrix-detector.h"
 #include "dsp/upmix/learned/network.h"
 #include "dsp/upmix/spectral-voice.h"
@@ -20,7 +19,7 @@ typedef struct {
   double hop_s;
   StageSteeringBands bands;
   StageFft *fft;
-  float *window, *frame;
+  float *window;
   StageSpectrum spectra[2];
 } Bridge;
 
@@ -34,7 +33,6 @@ EXPORT (Bridge *stage_bridge_new (unsigned rate_hz, size_t size, size_t hop))
   self->hop_s = (double) hop / rate_hz;
   self->fft = stage_fft_new (size);
   self->window = stage_hann_new (size);
-  self->frame = STAGE_NEW (float, size);
   for (int c = 0; c < 2; c++)
     self->spectra[c] = stage_spectrum_new (size);
   stage_steering_bands_init (&self->bands, rate_hz, size);
@@ -53,11 +51,8 @@ EXPORT (size_t stage_bridge_bands (const Bridge *self, float *erbs))
 static void
 analyse (Bridge *self, const float *left, const float *right, StageBandCovariances *out)
 {
-  for (int c = 0; c < 2; c++) {
-    STAGE_KERNELS (stage_basic_kernels)
-        ->multiply (self->frame, c ? right : left, self->window, self->size);
-    stage_fft_forward (self->fft, self->frame, self->spectra[c]);
-  }
+  for (int c = 0; c < 2; c++)
+    stage_fft_analyse (self->fft, c ? right : left, self->window, self->spectra[c]);
   STAGE_KERNELS (stage_feature_kernels)->gather (self->spectra, &self->bands, out);
 }
 
@@ -129,7 +124,7 @@ EXPORT (bool stage_bridge_matrices (Bridge *self, const char *model, float cente
     return false;
   stage_steering_features_reset (&self->features);
   for (size_t i = 0; i < windows; i++) {
-    StageSteeringHints hints = { decoding, speech ? 1 : 0, speech ? speech[i] : NULL };
+    StageSteeringHints hints = { decoding, speech ? 1 : 0, speech ? speech[i] : NULL, true };
 
     describe (self, &in[i]);
     STAGE_KERNELS (stage_steering_kernels)

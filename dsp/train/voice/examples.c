@@ -187,7 +187,7 @@ stage_voice_example (const Scene *scene, int8_t *patches, float *truths)
   StageVoiceCells *cells = stage_voice_cells_new (scene->rate_hz, scene->fft_size);
   StageVoiceFeatures *features =
       stage_voice_features_new (cells, scene->rate_hz, framing_of (scene), STAGE_VOICE_FEATURES);
-  float **planes = stage_planes_new (STAGE_VOICE_POWERS, cells->used_bins);
+  float **planes = stage_planes_new (STAGE_VOICE_POWERS, cells->used_bins + STAGE_VOICE_BIN_MARGIN);
   Mixer mixer;
 
   mixer_init (&mixer, scene);

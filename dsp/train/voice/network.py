@@ -84,8 +84,11 @@ class Network(nn.Module):
         contents = Gguf(KIND, VERSION, {"soundstage.blocks": len(self.blocks)})
         for name, layer in self._layers():
             values = {key: value.cpu().numpy() for key, value in layer.state_dict().items()}
+            # These use each weight once a step, so their time goes into reading it.
+            in_bytes = weight_type == "i16" and name.startswith(("gather", "blocks", "scatter"))
             contents.add_dense(name, values["weight"],
-                               values.get("bias", np.zeros(layer.out_features)), weight_type)
+                               values.get("bias", np.zeros(layer.out_features)),
+                               "i8" if in_bytes else weight_type)
         contents.tensors["band_biases"] = pack(
             self.band_biases.detach().cpu().numpy().reshape(BANDS, -1), "f32")
         return contents

@@ -7,52 +7,87 @@
 
 /* Diffuseness and level are told apart over this range: 35 dB. */
 #define SMALLEST_RATIO 3e-4f
-#define WEIGHT_FLOOR 1e-20f
+
+/* All bits are set in the lanes before `count`. */
+STAGE_INLINE StageVecInt
+first_lanes (size_t count)
+{
+  static const int32_t edge[32] = { -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1,
+    -1 };
+
+  return (StageVecInt) vec_load ((const float *) edge + 16 - count);
+}
+
+/* With `shares`, the sums are the power of L + R with those and without. Else they are a
+ * covariance's. */
+STAGE_INLINE void
+add_bins (StageVec *sums, StageSpectrum l, StageSpectrum r, const float *shares, size_t k,
+    StageVecInt inside)
+{
+  StageVec l_re = (StageVec) (inside & (StageVecInt) vec_load (l.re + k));
+  StageVec l_im = (StageVec) (inside & (StageVecInt) vec_load (l.im + k));
+  StageVec r_re = (StageVec) (inside & (StageVecInt) vec_load (r.re + k));
+  StageVec r_im = (StageVec) (inside & (StageVecInt) vec_load (r.im + k));
+
+  if (shares) {
+    StageVec power = (l_re + r_re) * (l_re + r_re) + (l_im + r_im) * (l_im + r_im);
+
+    sums[0] += power * (StageVec) (inside & (StageVecInt) vec_load (shares + k));
+    sums[1] += power;
+    return;
+  }
+  sums[STAGE_POWER_LEFT] += l_re * l_re + l_im * l_im;
+  sums[STAGE_POWER_RIGHT] += r_re * r_re + r_im * r_im;
+  sums[STAGE_CROSS_REAL] += l_re * r_re + l_im * r_im;
+  sums[STAGE_CROSS_IMAGINARY] += l_im * r_re - l_re * r_im;
+}
+
+/* Over each of a vector of bands. */
+STAGE_INLINE void
+sum_bands (StageVec *totals, int count, const StageSpectrum *in, const float *shares,
+    const uint32_t *first_bins)
+{
+  const StageSpectrum l = in[0], r = in[1];
+  StageVec of_band[STAGE_COVARIANCE_PARTS][STAGE_LANES];
+
+  for (size_t band = 0; band < STAGE_LANES; band++) {
+    StageVec sums[STAGE_COVARIANCE_PARTS] = { { 0 } };
+    size_t k = first_bins[band], end = first_bins[band + 1];
+
+    for (; k + STAGE_LANES < end; k += STAGE_LANES)
+      add_bins (sums, l, r, shares, k, (StageVecInt){ 0 } - 1);
+    if (k < end)
+      add_bins (sums, l, r, shares, k, first_lanes (end - k));
+    STAGE_UNROLL
+    for (int i = 0; i < count; i++)
+      of_band[i][band] = sums[i];
+  }
+  STAGE_UNROLL
+  for (int i = 0; i < count; i++)
+    totals[i] = vec_sum_each (of_band[i]);
+}
 
 static void
 gather (const StageSpectrum *in, const StageSteeringBands *bands, StageBandCovariances *out)
 {
-  for (size_t band = 0; band < BANDS; band++) {
-    size_t first = bands->first_bins[band], end = bands->first_bins[band + 1];
-    StageVec left = { 0 }, right = { 0 }, real = { 0 }, imaginary = { 0 }, none = { 0 };
+  for (size_t band = 0; band < BANDS; band += STAGE_LANES) {
+    StageVec totals[STAGE_COVARIANCE_PARTS];
 
-    for (size_t k = first; k < end; k += STAGE_LANES) {
-      StageVecInt inside = vec_iota () < (float) (int) (end - k);
-      StageVec l_re = vec_select (inside, vec_load (in[0].re + k), none);
-      StageVec l_im = vec_select (inside, vec_load (in[0].im + k), none);
-      StageVec r_re = vec_select (inside, vec_load (in[1].re + k), none);
-      StageVec r_im = vec_select (inside, vec_load (in[1].im + k), none);
-
-      left += l_re * l_re + l_im * l_im;
-      right += r_re * r_re + r_im * r_im;
-      real += l_re * r_re + l_im * r_im;
-      imaginary += l_im * r_re - l_re * r_im;
-    }
-    out->parts[STAGE_POWER_LEFT][band] = vec_sum (left);
-    out->parts[STAGE_POWER_RIGHT][band] = vec_sum (right);
-    out->parts[STAGE_CROSS_REAL][band] = vec_sum (real);
-    out->parts[STAGE_CROSS_IMAGINARY][band] = vec_sum (imaginary);
+    sum_bands (totals, STAGE_COVARIANCE_PARTS, in, NULL, bands->first_bins + band);
+    STAGE_UNROLL
+    for (int part = 0; part < STAGE_COVARIANCE_PARTS; part++)
+      vec_store (out->parts[part] + band, totals[part]);
   }
 }
 
-static void
-gather_shares (const StageSpectrum *in, const float *shares, const StageSteeringBands *bands,
-    StageBandPlane out)
+static void __attribute__ ((nonnull)) gather_shares (const StageSpectrum *in, const float *shares,
+    const StageSteeringBands *bands, StageBandPlane out)
 {
-  for (size_t band = 0; band < BANDS; band++) {
-    size_t first = bands->first_bins[band], end = bands->first_bins[band + 1];
-    StageVec shared = { 0 }, all = { 0 }, none = { 0 };
+  for (size_t band = 0; band < BANDS; band += STAGE_LANES) {
+    StageVec totals[2];
 
-    for (size_t k = first; k < end; k += STAGE_LANES) {
-      StageVecInt inside = vec_iota () < (float) (int) (end - k);
-      StageVec re = vec_load (in[0].re + k) + vec_load (in[1].re + k);
-      StageVec im = vec_load (in[0].im + k) + vec_load (in[1].im + k);
-      StageVec power = re * re + im * im;
-
-      shared += vec_select (inside, power * vec_load (shares + k), none);
-      all += vec_select (inside, power, none);
-    }
-    out[band] = vec_sum (shared) / (vec_sum (all) + FLT_MIN);
+    sum_bands (totals, 2, in, shares, bands->first_bins + band);
+    vec_store (out + band, totals[0] / (totals[1] + FLT_MIN));
   }
 }
 
@@ -104,55 +139,48 @@ describe (const StageBandCovariances *covariances, size_t reach, const StageBand
   }
 }
 
-STAGE_INLINE void
-weigh_bands (StageVec weights[BANDS / STAGE_LANES], const StageBandCovariances *now)
+STAGE_INLINE StageVec
+weigh_plane (const float *plane, const StageVec *weights, float *remembered, float kept)
 {
-  for (size_t v = 0; v < BANDS / STAGE_LANES; v++)
-    weights[v] = vec_sqrt (vec_sqrt (power_of (now, v * STAGE_LANES)));
+  StageVec sums[2] = { { 0 }, { 0 } };
+
+  _Pragma ("GCC unroll 20") for (size_t v = 0, band = 0; band < BANDS; v++, band += STAGE_LANES)
+  {
+    StageVec weighed = plane ? weights[v] * vec_load (plane + band) : weights[v];
+
+    sums[v % 2] += weighed;
+    if (remembered)
+      vec_store (remembered + band, kept * vec_load (remembered + band) + weighed);
+  }
+  return sums[0] + sums[1];
 }
 
 static void
 pool (const StageBandPlane *embedding, size_t units, const StageBandCovariances *now,
-    StagePooled *pooled)
+    StagePooled *pooled, StageBandMemory *memory, float kept)
 {
-  StageVec weights[BANDS / STAGE_LANES], total = { 0 };
+  StageVec weights[BANDS / STAGE_LANES];
 
-  weigh_bands (weights, now);
   for (size_t v = 0; v < BANDS / STAGE_LANES; v++)
-    total += weights[v];
-  pooled->weight = vec_sum (total);
-  for (size_t unit = 0; unit < units; unit++) {
-    StageVec sum = { 0 };
-
-    STAGE_UNROLL
-    for (size_t v = 0; v < BANDS / STAGE_LANES; v++)
-      sum += weights[v] * vec_load (embedding[unit] + v * STAGE_LANES);
-    pooled->sums[unit] = vec_sum (sum);
-  }
+    weights[v] = vec_sqrt (vec_sqrt (power_of (now, v * STAGE_LANES)));
+  pooled->weight = vec_sum (weigh_plane (NULL, weights, memory ? memory->weights : NULL, kept));
+  for (size_t unit = 0; unit < units; unit++)
+    pooled->sums[unit] =
+        vec_sum (memory ? weigh_plane (embedding[unit], weights, memory->sums[unit], kept)
+                        : weigh_plane (embedding[unit], weights, NULL, 0));
 }
 
 static void
-remember (StageBandMemory *memory, float kept, const StageBandPlane *embedding, size_t units,
-    const StageBandCovariances *now, StageBandPlane *recalled)
+recall (const StageBandMemory *memory, size_t units, StageBandPlane *recalled)
 {
-  StageVec weights[BANDS / STAGE_LANES], per_past[BANDS / STAGE_LANES];
+  StageVec per_weight[BANDS / STAGE_LANES];
 
-  weigh_bands (weights, now);
-  for (size_t v = 0, band = 0; band < BANDS; v++, band += STAGE_LANES) {
-    StageVec past = vec_load (memory->weights + band);
-
-    per_past[v] = 1 / (past + WEIGHT_FLOOR);
-    vec_store (memory->weights + band, kept * past + weights[v]);
-  }
+  for (size_t v = 0; v < BANDS / STAGE_LANES; v++)
+    per_weight[v] = 1 / (vec_load (memory->weights + v * STAGE_LANES) + STAGE_WEIGHT_FLOOR);
   for (size_t unit = 0; unit < units; unit++) {
     STAGE_UNROLL
-    for (size_t v = 0, band = 0; band < BANDS; v++, band += STAGE_LANES) {
-      StageVec past = vec_load (memory->sums[unit] + band);
-
-      vec_store (recalled[unit] + band, past * per_past[v]);
-      vec_store (
-          memory->sums[unit] + band, kept * past + weights[v] * vec_load (embedding[unit] + band));
-    }
+    for (size_t v = 0, band = 0; band < BANDS; v++, band += STAGE_LANES)
+      vec_store (recalled[unit] + band, vec_load (memory->sums[unit] + band) * per_weight[v]);
   }
 }
 
@@ -161,5 +189,5 @@ const StageFeatureKernels STAGE_KERNEL_TABLE (stage_feature_kernels) = {
   .gather_shares = gather_shares,
   .describe = describe,
   .pool = pool,
-  .remember = remember,
+  .recall = recall,
 };

@@ -1,8 +1,9 @@
 #include "dsp/upmix/learned/kernels.h"
 
+#include <stdbool.h>
+
+#include "dsp/upmix/bins.h"
 #include "dsp/upmix/learned/padded.h"
-#include "dsp/upmix/panning.h"
-#include "dsp/upmix/rows.h"
 
 #define LARGEST_LOGIT 30.0f
 /* What each neighbour adds to the covariance that a band's matrix is fitted to. */
@@ -41,21 +42,14 @@ covariance_near (const Padded *padded, size_t band)
 }
 
 STAGE_INLINE StageVec
-odds_of (const StageBandPlane *outputs, int output, size_t band)
+chance_of (const StageBandPlane *odds, int output, size_t band)
 {
-  return vec_exp (vec_clamp (vec_load (outputs[output] + band), -LARGEST_LOGIT, LARGEST_LOGIT));
-}
-
-STAGE_INLINE StageVec
-chance_of (const StageBandPlane *outputs, int output, size_t band)
-{
-  StageVec odds = odds_of (outputs, output, band);
-  return odds / (1 + odds);
+  return vec_load (odds[output] + band) / (1 + vec_load (odds[output] + band));
 }
 
 STAGE_INLINE void
 find_shares (
-    StageVec *shares, const StageBandPlane *outputs, size_t band, Covariance seen, float decoding)
+    StageVec *shares, const StageBandPlane *odds, size_t band, Covariance seen, float decoding)
 {
   StageVec determinant = vec_abs (seen.left * seen.right - seen.cross * seen.cross), total = { 0 };
   StageVec has_left = seen.left / (seen.left + LONE_POWER);
@@ -68,7 +62,7 @@ find_shares (
   for (int s = 0; s < STAGE_SHARES; s++) {
     shares[s] = allowed[s];
     if (s < STAGE_SHARE_BEHIND_LEFT || decoding > 0)
-      shares[s] *= odds_of (outputs, s, band);
+      shares[s] *= vec_load (odds[s] + band);
     total += shares[s];
   }
   StageVec per_total = 1 / total;
@@ -105,13 +99,18 @@ aim (float left, float right, Covariance model, Covariance heard)
   return scale_row (row, 1 / vec_sqrt (power_through (row, heard)));
 }
 
-/* `centering`, from -1 to 1, sways the ratio of the centre to the phantom that `center` asks for.
- */
+/* What the network says of a vector of bands. */
+typedef struct {
+  StageVec shares[STAGE_SHARES];
+  StageVec center; /* as in StageSteering, and swayed */
+  Covariance seen, model, heard;
+} Reading;
+
 STAGE_INLINE void
-find_rows (Row *rows, const StageVec *shares, StageVec centering, Covariance model,
-    Covariance heard, StageSteering steering)
+find_rows (Row *rows, const Reading *reading, StageSteering steering, bool decodes)
 {
-  StageVec center = steering.center * vec_exp (MOST_SWAY * centering);
+  const StageVec *shares = reading->shares, center = reading->center;
+  const Covariance model = reading->model, heard = reading->heard;
   StageVec per_spread =
       1 / vec_sqrt (center * center + (1 - steering.center) * (1 - steering.center));
   StageVec phantom = (1 - steering.center) * per_spread;
@@ -124,8 +123,6 @@ find_rows (Row *rows, const StageVec *shares, StageVec centering, Covariance mod
         steering.ambience_gain * steering.ambience_gain * shares[STAGE_SHARE_AMBIENCE_LEFT + side];
     Row own = aim (side == 0, side == 1, model, heard);
     Row front = scale_row (own, vec_sqrt (shares[STAGE_SHARE_LEFT + side] + ambience));
-    Row behind = side == 0 ? aim (ENCODED_NEAR, -ENCODED_FAR, model, heard)
-                           : aim (ENCODED_FAR, -ENCODED_NEAR, model, heard);
 
     /* What a phantom centre adds. With no surrounds, that is all else of the input. */
     Row rest = steering.ambience_gain < 1
@@ -135,45 +132,85 @@ find_rows (Row *rows, const StageVec *shares, StageVec centering, Covariance mod
     rows[STAGE_STEM_LEFT + side] =
         (Row){ front.left + phantom * rest.left, front.right + phantom * rest.right };
     rows[STAGE_STEM_AMBIENCE_LEFT + side] = scale_row (own, vec_sqrt (ambience));
+    if (!decodes) {
+      rows[STAGE_STEM_BEHIND_LEFT + side] = (Row){ { 0 }, { 0 } };
+      continue;
+    }
+    Row behind = side == 0 ? aim (ENCODED_NEAR, -ENCODED_FAR, model, heard)
+                           : aim (ENCODED_FAR, -ENCODED_NEAR, model, heard);
     rows[STAGE_STEM_BEHIND_LEFT + side] = scale_row (
         behind, vec_sqrt (BEHIND_LOUDNESS_WEIGHT * shares[STAGE_SHARE_BEHIND_LEFT + side]));
   }
 }
 
+STAGE_INLINE void
+find_models (Reading *reading, const StageBandPlane *odds, size_t band, StageSteering steering)
+{
+  StageVec trust = MOST_TRUST * chance_of (odds, STAGE_OUTPUT_TRUST, band);
+  Covariance seen = reading->seen, whole = modelled (reading->shares, vec_splat (1));
+
+  reading->heard = (Covariance){ whole.left + trust * (seen.left - whole.left),
+    whole.right + trust * (seen.right - whole.right),
+    whole.cross + trust * (seen.cross - whole.cross) };
+  reading->model = modelled (reading->shares, chance_of (odds, STAGE_OUTPUT_SOFTNESS, band));
+  reading->center = steering.center *
+      vec_exp (MOST_SWAY * (2 * chance_of (odds, STAGE_OUTPUT_CENTERING, band) - 1));
+}
+
+STAGE_INLINE void
+keep_loudness (
+    StageBandMatrices *out, size_t band, Covariance seen, StageSteering steering, int stems)
+{
+  const float surround_weight = 1 / (steering.ambience_gain * steering.ambience_gain) - 1;
+  StageVec loudness = { 0 };
+
+  for (int s = 0; s < stems; s++) {
+    Row row = { vec_load (out->gains[s][0] + band), vec_load (out->gains[s][1] + band) };
+    bool diffuse = s == STAGE_STEM_AMBIENCE_LEFT || s == STAGE_STEM_AMBIENCE_RIGHT;
+
+    loudness += (diffuse ? surround_weight : 1) * power_through (row, seen);
+  }
+  StageVec gain = vec_sqrt ((1 + MODEL_NOISE) / (loudness + MODEL_NOISE));
+  for (int i = 0; i < 2 * stems; i++)
+    vec_store (out->gains[i / 2][i % 2] + band, gain * vec_load (out->gains[i / 2][i % 2] + band));
+}
+
+/* In one loop, each root and quotient would wait for the one before. Short loops overlap them. */
 static void
 solve (const StageBandPlane *outputs, const StageBandCovariances *now, StageSteering steering,
     float decoding, StageBandMatrices *out)
 {
-  const float surround_weight = 1 / (steering.ambience_gain * steering.ambience_gain) - 1;
+  const bool decodes = decoding > 0;
+  _Alignas(64) StageBandPlane odds[STAGE_STEERING_OUTPUTS];
+  Reading readings[BANDS / STAGE_LANES];
   Padded padded;
 
   pad (&padded, now);
-  for (size_t band = 0; band < BANDS; band += STAGE_LANES) {
-    Covariance seen = covariance_near (&padded, band);
-    StageVec shares[STAGE_SHARES], loudness = { 0 };
+  for (int i = 0; i < STAGE_STEERING_OUTPUTS; i++)
+    for (size_t band = 0;
+         band < BANDS && (decodes || i < STAGE_SHARE_BEHIND_LEFT || i >= STAGE_SHARES);
+         band += STAGE_LANES)
+      vec_store (odds[i] + band,
+          vec_exp (vec_clamp (vec_load (outputs[i] + band), -LARGEST_LOGIT, LARGEST_LOGIT)));
+  for (size_t v = 0, band = 0; band < BANDS; v++, band += STAGE_LANES) {
+    readings[v].seen = covariance_near (&padded, band);
+    find_shares (
+        readings[v].shares, (const StageBandPlane *) odds, band, readings[v].seen, decoding);
+  }
+  for (size_t v = 0, band = 0; band < BANDS; v++, band += STAGE_LANES)
+    find_models (&readings[v], (const StageBandPlane *) odds, band, steering);
+  for (size_t v = 0, band = 0; band < BANDS; v++, band += STAGE_LANES) {
     Row rows[STAGE_ALL_STEMS];
 
-    find_shares (shares, outputs, band, seen, decoding);
-    StageVec trust = MOST_TRUST * chance_of (outputs, STAGE_OUTPUT_TRUST, band);
-    Covariance model = modelled (shares, vec_splat (1));
-    Covariance heard = { model.left + trust * (seen.left - model.left),
-      model.right + trust * (seen.right - model.right),
-      model.cross + trust * (seen.cross - model.cross) };
-    find_rows (rows, shares, 2 * chance_of (outputs, STAGE_OUTPUT_CENTERING, band) - 1,
-        modelled (shares, chance_of (outputs, STAGE_OUTPUT_SOFTNESS, band)), heard, steering);
-
+    find_rows (rows, &readings[v], steering, decodes);
     STAGE_UNROLL
     for (int s = 0; s < STAGE_ALL_STEMS; s++) {
-      bool diffuse = s == STAGE_STEM_AMBIENCE_LEFT || s == STAGE_STEM_AMBIENCE_RIGHT;
-      loudness += (diffuse ? surround_weight : 1) * power_through (rows[s], seen);
-    }
-    StageVec gain = vec_sqrt ((1 + MODEL_NOISE) / (loudness + MODEL_NOISE));
-    STAGE_UNROLL
-    for (int s = 0; s < STAGE_ALL_STEMS; s++) {
-      vec_store (out->gains[s][0] + band, gain * rows[s].left);
-      vec_store (out->gains[s][1] + band, gain * rows[s].right);
+      vec_store (out->gains[s][0] + band, rows[s].left);
+      vec_store (out->gains[s][1] + band, rows[s].right);
     }
   }
+  for (size_t v = 0, band = 0; band < BANDS; v++, band += STAGE_LANES)
+    keep_loudness (out, band, readings[v].seen, steering, decodes ? STAGE_ALL_STEMS : STAGE_STEMS);
 }
 
 /* Lane i is from[places[i]], where no place is beyond the lanes. */
@@ -189,36 +226,53 @@ pick (const float *from, StageVecInt places)
 #endif
 }
 
-STAGE_INLINE StageVec
-between_bands (const float *gains, StageVecInt places, StageVec way)
+STAGE_INLINE void
+mix_stems (const StageSpectrum *in, const StageSteeringBands *bands,
+    const StageBandMatrices *matrices, const StageSpectrum *stems, size_t first_stem,
+    size_t end_stem)
 {
-  StageVec below = pick (gains, places);
-  return below + way * (pick (gains + 1, places) - below);
+  const size_t bins = bands->bins;
+  const StageSpectrum l = in[0], r = in[1];
+  const int32_t *band_below = bands->band_below;
+  const float *way_to_next = bands->way_to_next;
+  StageSpectrum out[STAGE_ALL_STEMS];
+
+  memcpy (out, stems, end_stem * sizeof *out);
+  for (size_t k = 0; k < bins; k += STAGE_LANES) {
+    const size_t band = (size_t) band_below[k];
+    StageVecInt places = (StageVecInt) vec_load ((const float *) (band_below + k)) - band_below[k];
+    StageVec way = vec_load (way_to_next + k), rest = 1 - way;
+    Bins left = load_bins (l, k), right = load_bins (r, k);
+
+    /* Most vectors lie wholly between two bands. */
+    if (band_below[k + STAGE_LANES - 1] == band_below[k]) {
+      STAGE_UNROLL
+      for (size_t s = first_stem; s < end_stem; s++) {
+        const float *of_left = matrices->gains[s][0] + band,
+                    *of_right = matrices->gains[s][1] + band;
+
+        store_mix (out[s], k, left, rest * of_left[0] + way * of_left[1], right,
+            rest * of_right[0] + way * of_right[1]);
+      }
+      continue;
+    }
+    STAGE_UNROLL
+    for (size_t s = first_stem; s < end_stem; s++) {
+      const float *of_left = matrices->gains[s][0] + band, *of_right = matrices->gains[s][1] + band;
+
+      store_mix (out[s], k, left, rest * pick (of_left, places) + way * pick (of_left + 1, places),
+          right, rest * pick (of_right, places) + way * pick (of_right + 1, places));
+    }
+  }
 }
 
 static void
 mix (const StageSpectrum *in, const StageSteeringBands *bands, const StageBandMatrices *matrices,
     const StageSpectrum *stems, size_t count)
 {
-  const size_t bins = bands->bins;
-
-  /* A stem at a time: all at once, their planes would push each other out of the cache. */
-  for (size_t s = 0; s < count; s++) {
-    const StageSpectrum stem = stems[s], l = in[0], r = in[1];
-    const int32_t *band_below = bands->band_below;
-    const float *way_to_next = bands->way_to_next;
-
-    for (size_t k = 0; k < bins; k += STAGE_LANES) {
-      int32_t first = band_below[k];
-      StageVecInt places = (StageVecInt) vec_load ((const float *) (band_below + k)) - first;
-      StageVec way = vec_load (way_to_next + k);
-      StageVec left = between_bands (matrices->gains[s][0] + first, places, way);
-      StageVec right = between_bands (matrices->gains[s][1] + first, places, way);
-
-      vec_store (stem.re + k, left * vec_load (l.re + k) + right * vec_load (r.re + k));
-      vec_store (stem.im + k, left * vec_load (l.im + k) + right * vec_load (r.im + k));
-    }
-  }
+  mix_stems (in, bands, matrices, stems, 0, STAGE_STEMS);
+  if (count > STAGE_STEMS)
+    mix_stems (in, bands, matrices, stems, STAGE_STEMS, STAGE_ALL_STEMS);
 }
 
 const StageSteeringKernels STAGE_KERNEL_TABLE (stage_steering_kernels) = {

@@ -10,12 +10,11 @@
 #include "dsp/blocks/stft.h"
 #include "dsp/nn/dense.h"
 #include "dsp/nn/models.h"
+#include "dsp/nn/planes.h"
 #include "dsp/upmix/engine.h"
-#include "dsp/upmix/learned/layer.h"
 
 #define MODEL_KIND "matrix"
 #define MODEL_VERSION 1
-#define WEIGHT_FLOOR 1e-20f
 
 /* As in training. Both times are of votes that count in full. */
 #define STRONGEST_VOTE 16.0f
@@ -35,10 +34,9 @@ enum {
 };
 
 struct StageMatrixDetector {
-  _Alignas(64) StageBandPlane embedding[UNITS];
-  StageBandPlane traces[UNITS];
+  _Alignas(64) StageBandPlane traces[UNITS];
   StageGguf *file;
-  StageBandLayer embed, trace;
+  StagePlaneLayer layers[2];
   StageDense judge, vote;
 
   double step_s;
@@ -59,8 +57,11 @@ stage_matrix_detector_new (
   self->step_s = STAGE_HOPS_PER_WINDOW * hop_s;
   self->power_scale = (float) (1 / (STAGE_HANN_MEAN_SQUARE * fft_size * fft_size));
   if (file &&
-      stage_band_layer_load (&self->embed, file, "embed", STAGE_STEERING_FEATURES, UNITS, error) &&
-      stage_band_layer_load (&self->trace, file, "trace", UNITS, UNITS, error) &&
+      stage_plane_layer_load (&self->layers[0], file, "embed",
+          (StagePlaneShape){ STAGE_STEERING_FEATURES, UNITS, STAGE_STEERING_BANDS, true, NULL },
+          error) &&
+      stage_plane_layer_load (&self->layers[1], file, "trace",
+          (StagePlaneShape){ UNITS, UNITS, STAGE_STEERING_BANDS, true, NULL }, error) &&
       stage_dense_load (&self->judge, file, "judge", UNITS, JUDGE_UNITS, error) &&
       stage_dense_load (&self->vote, file, "vote", JUDGE_UNITS, OUTPUTS, error))
     return self;
@@ -73,8 +74,8 @@ stage_matrix_detector_free (StageMatrixDetector *self)
 {
   if (!self)
     return;
-  stage_band_layer_clear (&self->embed);
-  stage_band_layer_clear (&self->trace);
+  for (size_t i = 0; i < G_N_ELEMENTS (self->layers); i++)
+    stage_plane_layer_clear (&self->layers[i]);
   g_clear_pointer (&self->file, stage_gguf_unref);
   stage_free (self);
 }
@@ -109,16 +110,18 @@ static StageMatrixEvidence
 hear (StageMatrixDetector *self, const StageSteeringFeatures *features,
     const StageBandCovariances *now)
 {
+  const float *inputs[STAGE_STEERING_FEATURES];
   StagePooled pooled;
   float units[JUDGE_UNITS], outputs[STAGE_DENSE_PADDING];
 
-  stage_band_layer_run (&self->embed, self->embedding, features->planes, NULL, true);
-  stage_band_layer_run (
-      &self->trace, self->traces, (const StageBandPlane *) self->embedding, NULL, true);
+  for (int i = 0; i < STAGE_STEERING_FEATURES; i++)
+    inputs[i] = features->planes[i];
+  stage_plane_layers_run (
+      self->layers, G_N_ELEMENTS (self->layers), (float *) self->traces, inputs, NULL);
   STAGE_KERNELS (stage_feature_kernels)
-      ->pool ((const StageBandPlane *) self->traces, UNITS, now, &pooled);
+      ->pool ((const StageBandPlane *) self->traces, UNITS, now, &pooled, NULL, 0);
   for (int i = 0; i < UNITS; i++)
-    pooled.sums[i] /= pooled.weight + WEIGHT_FLOOR;
+    pooled.sums[i] /= pooled.weight + STAGE_WEIGHT_FLOOR;
   stage_dense_run_relu (&self->judge, units, pooled.sums, 1);
   stage_dense_run (&self->vote, outputs, units, 1);
 

@@ -1,10 +1,9 @@
 core_sources += files(
   'bands.c',
   'features.c',
-  'layer.c',
   'matrix-detector.c',
   'matrix-survey.c',
   'network.c',
   'version-1.c',
 )
-kernel_sources += files('feature-kernels.c', 'kernels.c', 'layer-kernels.c')
+kernel_sources += files('feature-kernels.c', 'kernels.c')

@@ -9,13 +9,12 @@
 #include "dsp/blocks/smoother.h"
 #include "dsp/nn/dense.h"
 #include "dsp/nn/models.h"
-#include "dsp/upmix/learned/layer.h"
+#include "dsp/nn/planes.h"
 #include "dsp/upmix/learned/version-1.h"
 
 #define MODEL_KIND "steering"
 #define MODEL_VERSION 2
 #define BAND_MEMORY_S 0.3
-#define WEIGHT_FLOOR 1e-20f
 
 enum {
   SPEECH_PLANE = STAGE_STEERING_FEATURES,
@@ -26,6 +25,8 @@ enum {
   SCENE_MEMORIES = 2,
   FIRST_UNITS = 64,
   SECOND_UNITS = 32,
+  MOST_OUTPUTS = 12,
+  HEAD_LAYERS = 3,
 };
 
 static const double scene_memories_s[SCENE_MEMORIES] = { 0.8, 3 };
@@ -37,13 +38,12 @@ typedef struct {
 static const Sizes sizes_by_version[MODEL_VERSION + 1] = {
   [1] = { 32, 32, 1, 32, FIRST_UNITS, 8 },
   [2] = { MOST_INPUTS, MOST_EMBEDDING, SCENE_MEMORIES, MOST_SCENE_UNITS, FIRST_UNITS + SECOND_UNITS,
-      12 },
+      MOST_OUTPUTS },
 };
 
 struct StageSteeringNetwork {
-  /* The features and the hints, then what is recalled. */
-  _Alignas(64) StageBandPlane inputs[MOST_INPUTS + MOST_EMBEDDING];
-  StageBandPlane wide[FIRST_UNITS], narrow[MOST_EMBEDDING];
+  _Alignas(64) StageBandPlane speech;
+  StageBandPlane anchor, embedding[MOST_EMBEDDING], recalled[MOST_EMBEDDING], outputs[MOST_OUTPUTS];
   StageBandMemory memory;
   StagePooled scene_memories[SCENE_MEMORIES];
   float kept_in_silence; /* of `memory`, which is faded only when the silence ends */
@@ -52,25 +52,41 @@ struct StageSteeringNetwork {
   StageGguf *file;
   uint32_t version;
   Sizes sizes;
-  StageBandLayer embed, first, second, output;
+  StagePlaneLayer embed, head[HEAD_LAYERS];
   StageDense scene, scene_bias;
 };
+
+static bool
+load_layers (StageSteeringNetwork *self, GError **error)
+{
+  const Sizes n = self->sizes;
+  const size_t bands = STAGE_STEERING_BANDS;
+  bool is_slow[MOST_INPUTS + MOST_EMBEDDING];
+
+  /* The features, the hints, and what is recalled. Version 1 steers as it always has. */
+  for (int i = 0; i < MOST_INPUTS + MOST_EMBEDDING; i++)
+    is_slow[i] = self->version > 1 &&
+        (i < SPEECH_PLANE ? stage_steering_feature_is_slow (i) : i != SPEECH_PLANE);
+  return stage_plane_layer_load (&self->embed, self->file, "embed",
+             (StagePlaneShape){ n.inputs, n.embedding, bands, true, is_slow }, error) &&
+      stage_plane_layer_load (&self->head[0], self->file, "first",
+          (StagePlaneShape){ n.inputs + n.embedding, FIRST_UNITS, bands, true, is_slow }, error) &&
+      stage_plane_layer_load (&self->head[1], self->file, "second",
+          (StagePlaneShape){ FIRST_UNITS, SECOND_UNITS, bands, true, NULL }, error) &&
+      stage_plane_layer_load (&self->head[2], self->file, "output",
+          (StagePlaneShape){ SECOND_UNITS, n.outputs, bands, false, NULL }, error);
+}
 
 static bool
 load (StageSteeringNetwork *self, GError **error)
 {
   const StageGguf *file = self->file;
 
-  if (!stage_gguf_get_uint (file, "soundstage.version", 1, MODEL_VERSION, &self->version, error))
-    return false;
+  self->version = stage_gguf_version (file);
   Sizes n = self->sizes = sizes_by_version[self->version];
   size_t scene_inputs = (1 + n.scene_memories) * n.embedding + 1;
 
-  return stage_band_layer_load (&self->embed, file, "embed", n.inputs, n.embedding, error) &&
-      stage_band_layer_load (
-          &self->first, file, "first", n.inputs + n.embedding, FIRST_UNITS, error) &&
-      stage_band_layer_load (&self->second, file, "second", FIRST_UNITS, SECOND_UNITS, error) &&
-      stage_band_layer_load (&self->output, file, "output", SECOND_UNITS, n.outputs, error) &&
+  return load_layers (self, error) &&
       stage_dense_load (&self->scene, file, "scene", scene_inputs, n.scene_units, error) &&
       stage_dense_load (
           &self->scene_bias, file, "scene_bias", n.scene_units, n.scene_biases, error);
@@ -97,10 +113,9 @@ stage_steering_network_free (StageSteeringNetwork *self)
 {
   if (!self)
     return;
-  stage_band_layer_clear (&self->embed);
-  stage_band_layer_clear (&self->first);
-  stage_band_layer_clear (&self->second);
-  stage_band_layer_clear (&self->output);
+  stage_plane_layer_clear (&self->embed);
+  for (int i = 0; i < HEAD_LAYERS; i++)
+    stage_plane_layer_clear (&self->head[i]);
   g_clear_pointer (&self->file, stage_gguf_unref);
   stage_free (self);
 }
@@ -135,14 +150,14 @@ find_scene_biases (
   float *next = inputs;
 
   for (size_t i = 0; i < count; i++)
-    *next++ = now->sums[i] / (now->weight + WEIGHT_FLOOR);
+    *next++ = now->sums[i] / (now->weight + STAGE_WEIGHT_FLOOR);
   for (size_t m = 0; m < self->sizes.scene_memories; m++) {
     StagePooled *past = &self->scene_memories[m];
 
     past->weight = self->scene_kept[m] * past->weight + now->weight;
     for (size_t i = 0; i < count; i++) {
       past->sums[i] = self->scene_kept[m] * past->sums[i] + now->sums[i];
-      *next++ = past->sums[i] / (past->weight + WEIGHT_FLOOR);
+      *next++ = past->sums[i] / (past->weight + STAGE_WEIGHT_FLOOR);
     }
   }
   *next = 2 * decoding - 1;
@@ -151,37 +166,49 @@ find_scene_biases (
   stage_dense_run (&self->scene_bias, biases, units, 1);
 }
 
+static void
+find_inputs (StageSteeringNetwork *self, const StageSteeringFeatures *features,
+    StageSteeringHints hints, const float **inputs)
+{
+  for (size_t band = 0; band < STAGE_STEERING_BANDS; band++) {
+    self->speech[band] = hints.speech ? 2 * hints.anchor * hints.speech[band] : 0;
+    self->anchor[band] = hints.anchor;
+  }
+  for (size_t i = 0; i < STAGE_STEERING_FEATURES; i++)
+    inputs[i] = features->planes[i];
+  inputs[SPEECH_PLANE] = self->speech;
+  inputs[ANCHOR_PLANE] = self->anchor;
+  for (size_t i = 0; i < self->sizes.embedding; i++)
+    inputs[self->sizes.inputs + i] = self->recalled[i];
+}
+
 StageBandPlane *
 stage_steering_network_run (StageSteeringNetwork *self, const StageSteeringFeatures *features,
     const StageBandCovariances *now, StageSteeringHints hints)
 {
   const StageFeatureKernels *kernels = STAGE_KERNELS (stage_feature_kernels);
-  const StageBandPlane *inputs = (const StageBandPlane *) self->inputs;
-  const StageBandPlane *narrow = (const StageBandPlane *) self->narrow;
-  const Sizes n = self->sizes;
+  const size_t units = self->sizes.embedding;
+  const float *inputs[MOST_INPUTS + MOST_EMBEDDING];
   StagePooled pooled;
-  float biases[FIRST_UNITS + SECOND_UNITS] = { 0 };
+  float biases[FIRST_UNITS + SECOND_UNITS + MOST_OUTPUTS] = { 0 };
 
   if (self->kept_in_silence < 1)
     stage_scale (
         (float *) &self->memory, self->kept_in_silence, sizeof self->memory / sizeof (float));
   self->kept_in_silence = 1;
-  memcpy (self->inputs, features->planes, sizeof features->planes);
-  for (size_t band = 0; band < STAGE_STEERING_BANDS; band++) {
-    self->inputs[SPEECH_PLANE][band] = hints.speech ? 2 * hints.anchor * hints.speech[band] : 0;
-    self->inputs[ANCHOR_PLANE][band] = hints.anchor;
+  find_inputs (self, features, hints, inputs);
+  if (hints.renews || self->version == 1) {
+    kernels->recall (&self->memory, units, self->recalled);
+    stage_plane_layer_renew (&self->embed, inputs);
+    stage_plane_layer_renew (self->head, inputs);
   }
-  stage_band_layer_run (&self->embed, self->narrow, inputs, NULL, true);
-  kernels->pool (narrow, n.embedding, now, &pooled);
-  kernels->remember (
-      &self->memory, self->band_kept, narrow, n.embedding, now, self->inputs + n.inputs);
-  find_scene_biases (self, &pooled, hints.decoding, biases);
 
-  stage_band_layer_run (&self->first, self->wide, inputs, biases, true);
-  stage_band_layer_run (
-      &self->second, self->narrow, (const StageBandPlane *) self->wide, biases + FIRST_UNITS, true);
-  stage_band_layer_run (&self->output, self->wide, narrow, NULL, false);
+  stage_plane_layers_run (&self->embed, 1, (float *) self->embedding, inputs, NULL);
+  kernels->pool ((const StageBandPlane *) self->embedding, units, now, &pooled, &self->memory,
+      self->band_kept);
+  find_scene_biases (self, &pooled, hints.decoding, biases);
+  stage_plane_layers_run (self->head, HEAD_LAYERS, (float *) self->outputs, inputs, biases);
   if (self->version == 1)
-    stage_steering_convert_version_1 (self->wide);
-  return self->wide;
+    stage_steering_convert_version_1 (self->outputs);
+  return self->outputs;
 }

@@ -212,19 +212,21 @@ steer_each_bin (const StageSpectrum *in, StageCovariances averages, StageSteerin
     apply_matrix (&matrices[v], in, stems, first + v * STAGE_LANES);
 }
 
+/* Within each group of four lanes, lane q is from the q-th vector. */
 STAGE_INLINE StageVec
 middle_of_each_four (StageVec a, StageVec b, StageVec c, StageVec d)
 {
-  StageVec low = VEC_SHUFFLE (a, b, STAGE_LANE_EVEN), high = VEC_SHUFFLE (c, d, STAGE_LANE_EVEN);
-  return VEC_SHUFFLE (low, high, STAGE_LANE_ODD);
+  StageVec low = VEC_SHUFFLE (a, b, STAGE_LANE_EVEN_OF_FOUR),
+           high = VEC_SHUFFLE (c, d, STAGE_LANE_EVEN_OF_FOUR);
+  return VEC_SHUFFLE (low, high, STAGE_LANE_ODD_OF_FOUR);
 }
 
-#define LANE_OF_QUARTER_0(i) ((i) / 4)
-#define LANE_OF_QUARTER_1(i) (((i) + STAGE_LANES) / 4)
-#define LANE_OF_QUARTER_2(i) (((i) + 2 * STAGE_LANES) / 4)
-#define LANE_OF_QUARTER_3(i) (((i) + 3 * STAGE_LANES) / 4)
+#define LANE_OF_QUARTER_0(i) ((i) / 4 * 4)
+#define LANE_OF_QUARTER_1(i) (LANE_OF_QUARTER_0 (i) + 1)
+#define LANE_OF_QUARTER_2(i) (LANE_OF_QUARTER_0 (i) + 2)
+#define LANE_OF_QUARTER_3(i) (LANE_OF_QUARTER_0 (i) + 3)
 
-/* Each lane of one quarter, four times over. */
+/* The way back: each lane that came from one vector, four times over. */
 STAGE_INLINE StageVec
 spread (StageVec v, int quarter)
 {
@@ -239,6 +241,7 @@ steer_each_four_bins (const StageSpectrum *in, StageCovariances averages, StageS
     const StageSpectrum *stems, size_t first, size_t end)
 {
   size_t count = 0;
+  StageSpectrum own[2 + STAGE_STEMS];
   Evidence seen[BATCH];
   Matrix matrices[BATCH];
 
@@ -256,6 +259,9 @@ steer_each_four_bins (const StageSpectrum *in, StageCovariances averages, StageS
         extra_runs_at (k));
   }
   find_matrices (seen, steering, matrices, count);
+  /* Copies, which no store can be taken to change. */
+  memcpy (own, in, 2 * sizeof *own);
+  memcpy (own + 2, stems, STAGE_STEMS * sizeof *own);
   for (size_t v = 0, k = first; v < count; v++) {
     STAGE_UNROLL
     for (int q = 0; q < STAGE_SHARING_BINS; q++, k += STAGE_LANES) {
@@ -266,7 +272,7 @@ steer_each_four_bins (const StageSpectrum *in, StageCovariances averages, StageS
         wide.stems[s] =
             (Row){ spread (matrices[v].stems[s].left, q), spread (matrices[v].stems[s].right, q) };
       if (k < end)
-        apply_matrix (&wide, in, stems, k);
+        apply_matrix (&wide, own, own + 2, k);
     }
   }
 }
