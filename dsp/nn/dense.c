@@ -105,7 +105,7 @@ run (const StageDense *layer, float *out, const float *in, size_t rows, bool rec
   if (layer->scale) {
     layer->integer_kernels->run_rows (out, in, rows,
         &(StageIntegerLayer){ layer->weight->data, layer->weight->type, layer->scale, layer->bias,
-            layer->inputs, layer->outputs, rectifies ? 0 : -INFINITY, INFINITY });
+            layer->inputs, layer->outputs, rectifies ? 0 : -INFINITY });
     return;
   }
   layer->kernels->dense (out, in, rows, layer->weight, layer->bias);

@@ -140,7 +140,7 @@ run_rows (float *out, const float *in, size_t rows, const StageIntegerLayer *lay
     run_rows_of (out, in, rows, *layer, false);
 }
 
-/* Of TILE_LANES places in each plane. */
+/* A layer's inputs at TILE_LANES places. */
 typedef Lanes PlanePairs[STAGE_PLANE_MOST_INPUTS / 2][TILE_WIDTH];
 
 STAGE_INLINE Lanes
@@ -150,40 +150,46 @@ join_steps (StageVec first, StageVec second)
       to_steps (second * STAGE_PLANE_STEPS) << 16;
 }
 
-/* Writes floats to `out`, or where that is NULL, the next layer's input to `next`. */
+STAGE_INLINE StageVec
+plane_output (Sums sums, const StageIntegerLayer *layer, size_t unit)
+{
+  StageVec value = total (sums) * layer->scales[unit] + layer->biases[unit];
+
+  return vec_min (vec_at_least (value, layer->floor), vec_splat (STAGE_PLANE_LARGEST));
+}
+
+/* Writes floats to `out`, or where that is NULL, the next layer's inputs. */
 STAGE_INLINE void
-run_plane_layer (float *out, PlanePairs next, PlanePairs in, const float *more, size_t length,
-    StageIntegerLayer layer, bool vnni)
+run_plane_layer (
+    float *out, size_t length, PlanePairs next, PlanePairs in, StageIntegerLayer layer, bool vnni)
 {
   const size_t height = STAGE_PLANE_OUTPUT_MULTIPLE;
 
   for (size_t first = 0; first < layer.outputs; first += height) {
-    StageVec values[STAGE_PLANE_OUTPUT_MULTIPLE][TILE_WIDTH];
     Tile sums;
 
     multiply_tile (sums, height, TILE_WIDTH,
         (Operands){ (const int16_t *) layer.steps + 2 * first, in, 1, layer.outputs, TILE_LANES,
             layer.inputs / 2, false, vnni });
     STAGE_UNROLL
-    for (size_t i = 0; i < height * TILE_WIDTH; i++) {
-      size_t u = i / TILE_WIDTH, v = i % TILE_WIDTH, unit = first + u,
-             at = unit * length + v * STAGE_LANES;
-      StageVec value = total (sums[u][v]) * layer.scales[unit] + layer.biases[unit];
+    for (size_t i = 0; i < height / 2 * TILE_WIDTH; i++) {
+      size_t row = i / TILE_WIDTH * 2, v = i % TILE_WIDTH, unit = first + row;
+      StageVec even = plane_output (sums[row][v], &layer, unit),
+               odd = plane_output (sums[row + 1][v], &layer, unit + 1);
 
-      if (more)
-        value += vec_load (more + at);
-      values[u][v] = vec_min (vec_at_least (value, layer.floor), vec_splat (layer.ceiling));
-      if (out)
-        vec_store (out + at, values[u][v]);
-      else if (u % 2 == 1)
-        next[unit / 2][v] = join_steps (values[u - 1][v], values[u][v]);
+      if (out) {
+        vec_store (out + unit * length + v * STAGE_LANES, even);
+        vec_store (out + (unit + 1) * length + v * STAGE_LANES, odd);
+      } else {
+        next[unit / 2][v] = join_steps (even, odd);
+      }
     }
   }
 }
 
 STAGE_INLINE void
-run_planes_with (float *out, const float *const *in, const float *more, size_t length,
-    const StageIntegerLayer *layers, size_t count, bool vnni)
+run_planes_with (float *out, const float *const *in, size_t length, const StageIntegerLayer *layers,
+    size_t count, bool vnni)
 {
   PlanePairs pairs[2];
 
@@ -193,24 +199,19 @@ run_planes_with (float *out, const float *const *in, const float *more, size_t l
       for (size_t v = 0, at = place; v < TILE_WIDTH; v++, at += STAGE_LANES)
         pairs[0][i][v] = join_steps (vec_load (in[2 * i] + at), vec_load (in[2 * i + 1] + at));
     }
-    for (size_t i = 0; i < count; i++) {
-      const float *added = more && i == 0 ? more + place : NULL;
-
-      if (i + 1 < count)
-        run_plane_layer (NULL, pairs[(i + 1) % 2], pairs[i % 2], added, length, layers[i], vnni);
-      else
-        run_plane_layer (out + place, NULL, pairs[i % 2], added, length, layers[i], vnni);
-    }
+    for (size_t i = 0; i + 1 < count; i++)
+      run_plane_layer (NULL, 0, pairs[(i + 1) % 2], pairs[i % 2], layers[i], vnni);
+    run_plane_layer (out + place, length, NULL, pairs[(count - 1) % 2], layers[count - 1], vnni);
   }
 }
 
-static void __attribute__ ((nonnull (1))) run_planes (float *out, const float *const *in,
-    const float *more, size_t length, const StageIntegerLayer *layers, size_t count)
+static void __attribute__ ((nonnull)) run_planes (float *out, const float *const *in, size_t length,
+    const StageIntegerLayer *layers, size_t count)
 {
   if (has_vnni ())
-    run_planes_with (out, in, more, length, layers, count, true);
+    run_planes_with (out, in, length, layers, count, true);
   else
-    run_planes_with (out, in, more, length, layers, count, false);
+    run_planes_with (out, in, length, layers, count, false);
 }
 
 const StageIntegerKernels STAGE_KERNEL_TABLE (stage_integer_kernels) = {

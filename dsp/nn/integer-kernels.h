@@ -21,23 +21,22 @@ enum {
   STAGE_PLANE_OUTPUT_MULTIPLE = 4,
 };
 
-/* out = in * steps * scales + biases, held from the floor to the ceiling */
+/* out = max (in * steps * scales + biases, floor) */
 typedef struct {
   /* A row for each two inputs, in which each output's two weights lie side by side. */
   const void *steps;
   StageTensorType type; /* of the steps: I16, or for rows I8 too */
   const float *scales, *biases;
   size_t inputs, outputs;
-  float floor, ceiling; /* the second only for planes */
+  float floor;
 } StageIntegerLayer;
 
 typedef struct {
   /* For each of `rows` packed rows. The outputs are a multiple of 32. */
   void (*run_rows) (float *out, const float *in, size_t rows, const StageIntegerLayer *layer);
-  /* For each place in planes of `length`, a multiple of 32, through `count` layers in turn. Unless
-   * it is NULL, `more` is added with the first one's biases. Its planes, and `out`'s, lie end to
-   * end. */
-  void (*run_planes) (float *out, const float *const *in, const float *more, size_t length,
+  /* For each place in planes of `length`, a multiple of 32, through `count` layers in turn. Each
+   * holds its outputs to STAGE_PLANE_LARGEST. The planes of `out` lie end to end. */
+  void (*run_planes) (float *out, const float *const *in, size_t length,
       const StageIntegerLayer *layers, size_t count);
 } StageIntegerKernels;
 

@@ -103,7 +103,7 @@ multiply_tile (Tile sums, size_t height, size_t width, Operands from)
 
       memcpy (&pair,
           (const int16_t *) from.scalars +
-              2 * (r * from.scalars_per_row + step * from.scalars_per_step),
+              2 * (step * from.scalars_per_step + r * from.scalars_per_row),
           sizeof pair);
       STAGE_UNROLL
       for (size_t v = 0; v < width; v++)

@@ -134,7 +134,7 @@ check_integer_dense (const StageIntegerKernels *kernels, StageTensorType type, s
 
   kernels->run_rows (out, in, rows,
       &(StageIntegerLayer){ type == STAGE_TENSOR_I8 ? (void *) bytes : (void *) steps, type, scale,
-          bias, inputs, outputs, floor, INFINITY });
+          bias, inputs, outputs, floor });
   for (size_t cell = 0; cell < rows * outputs; cell++) {
     size_t r = cell / outputs, o = cell % outputs;
     double expected = bias[o];
@@ -167,8 +167,7 @@ enum {
 };
 
 static void
-plain_plane_layer (
-    float (*out)[PLANE], float (*in)[PLANE], float (*more)[PLANE], const StageIntegerLayer *layer)
+plain_plane_layer (float (*out)[PLANE], float (*in)[PLANE], const StageIntegerLayer *layer)
 {
   const int16_t *steps = layer->steps;
 
@@ -179,8 +178,8 @@ plain_plane_layer (
     for (size_t i = 0; i < layer->inputs; i++)
       sum += steps[(i / 2 * layer->outputs + o) * 2 + i % 2] *
           rint (in[i][at] * (double) STAGE_PLANE_STEPS);
-    sum = sum * layer->scales[o] + layer->biases[o] + (more ? more[o][at] : 0);
-    out[o][at] = (float) CLAMP (sum, layer->floor, layer->ceiling);
+    sum = sum * layer->scales[o] + layer->biases[o];
+    out[o][at] = (float) CLAMP (sum, layer->floor, STAGE_PLANE_LARGEST);
   }
 }
 
@@ -194,30 +193,29 @@ test_planes (gconstpointer data)
     LAST_UNITS = 4
   };
   const StageIntegerKernels *kernels = STAGE_KERNELS_FOR (stage_integer_kernels, twin_isa (data));
-  static float in[MOST][PLANE], more[UNITS][PLANE], out[UNITS][PLANE], plain[2][UNITS][PLANE];
+  static float in[MOST][PLANE], out[UNITS][PLANE], plain[2][UNITS][PLANE];
   float random[UNITS * MOST], scales[UNITS], biases[UNITS];
   const float *planes[MOST], most = STAGE_PLANE_LARGEST;
   int16_t steps[UNITS * MOST];
 
   twin_fill (scales, UNITS, 1e-8f, 2e-6f, 1);
   twin_fill (biases, UNITS, -1, 1, 2);
-  twin_fill ((float *) more, sizeof more / sizeof (float), -1, 1, 5);
   for (size_t i = 0; i < MOST; i++)
     planes[i] = in[i];
   for (int largest = 0; largest < 2; largest++) {
     const StageIntegerLayer layers[] = {
-      { steps, STAGE_TENSOR_I16, scales, biases, MOST, UNITS, largest ? -most : 0, most },
-      { steps, STAGE_TENSOR_I16, scales, biases, UNITS, LAST_UNITS, -INFINITY, INFINITY },
+      { steps, STAGE_TENSOR_I16, scales, biases, MOST, UNITS, largest ? -most : 0 },
+      { steps, STAGE_TENSOR_I16, scales, biases, UNITS, LAST_UNITS, -INFINITY },
     };
 
     twin_fill (random, G_N_ELEMENTS (random), -128, largest ? -128 : 127, 3);
     twin_fill ((float *) in, sizeof in / sizeof (float), largest ? most : -most, most, 4);
     for (size_t i = 0; i < G_N_ELEMENTS (steps); i++)
       steps[i] = (int16_t) random[i];
-    plain_plane_layer (plain[0], in, more, &layers[0]);
-    plain_plane_layer (plain[1], plain[0], NULL, &layers[1]);
+    plain_plane_layer (plain[0], in, &layers[0]);
+    plain_plane_layer (plain[1], plain[0], &layers[1]);
     for (size_t count = 1; count <= 2; count++) {
-      kernels->run_planes ((float *) out, planes, (float *) more, PLANE, layers, count);
+      kernels->run_planes ((float *) out, planes, PLANE, layers, count);
       twin_assert_close (
           (float *) out, (float *) plain[count - 1], layers[count - 1].outputs * PLANE, 1e-3);
     }

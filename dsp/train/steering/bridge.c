@@ -124,7 +124,7 @@ EXPORT (bool stage_bridge_matrices (Bridge *self, const char *model, float cente
     return false;
   stage_steering_features_reset (&self->features);
   for (size_t i = 0; i < windows; i++) {
-    StageSteeringHints hints = { decoding, speech ? 1 : 0, speech ? speech[i] : NULL, true };
+    StageSteeringHints hints = { decoding, speech ? 1 : 0, speech ? speech[i] : NULL };
 
     describe (self, &in[i]);
     STAGE_KERNELS (stage_steering_kernels)

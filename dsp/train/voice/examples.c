@@ -123,7 +123,6 @@ add_part (Mixer *mixer, const Part *part, size_t hop_index)
 static void
 mixer_run (Mixer *mixer, size_t hop_index)
 {
-  const StageBasicKernels *basic = STAGE_KERNELS (stage_basic_kernels);
   const Scene *scene = mixer->scene;
   const StageSpectrum *mix = mixer->mix, *last = mix + scene->channels - 1;
   size_t bins = stage_fft_padded_bins (scene->fft_size);
@@ -136,8 +135,7 @@ mixer_run (Mixer *mixer, size_t hop_index)
     size_t p = i % PARTS;
 
     add_part (mixer, &scene->parts[p], hop_index);
-    basic->mix (mixer->mids[p].re, mix->re, 1, last->re, 1, bins);
-    basic->mix (mixer->mids[p].im, mix->im, 1, last->im, 1, bins);
+    stage_spectrum_mix (mixer->mids[p], *mix, 1, *last, 1, bins);
   }
 }
 

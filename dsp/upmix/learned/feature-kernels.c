@@ -139,48 +139,55 @@ describe (const StageBandCovariances *covariances, size_t reach, const StageBand
   }
 }
 
-STAGE_INLINE StageVec
-weigh_plane (const float *plane, const StageVec *weights, float *remembered, float kept)
+STAGE_INLINE void
+weigh_bands (StageVec weights[BANDS / STAGE_LANES], const StageBandCovariances *now)
 {
-  StageVec sums[2] = { { 0 }, { 0 } };
-
-  _Pragma ("GCC unroll 20") for (size_t v = 0, band = 0; band < BANDS; v++, band += STAGE_LANES)
-  {
-    StageVec weighed = plane ? weights[v] * vec_load (plane + band) : weights[v];
-
-    sums[v % 2] += weighed;
-    if (remembered)
-      vec_store (remembered + band, kept * vec_load (remembered + band) + weighed);
-  }
-  return sums[0] + sums[1];
+  for (size_t v = 0; v < BANDS / STAGE_LANES; v++)
+    weights[v] = vec_sqrt (vec_sqrt (power_of (now, v * STAGE_LANES)));
 }
 
 static void
 pool (const StageBandPlane *embedding, size_t units, const StageBandCovariances *now,
-    StagePooled *pooled, StageBandMemory *memory, float kept)
+    StagePooled *pooled)
 {
-  StageVec weights[BANDS / STAGE_LANES];
+  StageVec weights[BANDS / STAGE_LANES], total = { 0 };
 
+  weigh_bands (weights, now);
   for (size_t v = 0; v < BANDS / STAGE_LANES; v++)
-    weights[v] = vec_sqrt (vec_sqrt (power_of (now, v * STAGE_LANES)));
-  pooled->weight = vec_sum (weigh_plane (NULL, weights, memory ? memory->weights : NULL, kept));
-  for (size_t unit = 0; unit < units; unit++)
-    pooled->sums[unit] =
-        vec_sum (memory ? weigh_plane (embedding[unit], weights, memory->sums[unit], kept)
-                        : weigh_plane (embedding[unit], weights, NULL, 0));
+    total += weights[v];
+  pooled->weight = vec_sum (total);
+  for (size_t unit = 0; unit < units; unit++) {
+    StageVec sum = { 0 };
+
+    STAGE_UNROLL
+    for (size_t v = 0; v < BANDS / STAGE_LANES; v++)
+      sum += weights[v] * vec_load (embedding[unit] + v * STAGE_LANES);
+    pooled->sums[unit] = vec_sum (sum);
+  }
 }
 
 static void
-recall (const StageBandMemory *memory, size_t units, StageBandPlane *recalled)
+remember (StageBandMemory *memory, float kept, const StageBandPlane *embedding, size_t units,
+    const StageBandCovariances *now, StageBandPlane *recalled)
 {
-  StageVec per_weight[BANDS / STAGE_LANES];
+  StageVec weights[BANDS / STAGE_LANES], per_past[BANDS / STAGE_LANES];
 
-  for (size_t v = 0; v < BANDS / STAGE_LANES; v++)
-    per_weight[v] = 1 / (vec_load (memory->weights + v * STAGE_LANES) + STAGE_WEIGHT_FLOOR);
+  weigh_bands (weights, now);
+  for (size_t v = 0, band = 0; band < BANDS; v++, band += STAGE_LANES) {
+    StageVec past = vec_load (memory->weights + band);
+
+    per_past[v] = 1 / (past + STAGE_WEIGHT_FLOOR);
+    vec_store (memory->weights + band, kept * past + weights[v]);
+  }
   for (size_t unit = 0; unit < units; unit++) {
     STAGE_UNROLL
-    for (size_t v = 0, band = 0; band < BANDS; v++, band += STAGE_LANES)
-      vec_store (recalled[unit] + band, vec_load (memory->sums[unit] + band) * per_weight[v]);
+    for (size_t v = 0, band = 0; band < BANDS; v++, band += STAGE_LANES) {
+      StageVec past = vec_load (memory->sums[unit] + band);
+
+      vec_store (recalled[unit] + band, past * per_past[v]);
+      vec_store (
+          memory->sums[unit] + band, kept * past + weights[v] * vec_load (embedding[unit] + band));
+    }
   }
 }
 
@@ -189,5 +196,5 @@ const StageFeatureKernels STAGE_KERNEL_TABLE (stage_feature_kernels) = {
   .gather_shares = gather_shares,
   .describe = describe,
   .pool = pool,
-  .recall = recall,
+  .remember = remember,
 };

@@ -44,12 +44,13 @@ typedef struct {
   /* The traits of each band, averaged with `reach` bands to each side. */
   void (*describe) (const StageBandCovariances *covariances, size_t reach,
       const StageBandCovariances *now, float *const out[STAGE_TRAITS]);
-  /* Sums the embedding over the bands, weighted by the fourth root of their power. Unless `memory`
-   * is NULL, that fades to `kept`, and takes in the embedding with the same weights. */
+  /* Sums the embedding over the bands, weighted by the fourth root of their power. */
   void (*pool) (const StageBandPlane *embedding, size_t units, const StageBandCovariances *now,
-      StagePooled *pooled, StageBandMemory *memory, float kept);
-  /* Writes the memory's means. */
-  void (*recall) (const StageBandMemory *memory, size_t units, StageBandPlane *recalled);
+      StagePooled *pooled);
+  /* Writes the memory's means to `recalled`. Then it fades to `kept`, and takes in the embedding,
+   * weighted in the same way. */
+  void (*remember) (StageBandMemory *memory, float kept, const StageBandPlane *embedding,
+      size_t units, const StageBandCovariances *now, StageBandPlane *recalled);
 } StageFeatureKernels;
 
 STAGE_DECLARE_KERNELS (StageFeatureKernels, stage_feature_kernels);

@@ -41,17 +41,6 @@ static const struct {
   { LASTING, 1, { 39, 40, 41, 42, 43, 44, 45 } },
 };
 
-bool
-stage_steering_feature_is_slow (int plane)
-{
-  for (size_t s = 0; s < G_N_ELEMENTS (scales); s++)
-    for (int trait = 0; trait < STAGE_TRAITS; trait++)
-      if (scales[s].planes[trait] == plane)
-        return (scales[s].average == SLOW || scales[s].average == LASTING) &&
-            trait != STAGE_TRAIT_LEVEL;
-  return true;
-}
-
 void
 stage_steering_features_init (
     StageSteeringFeatures *features, const StageSteeringBands *bands, double hop_s)

@@ -1,8 +1,6 @@
 /* What the networks are told about each band. Training gets its input from this code too. */
 #pragma once
 
-#include <stdbool.h>
-
 #include "dsp/upmix/learned/feature-kernels.h"
 
 enum {
@@ -17,9 +15,6 @@ typedef struct {
   StageBandCovariances averages[STAGE_STEERING_AVERAGES];
   float weights[STAGE_STEERING_AVERAGES], lasting_fill;
 } StageSteeringFeatures;
-
-/* Whether it is fixed, or tells only of an average over several windows. */
-bool stage_steering_feature_is_slow (int plane);
 
 void stage_steering_features_init (
     StageSteeringFeatures *features, const StageSteeringBands *bands, double hop_s);

@@ -57,11 +57,9 @@ stage_matrix_detector_new (
   self->step_s = STAGE_HOPS_PER_WINDOW * hop_s;
   self->power_scale = (float) (1 / (STAGE_HANN_MEAN_SQUARE * fft_size * fft_size));
   if (file &&
-      stage_plane_layer_load (&self->layers[0], file, "embed",
-          (StagePlaneShape){ STAGE_STEERING_FEATURES, UNITS, STAGE_STEERING_BANDS, true, NULL },
-          error) &&
-      stage_plane_layer_load (&self->layers[1], file, "trace",
-          (StagePlaneShape){ UNITS, UNITS, STAGE_STEERING_BANDS, true, NULL }, error) &&
+      stage_plane_layer_load (
+          &self->layers[0], file, "embed", STAGE_STEERING_FEATURES, UNITS, true, error) &&
+      stage_plane_layer_load (&self->layers[1], file, "trace", UNITS, UNITS, true, error) &&
       stage_dense_load (&self->judge, file, "judge", UNITS, JUDGE_UNITS, error) &&
       stage_dense_load (&self->vote, file, "vote", JUDGE_UNITS, OUTPUTS, error))
     return self;
@@ -116,10 +114,10 @@ hear (StageMatrixDetector *self, const StageSteeringFeatures *features,
 
   for (int i = 0; i < STAGE_STEERING_FEATURES; i++)
     inputs[i] = features->planes[i];
-  stage_plane_layers_run (
-      self->layers, G_N_ELEMENTS (self->layers), (float *) self->traces, inputs, NULL);
+  stage_plane_layers_run (self->layers, G_N_ELEMENTS (self->layers), (float *) self->traces, inputs,
+      STAGE_STEERING_BANDS, NULL);
   STAGE_KERNELS (stage_feature_kernels)
-      ->pool ((const StageBandPlane *) self->traces, UNITS, now, &pooled, NULL, 0);
+      ->pool ((const StageBandPlane *) self->traces, UNITS, now, &pooled);
   for (int i = 0; i < UNITS; i++)
     pooled.sums[i] /= pooled.weight + STAGE_WEIGHT_FLOOR;
   stage_dense_run_relu (&self->judge, units, pooled.sums, 1);

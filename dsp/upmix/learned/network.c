@@ -60,21 +60,15 @@ static bool
 load_layers (StageSteeringNetwork *self, GError **error)
 {
   const Sizes n = self->sizes;
-  const size_t bands = STAGE_STEERING_BANDS;
-  bool is_slow[MOST_INPUTS + MOST_EMBEDDING];
 
-  /* The features, the hints, and what is recalled. Version 1 steers as it always has. */
-  for (int i = 0; i < MOST_INPUTS + MOST_EMBEDDING; i++)
-    is_slow[i] = self->version > 1 &&
-        (i < SPEECH_PLANE ? stage_steering_feature_is_slow (i) : i != SPEECH_PLANE);
-  return stage_plane_layer_load (&self->embed, self->file, "embed",
-             (StagePlaneShape){ n.inputs, n.embedding, bands, true, is_slow }, error) &&
-      stage_plane_layer_load (&self->head[0], self->file, "first",
-          (StagePlaneShape){ n.inputs + n.embedding, FIRST_UNITS, bands, true, is_slow }, error) &&
-      stage_plane_layer_load (&self->head[1], self->file, "second",
-          (StagePlaneShape){ FIRST_UNITS, SECOND_UNITS, bands, true, NULL }, error) &&
-      stage_plane_layer_load (&self->head[2], self->file, "output",
-          (StagePlaneShape){ SECOND_UNITS, n.outputs, bands, false, NULL }, error);
+  return stage_plane_layer_load (
+             &self->embed, self->file, "embed", n.inputs, n.embedding, true, error) &&
+      stage_plane_layer_load (
+          &self->head[0], self->file, "first", n.inputs + n.embedding, FIRST_UNITS, true, error) &&
+      stage_plane_layer_load (
+          &self->head[1], self->file, "second", FIRST_UNITS, SECOND_UNITS, true, error) &&
+      stage_plane_layer_load (
+          &self->head[2], self->file, "output", SECOND_UNITS, n.outputs, false, error);
 }
 
 static bool
@@ -187,6 +181,7 @@ stage_steering_network_run (StageSteeringNetwork *self, const StageSteeringFeatu
     const StageBandCovariances *now, StageSteeringHints hints)
 {
   const StageFeatureKernels *kernels = STAGE_KERNELS (stage_feature_kernels);
+  const StageBandPlane *embedding = (const StageBandPlane *) self->embedding;
   const size_t units = self->sizes.embedding;
   const float *inputs[MOST_INPUTS + MOST_EMBEDDING];
   StagePooled pooled;
@@ -197,17 +192,13 @@ stage_steering_network_run (StageSteeringNetwork *self, const StageSteeringFeatu
         (float *) &self->memory, self->kept_in_silence, sizeof self->memory / sizeof (float));
   self->kept_in_silence = 1;
   find_inputs (self, features, hints, inputs);
-  if (hints.renews || self->version == 1) {
-    kernels->recall (&self->memory, units, self->recalled);
-    stage_plane_layer_renew (&self->embed, inputs);
-    stage_plane_layer_renew (self->head, inputs);
-  }
-
-  stage_plane_layers_run (&self->embed, 1, (float *) self->embedding, inputs, NULL);
-  kernels->pool ((const StageBandPlane *) self->embedding, units, now, &pooled, &self->memory,
-      self->band_kept);
+  stage_plane_layers_run (
+      &self->embed, 1, (float *) self->embedding, inputs, STAGE_STEERING_BANDS, NULL);
+  kernels->pool (embedding, units, now, &pooled);
+  kernels->remember (&self->memory, self->band_kept, embedding, units, now, self->recalled);
   find_scene_biases (self, &pooled, hints.decoding, biases);
-  stage_plane_layers_run (self->head, HEAD_LAYERS, (float *) self->outputs, inputs, biases);
+  stage_plane_layers_run (
+      self->head, HEAD_LAYERS, (float *) self->outputs, inputs, STAGE_STEERING_BANDS, biases);
   if (self->version == 1)
     stage_steering_convert_version_1 (self->outputs);
   return self->outputs;

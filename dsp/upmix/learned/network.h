@@ -9,9 +9,6 @@ typedef struct {
   float decoding;      /* from 0 for plain stereo to 1 for Lt/Rt */
   float anchor;        /* from 0 to 1: how far voice-anchor is on */
   const float *speech; /* each band's share; it may be NULL while the anchor is 0 */
-  /* The slow features, the anchor and what each band recalls count as they were at the last window
-   * with this set, which saves a third of the work. The first must have it. */
-  bool renews;
 } StageSteeringHints;
 
 typedef struct StageSteeringNetwork StageSteeringNetwork;

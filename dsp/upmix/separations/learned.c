@@ -26,8 +26,7 @@ typedef struct {
   StageBandMatrices held, early;
   StageBandCovariances covariances, held_covariances, early_covariances;
   bool has_newest, has_held;
-  unsigned hops_to_renewal; /* of the network's slow inputs: a window, unless something happens */
-  float opening_power;      /* of the last window that was not yet full */
+  float opening_power; /* of the last window that was not yet full */
 
   const StageFeatureKernels *feature_kernels;
   const StageSteeringKernels *kernels;
@@ -92,7 +91,6 @@ forget_audio (Learned *self)
 {
   stage_steering_features_reset (&self->features);
   stage_steering_network_reset (self->network);
-  self->hops_to_renewal = 0;
 }
 
 static void
@@ -122,7 +120,6 @@ hold (StageSeparation *base)
   self->held = self->newest;
   self->held_covariances = self->covariances;
   self->has_held = self->has_newest;
-  self->hops_to_renewal = 0;
 }
 
 static void
@@ -191,8 +188,6 @@ advance (StageSeparation *base, StageWindow window, StageSteering steering)
     stage_matrix_detector_advance (self->detector, &self->features, &self->covariances);
   float decoding = judge_matrix (self);
   base->stems = decoding > 0 ? STAGE_ALL_STEMS : STAGE_STEMS;
-  bool renews = self->hops_to_renewal == 0 || !self->has_newest || !window.full;
-  self->hops_to_renewal = (renews ? STAGE_HOPS_PER_WINDOW : self->hops_to_renewal) - 1;
   /* Matrices for silence would count for nothing at the next onset. */
   self->has_newest = !window.silent;
   if (window.silent) {
@@ -200,7 +195,7 @@ advance (StageSeparation *base, StageWindow window, StageSteering steering)
     return;
   }
 
-  StageSteeringHints hints = { decoding, window.anchor, window.anchor > 0 ? speech : NULL, renews };
+  StageSteeringHints hints = { decoding, window.anchor, window.anchor > 0 ? speech : NULL };
   if (hints.speech)
     self->feature_kernels->gather_shares (window.in, window.speech, &self->bands, speech);
 
