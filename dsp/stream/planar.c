@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "dsp/blocks/memory.h"
+#include "dsp/kernels/samples.h"
 
 void
 stage_planar_init (StagePlanar *self, StageStream *stream, const StageFormat *format)
@@ -53,16 +54,19 @@ give (StagePlanar *self, float *const *out, size_t first, size_t frames)
 {
   const size_t channels = self->out_channels;
   const size_t silent = MIN (frames, self->lead_frames), sounding = frames - silent;
+  size_t in_blocks = sounding - sounding % STAGE_BLOCK_FRAMES;
+  float *planes[STAGE_MAX_CHANNELS], unwanted[STAGE_CHUNK_FRAMES];
 
-  for (size_t c = 0; out && c < channels; c++) {
-    if (!out[c])
-      continue;
+  for (size_t c = 0; c < channels; c++) {
+    float *plane = out && out[c] ? out[c] + first : unwanted;
 
-    float *plane = out[c] + first;
     memset (plane, 0, silent * sizeof (float));
-    for (size_t i = 0; i < sounding; i++)
-      plane[silent + i] = self->out[i * channels + c];
+    planes[c] = plane + silent;
+    for (size_t i = in_blocks; i < sounding; i++)
+      planes[c][i] = self->out[i * channels + c];
   }
+  STAGE_KERNELS (stage_sample_kernels)
+      ->deinterleave (planes, self->out, self->out_channels, in_blocks);
   self->lead_frames -= silent;
   self->ready_frames -= sounding;
   memmove (

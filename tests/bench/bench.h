@@ -13,6 +13,7 @@ void bench_voice (void);
 void bench_level (void);
 void bench_binaural (void);
 void bench_speed (void);
+void bench_blocks (void);
 void bench_convert (void);
 void bench_live (void);
 void bench_endurance (void);

@@ -2,6 +2,7 @@
 
 #include <gst/gst.h>
 #include <sys/resource.h>
+#include <time.h>
 
 #include "tests/support/recordings.h"
 #include "tests/support/rig.h"
@@ -14,7 +15,7 @@ enum {
 };
 
 /* Further runs stop once this much CPU time has gone into a figure. */
-#define RUN_BUDGET_S 2.0
+#define RUN_BUDGET_S 1.0
 
 typedef double (*Host) (const char *filter, const Audio *audio, const char *path);
 
@@ -120,4 +121,13 @@ double
 cost_in_ffmpeg_ms (const char *filter, const Audio *audio)
 {
   return net_cost_ms (run_ffmpeg, filter, audio);
+}
+
+double
+cost_thread_seconds (void)
+{
+  struct timespec now;
+
+  clock_gettime (CLOCK_THREAD_CPUTIME_ID, &now);
+  return (double) now.tv_sec + 1e-9 * (double) now.tv_nsec;
 }

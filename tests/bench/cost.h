@@ -7,3 +7,6 @@
 /* `element` is part of a launch line. */
 double cost_in_gstreamer_ms (const char *element, const Audio *audio);
 double cost_in_ffmpeg_ms (const char *filter, const Audio *audio);
+
+/* This thread's CPU time so far. */
+double cost_thread_seconds (void);

@@ -1,7 +1,6 @@
 /* Hours of audio through each mode: memory, drift, and the cost of single buffers. */
-#include <time.h>
-
 #include "tests/bench/bench.h"
+#include "tests/bench/cost.h"
 #include "tests/bench/modes.h"
 #include "tests/support/measure.h"
 #include "tests/support/recordings.h"
@@ -24,15 +23,6 @@ typedef struct {
   GstClockTime end_out;
   double worst_s;
 } Run;
-
-static double
-thread_seconds (void)
-{
-  struct timespec now;
-
-  clock_gettime (CLOCK_THREAD_CPUTIME_ID, &now);
-  return (double) now.tv_sec + 1e-9 * (double) now.tv_nsec;
-}
 
 static GstPadProbeReturn
 count_output (GstPad *pad, GstPadProbeInfo *info, gpointer data)
@@ -60,7 +50,7 @@ cut_into_buffers (const Audio *audio)
 static double
 play (Run *run, const GPtrArray *buffers, double seconds)
 {
-  double start = thread_seconds (), last = start;
+  double start = cost_thread_seconds (), last = start;
 
   for (guint64 end = run->frames_in + (guint64) (seconds * RATE); run->frames_in < end;
        run->frames_in += BUFFER_FRAMES) {
@@ -69,7 +59,7 @@ play (Run *run, const GPtrArray *buffers, double seconds)
     GST_BUFFER_PTS (buffer) = gst_util_uint64_scale_int (run->frames_in, GST_SECOND, RATE);
     g_assert_cmpint (gst_harness_push (run->harness, buffer), ==, GST_FLOW_OK);
 
-    double now = thread_seconds ();
+    double now = cost_thread_seconds ();
     run->worst_s = MAX (run->worst_s, now - last);
     last = now;
   }

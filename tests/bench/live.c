@@ -26,7 +26,8 @@ typedef struct {
 } Load;
 
 static const Load loads[] = {
-  { "defaults", "autoupmix layout=5.1", 50 },
+  { "defaults", "autoupmix layout=5.1", 25 },
+  { "`level=true`", "autoupmix layout=5.1 level=true", 25 },
   { "`low-latency`", "autoupmix layout=5.1 @preset=low-latency", 100 },
 };
 

@@ -21,6 +21,7 @@ static const struct {
   { "binaural", bench_binaural, TRUE },
   { "speed", bench_speed, TRUE },
   { "convert", bench_convert, TRUE },
+  { "blocks", bench_blocks, FALSE },
   { "live", bench_live, FALSE },
   { "endurance", bench_endurance, FALSE },
 };

@@ -1,5 +1,6 @@
 bench_sources = files(
   'binaural.c',
+  'blocks.c',
   'convert.c',
   'cost.c',
   'endurance.c',
@@ -23,4 +24,4 @@ command_path = is_disabler(soundstage) ? '' : soundstage.full_path()
 
 executable('bench', bench_sources,
   c_args: '-DCOMMAND_PATH="@0@"'.format(command_path),
-  dependencies: element_test_dep)
+  dependencies: [element_test_dep, library_test_dep])

@@ -54,6 +54,7 @@ static const BenchMode modes[] = {
       .neural = TRUE },
   { "psdecode autoregressive", "psdecode generator=autoregressive", NULL, 1, .peer = PEER_SURROUND,
       .neural = TRUE },
+  { "autoupmix stereo to 5.0", "autoupmix layout=5.0", NULL, 2, .peer = PEER_SURROUND },
   { "autoupmix stereo to 5.1", "autoupmix layout=5.1", NULL, 2, .peer = PEER_SURROUND },
   { "autoupmix stereo to 5.1 with level", "autoupmix layout=5.1 level=true", NULL, 2,
       .peer = PEER_SURROUND },

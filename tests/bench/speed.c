@@ -8,9 +8,10 @@
 #define AUDIO_S 120
 #define NEURAL_AUDIO_S 30
 
-/* A shared machine has slow minutes, so each figure is the median of rounds far apart. */
+/* A shared machine has slow minutes, so each figure is the median of rounds far apart, and each
+ * ratio is of runs that are close together. */
 enum {
-  ROUNDS = 3
+  ROUNDS = 5
 };
 
 typedef struct {
@@ -41,7 +42,7 @@ mode_cost_ms (const BenchMode *mode, const Audio *whole)
 
 typedef struct {
   const BenchMode *mode;
-  double ms[ROUNDS];
+  double ms[ROUNDS], peer_ms[ROUNDS], ratios[ROUNDS], of_silence[ROUNDS];
 } Row;
 
 void
@@ -51,7 +52,6 @@ bench_speed (void)
   g_autoptr (Audio) mono = audio_downmix (stereo, 0.5, 0.5);
   g_autoptr (Audio) dual = audio_pan (mono, 1, 1);
   g_autoptr (GArray) table = g_array_new (FALSE, FALSE, sizeof (Row));
-  double peer_ms[G_N_ELEMENTS (peers)][ROUNDS] = { { 0 } };
 
   for (const BenchMode *mode = bench_next_mode (NULL); mode; mode = bench_next_mode (mode))
     g_array_append_vals (table, &(Row){ .mode = mode }, 1);
@@ -59,22 +59,26 @@ bench_speed (void)
     for (guint i = 0; i < table->len; i++) {
       Row *row = &g_array_index (table, Row, i);
       const PeerFilter *peer = &peers[row->mode->peer];
+      const Audio *music = row->mode->in_channels == 1 ? mono
+          : row->mode->disguised                       ? dual
+                                                       : stereo;
+      g_autoptr (Audio) silence = audio_new (music->rate_hz, music->channels, music->frames);
 
-      if (peer_ms[row->mode->peer][round] == 0)
-        peer_ms[row->mode->peer][round] = peer->cost_ms (peer->filter, stereo);
-      row->ms[round] = mode_cost_ms (row->mode,
-          row->mode->in_channels == 1 ? mono
-              : row->mode->disguised  ? dual
-                                      : stereo);
+      row->peer_ms[round] = peer->cost_ms (peer->filter, stereo);
+      row->ms[round] = mode_cost_ms (row->mode, music);
+      row->ratios[round] = row->peer_ms[round] / row->ms[round];
+      row->of_silence[round] = mode_cost_ms (row->mode, silence) / row->ms[round];
     }
 
-  table_begin ("Speed", "Mode | CPU (ms per s) | Peer | Peer's CPU | Times as fast");
+  table_begin (
+      "Speed", "Mode | CPU (ms per s) | Peer | Peer's CPU | Times as fast | Silence over music");
   for (guint i = 0; i < table->len; i++) {
     Row *row = &g_array_index (table, Row, i);
-    double ms = sort_for_median (row->ms, ROUNDS),
-           theirs = sort_for_median (peer_ms[row->mode->peer], ROUNDS);
+    double ratio = sort_for_median (row->ratios, ROUNDS);
 
-    table_row ("%s | %.2f | %s | %.2f | %.2f", row->mode->name, ms, peers[row->mode->peer].name,
-        theirs, theirs / ms);
+    table_row ("%s | %.2f | %s | %.2f | %.2f (%.2f to %.2f) | %.2f", row->mode->name,
+        sort_for_median (row->ms, ROUNDS), peers[row->mode->peer].name,
+        sort_for_median (row->peer_ms, ROUNDS), ratio, row->ratios[0], row->ratios[ROUNDS - 1],
+        sort_for_median (row->of_silence, ROUNDS));
   }
 }
