@@ -139,21 +139,37 @@ dense (float *out, const float *in, size_t rows, const StageTensor *weight, cons
     dense_of_type (out, in, rows, weight, bias, STAGE_TENSOR_Q8_0);
 }
 
+STAGE_INLINE void
+add_rows_of_type (float *out, const StageTensor *table, const uint16_t *chosen, size_t count,
+    StageTensorType type)
+{
+  const size_t blocks = table->columns / BLOCK;
+
+  for (size_t b = 0; b < blocks; b++, out += BLOCK) {
+    StageVec sums[BLOCK_VECTORS], row[BLOCK_VECTORS];
+
+    STAGE_UNROLL
+    for (size_t v = 0; v < BLOCK_VECTORS; v++)
+      sums[v] = vec_load (out + v * STAGE_LANES);
+    for (size_t i = 0; i < count; i++) {
+      load_block (row, table->data, type, chosen[i] * blocks + b);
+      STAGE_UNROLL
+      for (size_t v = 0; v < BLOCK_VECTORS; v++)
+        sums[v] += row[v];
+    }
+    STAGE_UNROLL
+    for (size_t v = 0; v < BLOCK_VECTORS; v++)
+      vec_store (out + v * STAGE_LANES, sums[v]);
+  }
+}
+
 static void
 add_rows (float *out, const StageTensor *table, const uint16_t *chosen, size_t count)
 {
-  const size_t blocks = table->columns / BLOCK;
-  for (size_t i = 0; i < count; i++) {
-    for (size_t b = 0; b < blocks; b++) {
-      StageVec row[BLOCK_VECTORS];
-      load_block (row, table->data, table->type, chosen[i] * blocks + b);
-      STAGE_UNROLL
-      for (size_t v = 0; v < BLOCK_VECTORS; v++) {
-        float *to = out + b * BLOCK + v * STAGE_LANES;
-        vec_store (to, vec_load (to) + row[v]);
-      }
-    }
-  }
+  if (table->type == STAGE_TENSOR_Q8_0)
+    add_rows_of_type (out, table, chosen, count, STAGE_TENSOR_Q8_0);
+  else
+    add_rows_of_type (out, table, chosen, count, table->type);
 }
 
 static void
@@ -202,28 +218,47 @@ softmax (float *values, size_t count)
     vec_store (values + i, vec_load (values + i) * scale);
 }
 
-/* The sum of `count` rows, `stride` apart, each times its factor. */
-STAGE_INLINE StageVec
-weighted_sum (const float *rows, size_t stride, const float *factors, size_t count)
+/* Adds to `out` so many rows of `length`, each times its factor. */
+STAGE_INLINE void
+add_weighted (float *out, const float *rows, size_t length, const float *factors, size_t count)
 {
-  StageVec sums[4] = { { 0 } };
-  for (size_t i = 0; i < count; i += 4) {
+  enum {
+    VECTORS = 16 / STAGE_LANES,
+    CHAINS = 8 / VECTORS
+  };
+
+  for (size_t first = 0; first < length; first += 16) {
+    StageVec sums[CHAINS][VECTORS] = { { { 0 } } };
+
+    for (size_t i = 0; i < count; i += CHAINS) {
+      STAGE_UNROLL
+      for (size_t n = 0; n < (size_t) CHAINS * VECTORS; n++) {
+        size_t row = i + n / VECTORS;
+
+        sums[n / VECTORS][n % VECTORS] +=
+            vec_load (rows + row * length + first + n % VECTORS * STAGE_LANES) * factors[row];
+      }
+    }
     STAGE_UNROLL
-    for (size_t j = 0; j < 4; j++)
-      sums[j] += vec_load (rows + (i + j) * stride) * factors[i + j];
+    for (size_t v = 0; v < VECTORS; v++) {
+      StageVec sum = vec_load (out + first + v * STAGE_LANES);
+
+      STAGE_UNROLL
+      for (size_t chain = 0; chain < CHAINS; chain++)
+        sum += sums[chain][v];
+      vec_store (out + first + v * STAGE_LANES, sum);
+    }
   }
-  return (sums[0] + sums[1]) + (sums[2] + sums[3]);
 }
 
 static void
 attend (float *out, const float *query, const StageAttentionHead *head, float *scores)
 {
-  for (size_t i = 0; i < head->slots; i += STAGE_LANES)
-    vec_store (scores + i,
-        vec_load (scores + i) + weighted_sum (head->keys + i, head->slots, query, head->size));
+  add_weighted (scores, head->keys, head->slots, query, head->size);
   softmax (scores, head->slots);
   for (size_t i = 0; i < head->size; i += STAGE_LANES)
-    vec_store (out + i, weighted_sum (head->values + i, head->size, scores, head->slots));
+    vec_store (out + i, vec_splat (0));
+  add_weighted (out, head->values, head->size, scores, head->slots);
 }
 
 const StageNnKernels STAGE_KERNEL_TABLE (stage_nn_kernels) = {
