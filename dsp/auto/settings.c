@@ -140,6 +140,8 @@ stage_auto_defaults (void)
     .leveller = stage_leveller_defaults,
   };
 
+  /* What the steering is trained for. From 0.4 to 0.7 it misplaces about as much, but 0.4 leaves
+   * some songs under 30 % in the centre, and 0.7 some over 70 %. */
   settings.upmix.center = 0.6;
   settings.upmix.spill_center = true;
   settings.upmix.voice_anchor = true;

@@ -39,7 +39,8 @@
 /* Hiss, even if it is brown, has no more in the low midrange than this times its top two bands. */
 #define DULLEST_HISS 5.0f
 
-/* A click spoils two windows, or three. Stereo spoils them all. */
+/* A click spoils two windows, or three. Stereo spoils them all, and so ends a fit in about 40 ms.
+ */
 #define DOUBTS_THAT_END_IT 4.0f
 #define DOUBT_FORGIVEN_PER_HOP 0.05f
 /* A codec spreads the noise of an onset over the windows before it, so what is no louder must last

@@ -175,7 +175,7 @@ match_power (StageBass *self, const float *lfe, size_t frames)
 
 /* `signals` has the mains, then the LFE. */
 static void
-redirect (StageBass *self, float *const *signals, size_t frames)
+redirect (StageBass *self, float *const *signals, const float *lfe, size_t frames)
 {
   const float *redirected[STAGE_MAX_CHANNELS];
 
@@ -185,7 +185,7 @@ redirect (StageBass *self, float *const *signals, size_t frames)
     cross_over (self, &speaker->state, signals[m], speaker->low, speaker->high, frames);
     redirected[m] = speaker->high;
   }
-  match_power (self, signals[self->main_count], frames);
+  match_power (self, lfe, frames);
   redirected[self->main_count] = self->matched;
   stage_glide_fade (&self->redirected, signals, redirected, self->main_count + 1, frames);
 }
@@ -204,7 +204,7 @@ process_run (StageBass *self, float *const *channels, size_t at, size_t frames)
   signals[self->main_count] = lfe;
   cross_over (self, &self->sum_state, lfe, lfe, self->mains[0].high, frames);
   if (!stage_glide_rests_at (&self->redirected, 0))
-    redirect (self, signals, frames);
+    redirect (self, signals, lfe, frames);
   stage_glide_scale (&self->gain, &lfe, 1, frames);
 }
 

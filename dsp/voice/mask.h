@@ -1,5 +1,5 @@
 /* Tells speech and singing from everything else, bin by bin, in the spectra that its host already
- * has. It adds no latency, and the level of the input does not matter. docs/voice.md has the
+ * has. It adds no latency, and the level of the input does not matter. docs/methods.md has the
  * method. */
 #pragma once
 

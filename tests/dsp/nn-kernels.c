@@ -175,9 +175,10 @@ plain_plane_layer (float (*out)[PLANE], float (*in)[PLANE], const StageIntegerLa
     size_t o = cell / PLANE, at = cell % PLANE;
     double sum = 0;
 
-    for (size_t i = 0; i < layer->inputs; i++)
-      sum += steps[(i / 2 * layer->outputs + o) * 2 + i % 2] *
-          rint (in[i][at] * (double) STAGE_PLANE_STEPS);
+    for (size_t i = 0; i < layer->inputs; i++) {
+      int step = steps[(i / 2 * layer->outputs + o) * 2 + i % 2];
+      sum += step * rint (in[i][at] * (double) STAGE_PLANE_STEPS);
+    }
     sum = sum * layer->scales[o] + layer->biases[o];
     out[o][at] = (float) CLAMP (sum, layer->floor, STAGE_PLANE_LARGEST);
   }

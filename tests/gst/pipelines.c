@@ -56,7 +56,7 @@ typedef struct {
   const char *name, *layout_caps, *encoder, *ffmpeg_layout;
 } Output;
 
-/* The pairs that docs/encoders.md recommends. */
+/* The pairs that docs/recipes.md recommends. */
 static const Output outputs[] = {
   { "5.0.wav", "audio/x-raw", "wavenc", "5.0" },
   { "5.1.wav", "audio/x-raw,channels=6", "wavenc", "5.1" },

@@ -1,5 +1,5 @@
-/* An evening's programme whose dialogue is known, and the night measures of docs/leveller.md. All
- * is stereo at 48 kHz. */
+/* An evening's programme whose dialogue is known, and the night measures of docs/measurements.md.
+ * All is stereo at 48 kHz. */
 #pragma once
 
 #include "tests/support/audio.h"
@@ -37,7 +37,9 @@ typedef enum {
   NIGHT_MEASURES
 } NightMeasure;
 
-/* Adds `weight` times each measure of what a leveller made of the mix. */
+/* Adds `weight` times each measure of what a leveller made of the mix. Each tenth of a second of
+ * the output is taken for one gain on the dialogue and one on the rest. Single evenings scatter,
+ * most in first words, since a talker who opens loudly rightly gets less gain there. */
 void evening_add_score (
     double scores[NIGHT_MEASURES], const Evening *evening, const Audio *out, double weight);
 

@@ -1,5 +1,5 @@
-/* Folds a surround mix to stereo, and scores an upmix of that against the mix (docs/steering.md).
- * Surround is 5.0 at 48 kHz. */
+/* Folds a surround mix to stereo, and scores an upmix of that against the mix
+ * (docs/measurements.md). Surround is 5.0 at 48 kHz. */
 #pragma once
 
 #include "tests/support/audio.h"

@@ -1,12 +1,12 @@
-/* Surround mixes of real sources, whose truth is known (docs/steering.md). */
+/* Surround mixes of real sources, whose truth is known (docs/measurements.md). */
 #pragma once
 
 #include "tests/support/upmix-placement.h"
 
 typedef enum {
-  /* A voice in the centre, a player to each side and a room. */
+  /* A voice in the centre, a player to each side, and a room 7 to 15 dB down. */
   UPMIX_BAND,
-  /* Dialogue, a sound to one side, one in a surround and a room. */
+  /* Dialogue, a sound to one side, one in a surround, and a room 12 to 20 dB down. */
   UPMIX_FILM,
   /* As engineers mix: dialogue that may spill from the centre, stereo music in the front pair that
    * feeds the surrounds too, a sound behind that is mostly the same in both, and a room. */

@@ -11,6 +11,7 @@ import torch
 import dnn.network
 import gguf_file
 from dnn import rbm
+from dnn.train import Frames
 from gguf_file import Array
 from scripts import ROOT, script_output
 from small_corpus import write_wave
@@ -77,6 +78,12 @@ class FromMusic(unittest.TestCase):
     @staticmethod
     def train(source: Path, model: Path, *options: str) -> None:
         script_output("train_dnn.py", source, model, *TINY, *options)
+
+    def test_version_1_features_make_batches(self) -> None:
+        stored = gguf_file.read(ROOT / "tests/data/lsf-features-v1.gguf", "lsf-features", 1)
+        frames = Frames(list(stored.tensors.values()), torch.device("cpu"))
+        mid, side = frames.draw(np.random.default_rng(0), 16)
+        self.assertEqual((len(frames.usable), mid.shape, side.shape), (590, (16, 11, 31), (16, 31)))
 
     def test_the_element_plays_what_was_learned(self) -> None:
         for bright, side_db in ((True, -6), (False, -20)):

@@ -1,4 +1,4 @@
-/* The measures of section 4.2 and docs/evaluation.md, gathered over excerpts. */
+/* The measures of section 4.2 and docs/measurements.md, gathered over excerpts. */
 #pragma once
 
 #include "dsp/ps/evaluation/gaussian.h"
@@ -9,7 +9,7 @@ enum {
   STAGE_PS_STEADINESS_LAG_FRAMES = 43, /* 1 s */
 };
 
-/* A frame as it is compared: the weighted, clipped IIDs, then the ICs. */
+/* A frame as it is compared: 0.15 times each IID, clipped to 20 dB either way, then the ICs. */
 void stage_ps_to_vector (const StagePsParameters *image, double vector[STAGE_PS_VECTOR_SIZE]);
 
 typedef struct {

@@ -1,4 +1,4 @@
-/* Generators beside the yardsticks, each scored on the same excerpts (docs/evaluation.md). */
+/* Generators beside the yardsticks, each scored on the same excerpts (docs/measurements.md). */
 #pragma once
 
 #include "dsp/ps/evaluation/score.h"

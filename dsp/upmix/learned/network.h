@@ -1,4 +1,4 @@
-/* The network that tells where the sound of each band belongs (docs/steering.md). */
+/* The network that tells where the sound of each band belongs (docs/methods.md). */
 #pragma once
 
 #include "dsp/upmix/learned/features.h"

@@ -1,4 +1,4 @@
-/* separation=learned: a network gives each band a mixing matrix (docs/steering.md). */
+/* separation=learned: a network gives each band a mixing matrix (docs/methods.md). */
 #include <math.h>
 #include <string.h>
 
