@@ -3,7 +3,6 @@
 #include <complex.h>
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "dsp/blocks/glide.h"
 #include "dsp/blocks/history.h"

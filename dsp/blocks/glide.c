@@ -33,7 +33,7 @@ stage_glide_scale (StageSmoother *gain, float *const *signals, size_t count, siz
       basic->multiply (signals[s], signals[s], gains, frames);
   } else if (gain->target != 1) {
     for (size_t s = 0; s < count; s++)
-      basic->mix (signals[s], signals[s], gain->target, signals[s], 0, frames);
+      stage_scale (signals[s], gain->target, frames);
   }
 }
 

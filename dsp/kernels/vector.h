@@ -275,6 +275,16 @@ vec_exp (StageVec v)
   return series * (StageVec) ((__builtin_convertvector(octaves, StageVecInt) + 127) << 23);
 }
 
+/* A term of a softmax, from its logit less the largest. Small ones, and NaN, count as zero, which
+ * keeps denormals out of what follows. */
+STAGE_INLINE StageVec
+vec_softmax_term (StageVec below)
+{
+  const float negligible = -40;
+
+  return vec_select (below > negligible, vec_exp (vec_at_least (below, negligible)), vec_splat (0));
+}
+
 STAGE_INLINE StageVec
 vec_sigmoid (StageVec v)
 {

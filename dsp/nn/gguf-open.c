@@ -70,8 +70,9 @@ stage_gguf_version (const StageGguf *file)
                                                                                          : 0;
 }
 
-static bool
-check_kind (const StageGguf *file, const char *kind, uint32_t newest_version, GError **error)
+bool
+stage_gguf_check_kind (
+    const StageGguf *file, const char *kind, uint32_t newest_version, GError **error)
 {
   const char *found = stage_gguf_get_string (file, GGUF_KEY_OUR_KIND);
   uint32_t version = stage_gguf_version (file);
@@ -107,7 +108,7 @@ stage_gguf_open (const char *path, const char *kind, uint32_t newest_version, GE
   if (descriptor >= 0)
     close (descriptor);
 
-  if (file && !check_kind (file, kind, newest_version, error))
+  if (file && !stage_gguf_check_kind (file, kind, newest_version, error))
     g_clear_pointer (&file, stage_gguf_unref);
   return file;
 }

@@ -19,13 +19,15 @@ typedef struct StageGguf StageGguf;
 StageGguf *stage_gguf_open (
     const char *path, const char *kind, uint32_t newest_version, GError **error);
 
-/* Reads from memory that is aligned to 8 bytes, and does not check the kind. */
+/* Reads from memory that is aligned to 8 bytes, and leaves that check to the second. */
 StageGguf *stage_gguf_parse (GBytes *bytes, const char *name, GError **error);
+bool stage_gguf_check_kind (
+    const StageGguf *file, const char *kind, uint32_t newest_version, GError **error);
 
 void stage_gguf_unref (StageGguf *file);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (StageGguf, stage_gguf_unref)
 
-/* Of its kind, which stage_gguf_open() has checked. */
+/* Of its kind, or 0 if it states none. */
 uint32_t stage_gguf_version (const StageGguf *file);
 
 /* NULL if there is no such string. */

@@ -105,39 +105,41 @@ run_row_tiles (float *out, const Rows *rows, StageIntegerLayer layer, size_t hei
 }
 
 STAGE_INLINE void
-run_rows_of (float *out, const float *in, size_t count, StageIntegerLayer layer, bool are_bytes)
+run_rows_of (
+    float *out, const float *in, size_t count, StageIntegerLayer layer, Rows *rows, bool are_bytes)
 {
-  Rows rows;
   size_t r = 0;
 
   for (; r + TILE_HEIGHT <= count; r += TILE_HEIGHT) {
-    quantise (&rows, in + r * layer.inputs, TILE_HEIGHT, layer.inputs);
+    quantise (rows, in + r * layer.inputs, TILE_HEIGHT, layer.inputs);
     if (has_vnni ())
       run_row_tiles (
-          out + r * layer.outputs, &rows, layer, TILE_HEIGHT, TILE_WIDTH, are_bytes, true);
+          out + r * layer.outputs, rows, layer, TILE_HEIGHT, TILE_WIDTH, are_bytes, true);
     else
       run_row_tiles (
-          out + r * layer.outputs, &rows, layer, TILE_HEIGHT, TILE_WIDTH, are_bytes, false);
+          out + r * layer.outputs, rows, layer, TILE_HEIGHT, TILE_WIDTH, are_bytes, false);
   }
   /* A single row has too few sums in flight to hide the latency of VNNI. */
   for (; r < count; r++) {
-    quantise (&rows, in + r * layer.inputs, 1, layer.inputs);
+    quantise (rows, in + r * layer.inputs, 1, layer.inputs);
     /* Long runs of weights come from the outer caches much faster. */
     if (layer.outputs % ((size_t) WIDEST_TILE * STAGE_LANES) == 0)
-      run_row_tiles (out + r * layer.outputs, &rows, layer, 1, WIDEST_TILE, are_bytes, false);
+      run_row_tiles (out + r * layer.outputs, rows, layer, 1, WIDEST_TILE, are_bytes, false);
     else
       run_row_tiles (
-          out + r * layer.outputs, &rows, layer, 1, NARROWEST_SINGLE_TILE, are_bytes, false);
+          out + r * layer.outputs, rows, layer, 1, NARROWEST_SINGLE_TILE, are_bytes, false);
   }
 }
 
 static void
 run_rows (float *out, const float *in, size_t rows, const StageIntegerLayer *layer)
 {
+  Rows quantised;
+
   if (layer->type == STAGE_TENSOR_I8)
-    run_rows_of (out, in, rows, *layer, true);
+    run_rows_of (out, in, rows, *layer, &quantised, true);
   else
-    run_rows_of (out, in, rows, *layer, false);
+    run_rows_of (out, in, rows, *layer, &quantised, false);
 }
 
 /* A layer's inputs at TILE_LANES places. */

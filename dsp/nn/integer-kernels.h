@@ -1,4 +1,4 @@
-/* The dense layers of every network, in products of 16-bit integers. Every processor multiplies
+/* Dense layers in products of 16-bit integers, for any network. Every processor multiplies
  * those at least as fast as floats, and they take half the room. */
 #pragma once
 

@@ -200,16 +200,13 @@ normalize (float *out, const float *in, size_t count)
 static void
 softmax (float *values, size_t count)
 {
-  /* Smaller terms count as zero, which keeps denormals out of what follows. */
-  const float negligible = -40;
   StageVec largest = vec_load (values), sums = { 0 };
 
   for (size_t i = STAGE_LANES; i < count; i += STAGE_LANES)
     largest = vec_max (largest, vec_load (values + i));
   float top = vec_largest (largest);
   for (size_t i = 0; i < count; i += STAGE_LANES) {
-    StageVec below = vec_max (vec_load (values + i) - top, vec_splat (negligible));
-    StageVec term = vec_select (below > negligible, vec_exp (below), vec_splat (0));
+    StageVec term = vec_softmax_term (vec_load (values + i) - top);
     vec_store (values + i, term);
     sums += term;
   }

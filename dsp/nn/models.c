@@ -49,11 +49,16 @@ find_in (char *const *folders, const char *name)
 }
 
 static StageGguf *
-open_built_in (const StageBuiltInModel *model, const char *name, GError **error)
+open_built_in (
+    const StageBuiltInModel *model, const char *name, uint32_t newest_version, GError **error)
 {
   g_autoptr (GBytes) bytes =
       g_bytes_new_static (model->start, (uintptr_t) model->end - (uintptr_t) model->start);
-  return stage_gguf_parse (bytes, name, error);
+  g_autoptr (StageGguf) file = stage_gguf_parse (bytes, name, error);
+
+  return file && stage_gguf_check_kind (file, model->kind, newest_version, error)
+      ? g_steal_pointer (&file)
+      : NULL;
 }
 
 StageGguf *
@@ -70,7 +75,7 @@ stage_model_open (const char *path, const char *kind, uint32_t newest_version, G
     return stage_gguf_open (found, kind, newest_version, error);
   for (const StageBuiltInModel *model = stage_built_in_models; model->kind; model++)
     if (g_str_equal (model->kind, kind))
-      return open_built_in (model, name, error);
+      return open_built_in (model, name, newest_version, error);
 
   g_autoptr (GStrvBuilder) builder = g_strv_builder_new ();
   g_strv_builder_addv (builder, (const char **) chosen);

@@ -91,4 +91,6 @@ stage_diffuser_process (
   STAGE_KERNELS (stage_diffuser_kernels)->diffuse (self, in, out, frames);
   /* What goes in shows at once in what comes out, and the tail has ended when that stays silent. */
   stage_stays_silent (&self->silent_frames, memory_frames, (const float *const *) out, 2, frames);
+  if (self->silent_frames >= memory_frames)
+    stage_diffuser_reset (self);
 }

@@ -171,7 +171,7 @@ share_surrounds (Fill *self, const float *const *in, float *const *out, size_t f
     float *donor = out[channel_of (layout, stage_upmix_main_surrounds (layout), side)];
 
     self->basic->mix (back, back, 1, self->diffused[side], self->given_gain, frames);
-    self->basic->mix (donor, donor, self->kept_gain, donor, 0, frames);
+    stage_scale (donor, self->kept_gain, frames);
   }
 }
 

@@ -8,6 +8,7 @@
 
 enum {
   RATE = 16000,
+  CHANGE_FRAME = 400 * STAGE_CHUNK_FRAMES,
 };
 
 /* Too much to count as silence, yet its square is zero. */
@@ -17,19 +18,23 @@ typedef struct {
   const char *name;
   const StageAlgorithm *algorithm;
   const char *in, *out, *words;
+  const char *changed; /* in the long silence */
 } Mode;
 
 static const Mode modes[] = {
-  { "auto/5.1", &stage_auto_algorithm, "stereo", "5.1", "lfe=redirect" },
-  { "auto/exact", &stage_auto_algorithm, "stereo", "7.1.4", "downmix=exact" },
-  { "auto/night", &stage_auto_algorithm, "stereo", "stereo", "level=true enhance=0.5" },
-  { "auto/filterbank", &stage_auto_algorithm, "stereo", "5.0", "engine=filterbank" },
-  { "auto/fill", &stage_auto_algorithm, "5.1", "7.1.4", "fill=true voice-gain=6" },
-  { "auto/mono", &stage_auto_algorithm, "mono", "5.1", "level=true" },
-  { "coherence", &stage_upmix_algorithm, "stereo", "5.0", "engine=spectral separation=coherence" },
-  { "m2s", &stage_m2s_algorithm, "mono", "stereo", "focus=tonality" },
-  { "ps", &stage_ps_algorithm, "mono", "stereo", "generator=decorr" },
-  { "binaural", &stage_binaural_algorithm, "5.1", "stereo", "room=1" },
+  { "auto/5.1", &stage_auto_algorithm, "stereo", "5.1", "lfe=redirect",
+      "center=0.2 lfe-cutoff=80" },
+  { "auto/exact", &stage_auto_algorithm, "stereo", "7.1.4", "downmix=exact", "rear-delay=5" },
+  { "auto/night", &stage_auto_algorithm, "stereo", "stereo", "level=true enhance=0.5",
+      "loudness=-18 enhance=1" },
+  { "auto/filterbank", &stage_auto_algorithm, "stereo", "5.0", "engine=filterbank", "source=left" },
+  { "auto/fill", &stage_auto_algorithm, "5.1", "7.1.4", "fill=true voice-gain=6", "solo=voice" },
+  { "auto/mono", &stage_auto_algorithm, "mono", "5.1", "level=true", "width=0.6" },
+  { "coherence", &stage_upmix_algorithm, "stereo", "5.0", "engine=spectral separation=coherence",
+      "center=0.3" },
+  { "m2s", &stage_m2s_algorithm, "mono", "stereo", "focus=tonality", "width=0.6" },
+  { "ps", &stage_ps_algorithm, "mono", "stereo", "generator=decorr", "width=0.5" },
+  { "binaural", &stage_binaural_algorithm, "5.1", "stereo", "room=1", "yaw=40" },
 };
 
 /* Shorter than a window, longer than one, and longer than every tail and the gap of a programme. */
@@ -95,11 +100,19 @@ play (const Mode *mode, double gap_rms, size_t buffer_frames)
   g_autoptr (StageStream) stream =
       stage_stream_new (mode->algorithm, &format, STAGE_PCM_F32, settings.values, &error);
   g_assert_no_error (error);
-  for (size_t at = 0; at < frames; at += buffer_frames) {
+  /* What it leaves behind must not outlive the reset. */
+  stage_stream_write (stream, in, (size_t) (gaps[1].to_s * RATE), result.samples);
+  stage_stream_reset (stream);
+  for (size_t at = 0, run; at < frames; at += run) {
+    run = MIN (buffer_frames, (at < CHANGE_FRAME ? CHANGE_FRAME : frames) - at);
+    if (at == CHANGE_FRAME) {
+      settings_apply (&settings, mode->changed);
+      stage_stream_configure (stream, settings.values, settings.switches);
+    }
     transforms = 0;
     result.count += format.out.channels *
-        stage_stream_write (stream, in + at * format.in.channels, MIN (buffer_frames, frames - at),
-            result.samples + result.count);
+        stage_stream_write (
+            stream, in + at * format.in.channels, run, result.samples + result.count);
     if (at >= settled && at < settled + RATE / 2)
       result.transforms_when_settled += transforms;
   }

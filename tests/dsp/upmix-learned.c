@@ -1,7 +1,6 @@
 /* Learned steering's kernels against plain twins and closed forms.
  * tests/train/test_steering.py compares the network and its matrices with PyTorch's. */
 #include <complex.h>
-#include <float.h>
 
 #include "dsp/upmix/learned/feature-kernels.h"
 #include "dsp/upmix/learned/kernels.h"

@@ -5,7 +5,6 @@
  * here. */
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "dsp/nn/gguf-writer.h"
 #include "dsp/ps/neural/sampler.h"

@@ -4,9 +4,6 @@
 
 #include "dsp/kernels/vector.h"
 
-/* Smaller terms of a softmax count as zero, which keeps denormals out. */
-#define NEGLIGIBLE_LOGIT (-40.0f)
-
 static void
 peak_logits (StagePsCellPlane *logits, StagePsAxis axis, const StagePsCellPlane *outputs,
     const float *const *estimates, float weight, bool add, size_t count)
@@ -38,8 +35,7 @@ draw (float *drawn, float *probabilities, StagePsCellPlane *logits, int steps,
     for (int step = 1; step < steps; step++)
       top = vec_max (top, vec_load (logits[step] + c));
     for (int step = 0; step < steps; step++) {
-      StageVec below = vec_at_least (vec_load (logits[step] + c) - top, NEGLIGIBLE_LOGIT);
-      StageVec term = vec_select (below > NEGLIGIBLE_LOGIT, vec_exp (below), vec_splat (0));
+      StageVec term = vec_softmax_term (vec_load (logits[step] + c) - top);
 
       vec_store (logits[step] + c, term);
       total += term;

@@ -31,7 +31,7 @@ typedef struct {
    * overwritten. */
   void (*draw) (float *drawn, float *probabilities, StagePsCellPlane *logits, int steps,
       const float *uniforms, size_t count);
-  /* The place of the first of the largest values; NaN is the least. It reads up to a multiple
+  /* The place of the first of the largest values, where any is a number. It reads up to a multiple
    * of 16. */
   size_t (*find_largest) (const float *values, size_t count);
 } StagePsDrawKernels;

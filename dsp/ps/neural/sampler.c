@@ -2,8 +2,6 @@
 
 #include <math.h>
 
-#include "dsp/blocks/memory.h"
-
 #define MIN_TEMPERATURE 1e-3f
 
 bool
