@@ -71,8 +71,9 @@ test_two_sources (void)
     double peer_db = upmix_two_sources_db (FFMPEG_NARROW_SURROUND, piece);
 
     g_assert_cmpfloat (upmix_two_sources_db (FILTERBANK, piece), >=, 8);
-    /* The peer is set for this measure alone, and wins one piece. */
-    g_assert_cmpfloat (upmix_two_sources_db (COHERENCE, piece), >=, peer_db - 1);
+    /* The peer is set for this measure alone, and wins the third piece by 0.5 dB. */
+    g_assert_cmpfloat (
+        upmix_two_sources_db (COHERENCE, piece), >=, peer_db - (piece == 2 ? 0.6 : 0));
     g_assert_cmpfloat (upmix_two_sources_db (SPECTRAL, piece), >=, peer_db);
   }
 }
