@@ -56,13 +56,6 @@ to_s16 (void *out, const float *in, size_t count)
   }
 }
 
-/* Shuffles within each group of four lanes, which are cheap on every instruction set. */
-#define GROUP(i) ((i) / 4 * 4)
-#define ZIP_SINGLES_LOW(i) (GROUP (i) + (i) % 4 / 2 + (i) % 2 * STAGE_LANES)
-#define ZIP_SINGLES_HIGH(i) (ZIP_SINGLES_LOW (i) + 2)
-#define ZIP_PAIRS_LOW(i) (GROUP (i) + (i) % 2 + (i) % 4 / 2 * STAGE_LANES)
-#define ZIP_PAIRS_HIGH(i) (ZIP_PAIRS_LOW (i) + 2)
-
 typedef float Four __attribute__ ((vector_size (16)));
 
 /* Each group of four lanes from a place of its own. */
@@ -88,15 +81,15 @@ load_fours (const float *from, size_t stride)
 STAGE_INLINE void
 transpose_fours (StageVec v[4])
 {
-  StageVec ab_low = VEC_SHUFFLE (v[0], v[1], ZIP_SINGLES_LOW);
-  StageVec ab_high = VEC_SHUFFLE (v[0], v[1], ZIP_SINGLES_HIGH);
-  StageVec cd_low = VEC_SHUFFLE (v[2], v[3], ZIP_SINGLES_LOW);
-  StageVec cd_high = VEC_SHUFFLE (v[2], v[3], ZIP_SINGLES_HIGH);
+  StageVec ab_low = VEC_SHUFFLE (v[0], v[1], STAGE_LANE_ZIP_SINGLES_LOW);
+  StageVec ab_high = VEC_SHUFFLE (v[0], v[1], STAGE_LANE_ZIP_SINGLES_HIGH);
+  StageVec cd_low = VEC_SHUFFLE (v[2], v[3], STAGE_LANE_ZIP_SINGLES_LOW);
+  StageVec cd_high = VEC_SHUFFLE (v[2], v[3], STAGE_LANE_ZIP_SINGLES_HIGH);
 
-  v[0] = VEC_SHUFFLE (ab_low, cd_low, ZIP_PAIRS_LOW);
-  v[1] = VEC_SHUFFLE (ab_low, cd_low, ZIP_PAIRS_HIGH);
-  v[2] = VEC_SHUFFLE (ab_high, cd_high, ZIP_PAIRS_LOW);
-  v[3] = VEC_SHUFFLE (ab_high, cd_high, ZIP_PAIRS_HIGH);
+  v[0] = VEC_SHUFFLE (ab_low, cd_low, STAGE_LANE_ZIP_PAIRS_LOW);
+  v[1] = VEC_SHUFFLE (ab_low, cd_low, STAGE_LANE_ZIP_PAIRS_HIGH);
+  v[2] = VEC_SHUFFLE (ab_high, cd_high, STAGE_LANE_ZIP_PAIRS_LOW);
+  v[3] = VEC_SHUFFLE (ab_high, cd_high, STAGE_LANE_ZIP_PAIRS_HIGH);
 }
 
 /* Four neighbouring places of each frame into four planes. */

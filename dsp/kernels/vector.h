@@ -68,6 +68,11 @@ vec_splat (float value)
 #define STAGE_LANE_ODD(i) (2 * (i) + 1)
 #define STAGE_LANE_ZIP_LOW(i) ((i) / 2 + (i) % 2 * STAGE_LANES)
 #define STAGE_LANE_ZIP_HIGH(i) (STAGE_LANE_ZIP_LOW (i) + STAGE_LANES / 2)
+/* Zips within each group of four lanes, which are cheap on every instruction set. */
+#define STAGE_LANE_ZIP_SINGLES_LOW(i) ((i) / 4 * 4 + (i) % 4 / 2 + (i) % 2 * STAGE_LANES)
+#define STAGE_LANE_ZIP_SINGLES_HIGH(i) (STAGE_LANE_ZIP_SINGLES_LOW (i) + 2)
+#define STAGE_LANE_ZIP_PAIRS_LOW(i) ((i) / 4 * 4 + (i) % 2 + (i) % 4 / 2 * STAGE_LANES)
+#define STAGE_LANE_ZIP_PAIRS_HIGH(i) (STAGE_LANE_ZIP_PAIRS_LOW (i) + 2)
 
 /* Lane i of the result is lane `index (i)` of a and b laid end to end. */
 #define VEC_SHUFFLE(a, b, index) __builtin_shufflevector (a, b, STAGE_EACH_LANE (index))

@@ -17,8 +17,6 @@ typedef struct {
   _Alignas(64) float rows[BLOCK][BLOCK];
 } Square;
 
-#define LANE_ZIP_SINGLES_LOW(i) ((i) / 4 * 4 + (i) % 4 / 2 + (i) % 2 * STAGE_LANES)
-#define LANE_ZIP_SINGLES_HIGH(i) (LANE_ZIP_SINGLES_LOW (i) + 2)
 /* The lower or the upper halves of each 2 * `run` lanes, from the two vectors in turn. */
 #define LANE_LOWER(i, run) ((i) & (run) ? (i) - (run) + STAGE_LANES : (i))
 #define LANE_LOWER_2(i) LANE_LOWER (i, 2)
@@ -47,7 +45,7 @@ transpose (float *to, const float *from)
       STAGE_UNROLL
       for (int v = 0; v < STAGE_LANES; v++)
         tile[v] = vec_load (from + (row + v) * BLOCK + column);
-      SHUFFLE_PAIRS (tile, 1, LANE_ZIP_SINGLES_LOW, LANE_ZIP_SINGLES_HIGH)
+      SHUFFLE_PAIRS (tile, 1, STAGE_LANE_ZIP_SINGLES_LOW, STAGE_LANE_ZIP_SINGLES_HIGH)
       SHUFFLE_PAIRS (tile, 2, LANE_LOWER_2, LANE_UPPER_2)
 #if STAGE_LANES > 4
       SHUFFLE_PAIRS (tile, 4, LANE_LOWER_4, LANE_UPPER_4)
