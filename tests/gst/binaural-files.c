@@ -266,6 +266,16 @@ test_unsound (void)
   assert_head_refused (made_up_head ((Style){ RATE, .gain = 0 }), "silent");
 }
 
+/* NULL if the head loads. Not by gst-launch, which can hang on an error that comes this early. */
+static char *
+load_error (const char *path)
+{
+  g_autoptr (Rig) rig = rig_with (path);
+
+  rig_set_input (rig, GST_AUDIO_FORMAT_F32, RATE, 1);
+  return rig_pop_error (rig);
+}
+
 /* Valid heads that libmysofa 1.3.1 cannot read. The command in the message must mend each. */
 static void
 test_way_out (void)
@@ -285,16 +295,13 @@ test_way_out (void)
     shell_run ("cd '%s' && rm -f old.sofa new.sofa && ncdump '%s'"
                " | sed '/global attributes/a %s' | ncgen -k nc4 -o old.sofa",
         folder, source, additions[i]);
-    g_autoptr (Outcome) outcome = shell_try (
-        "gst-launch-1.0 audiotestsrc num-buffers=1 ! binaural 'hrtf=%s' ! fakesink", old);
-    if (outcome->status != 0) {
-      assert_contains (outcome->errors, "ncdump ");
-
-      const char *advice = strstr (outcome->errors, "ncdump ");
-      shell_run ("cd '%s' && %.*s", folder, (int) strcspn (advice, "\n"), advice);
+    g_autofree char *error = load_error (old);
+    if (error) {
+      assert_contains (error, "ncdump ");
+      shell_run ("cd '%s' && %s", folder, strstr (error, "ncdump "));
     }
 
-    g_autoptr (Rig) rig = rig_with (outcome->status != 0 ? new : old);
+    g_autoptr (Rig) rig = rig_with (error ? new : old);
     assert_made_up_head (rig);
   }
 }
