@@ -61,7 +61,8 @@ stop_if_gone() {
   while read -r event; do
     [[ $event != *"'remove' on sink #$1" ]] || fail "the sink $speakers has gone"
   done
-  fail "the sound server has gone"
+  # Ctrl-C and clean_up end the events too, but with our sink still there.
+  [ -n "$(sink_index $front 2>/dev/null)" ] || fail "the sound server has gone"
 }
 
 clean_up() {

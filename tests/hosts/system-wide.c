@@ -116,6 +116,37 @@ test_failures (void)
   assert_prints ("desk", SINK_NAMES);
 }
 
+static void
+test_blames_only_the_cause (void)
+{
+  G_GNUC_UNUSED g_autoptr (SoundServer) server = sound_server_start (PULSEAUDIO);
+
+  sound_server_add_sink ("phones", "front-left,front-right");
+  /* What the script says as it cleans up is a matter of timing. */
+  for (int run = 0; run < 10; run++) {
+    g_autoptr (Outcome) outcome = shell_try ("system-wide.sh layout=headphones hrtf=absent.sofa");
+
+    g_assert_cmpint (outcome->status, ==, 1);
+    assert_contains (outcome->errors, "absent.sofa: No such file");
+    g_assert_null (strstr (outcome->errors, "has gone"));
+    assert_prints ("phones", SINK_NAMES);
+  }
+}
+
+/* The pipeline fails too, and may be the first to say so. */
+static void
+test_server_ends (void)
+{
+  g_autoptr (SoundServer) server = sound_server_start (PULSEAUDIO);
+
+  sound_server_add_sink ("speakers", MAP_5_1);
+  g_autoptr (Terminal) script = start_script ("");
+  read_delay_ms (script);
+  g_clear_pointer (&server, sound_server_stop);
+  terminal_expect (script, "has gone|ERROR: from element \\S+Pulse");
+  g_assert_cmpint (terminal_wait (script), ==, 1);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -138,5 +169,7 @@ main (int argc, char **argv)
   g_test_add_data_func ("/system-wide/pulseaudio", &pulseaudio, test_upmixes);
   g_test_add_data_func ("/system-wide/pipewire", &pipewire, test_upmixes);
   g_test_add_func ("/system-wide/failures", test_failures);
+  g_test_add_func ("/system-wide/blames-only-the-cause", test_blames_only_the_cause);
+  g_test_add_func ("/system-wide/server-ends", test_server_ends);
   return g_test_run ();
 }
