@@ -12,6 +12,9 @@ foreach name : ['gstreamer-check-1.0', 'gstreamer-controller-1.0', 'gstreamer-ap
   endif
 endforeach
 
+# Several times what the slowest program needs, and short enough for CI to name one that hangs.
+test_limit_s = 600
+
 subdir('support')
 subdir('dsp')
 subdir('api')

@@ -5,7 +5,7 @@ api_tests = {'files': [], 'real-time': allocation_counter, 'settings': [], 'stre
   'threads': sanitizer_locks}
 foreach stem, sources : api_tests
   test('api-' + stem, executable('api-' + stem, stem + '.c', sources, dependencies: library_test_dep),
-    env: api_test_variables, protocol: 'tap', suite: 'api', timeout: 600)
+    env: api_test_variables, protocol: 'tap', suite: 'api', timeout: test_limit_s)
 endforeach
 
 if not builds_ladspa or not builds_lv2
@@ -26,5 +26,5 @@ plugin_test_dep = declare_dependency(
 foreach stem : ['lv2-description', 'plugins', 'promises']
   test('api-' + stem, executable('api-' + stem, stem + '.c', dependencies: plugin_test_dep),
     env: api_test_variables, depends: [libsoundstage, ladspa_plugin, lv2_plugin],
-    protocol: 'tap', suite: 'api', timeout: 600)
+    protocol: 'tap', suite: 'api', timeout: test_limit_s)
 endforeach

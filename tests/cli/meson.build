@@ -29,7 +29,7 @@ foreach stem : [
   test(name,
     executable(name, stem + '.c', c_args: cli_args, dependencies: element_test_dep),
     env: cli_test_env, depends: [soundstage, plugin],
-    protocol: 'tap', suite: 'cli', timeout: 1800)
+    protocol: 'tap', suite: 'cli', timeout: test_limit_s)
 endforeach
 
 # These need further sources: a helper, or the part of the command that they call.
@@ -45,5 +45,5 @@ foreach stem, sources : {
   test(name,
     executable(name, stem + '.c', sources, dependencies: [element_test_dep, cli_deps]),
     env: cli_test_env, depends: [soundstage, plugin],
-    protocol: 'tap', suite: 'cli', timeout: 1800)
+    protocol: 'tap', suite: 'cli', timeout: test_limit_s)
 endforeach

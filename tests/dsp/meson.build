@@ -27,19 +27,19 @@ foreach stem : [
 ]
   name = 'dsp-' + stem
   test(name, executable(name, stem + '.c', dependencies: core_test_dep),
-    env: core_test_variables, protocol: 'tap', suite: 'dsp', timeout: 600)
+    env: core_test_variables, protocol: 'tap', suite: 'dsp', timeout: test_limit_s)
 endforeach
 
 test('dsp-allocation',
   executable('dsp-allocation', 'allocation.c', allocation_counter, dependencies: core_test_dep),
-  env: core_test_variables, protocol: 'tap', suite: 'dsp', timeout: 600)
+  env: core_test_variables, protocol: 'tap', suite: 'dsp', timeout: test_limit_s)
 
 test('dsp-plan',
   executable('dsp-plan', 'plan.c',
     link_args: '-Wl,--wrap=stage_voice_network_step', dependencies: core_test_dep),
-  env: core_test_variables, protocol: 'tap', suite: 'dsp', timeout: 600)
+  env: core_test_variables, protocol: 'tap', suite: 'dsp', timeout: test_limit_s)
 
 test('dsp-silence',
   executable('dsp-silence', 'silence.c',
     link_args: '-Wl,--wrap=stage_dft_forward', dependencies: core_test_dep),
-  env: core_test_variables, protocol: 'tap', suite: 'dsp', timeout: 600)
+  env: core_test_variables, protocol: 'tap', suite: 'dsp', timeout: test_limit_s)

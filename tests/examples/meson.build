@@ -19,5 +19,5 @@ foreach name, programs : example_tests
     executable('examples-' + name, name + '.c', extra_sources.get(name, []),
       dependencies: element_test_dep),
     env: example_test_env, depends: [soundstage, plugin] + programs,
-    protocol: 'tap', suite: 'examples', timeout: 1800)
+    protocol: 'tap', suite: 'examples', timeout: test_limit_s)
 endforeach

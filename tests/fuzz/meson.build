@@ -6,7 +6,7 @@ foreach name, target : {
   test('fuzz-' + name,
     executable('replay-' + name, 'replay.c', target[0],
       c_args: '-DFUZZ_SUFFIX="@0@"'.format(target[1]), dependencies: core_test_dep),
-    env: core_test_variables, protocol: 'tap', suite: 'fuzz', timeout: 600)
+    env: core_test_variables, protocol: 'tap', suite: 'fuzz', timeout: test_limit_s)
 
   # run.sh configures this.
   if '-fsanitize=fuzzer-no-link' in get_option('c_args')

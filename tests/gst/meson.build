@@ -38,9 +38,10 @@ foreach stem : [
   name = 'gst-' + stem
   test(name, executable(name, stem + '.c', dependencies: element_test_dep),
     env: element_test_variables, depends: [plugin, preset_files],
-    protocol: 'tap', suite: 'gst', timeout: 1800)
+    protocol: 'tap', suite: 'gst', timeout: test_limit_s)
 endforeach
 
 test('gst-library',
   executable('gst-library', 'library.c', dependencies: [element_test_dep, library_test_dep]),
-  env: element_test_variables, depends: plugin, protocol: 'tap', suite: 'gst', timeout: 1800)
+  env: element_test_variables, depends: plugin,
+  protocol: 'tap', suite: 'gst', timeout: test_limit_s)

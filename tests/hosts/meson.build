@@ -31,5 +31,6 @@ endif
 
 foreach name, dependencies : host_tests
   test('hosts-' + name, executable('hosts-' + name, name + '.c', dependencies: dependencies),
-    env: host_test_env, depends: host_plugins, protocol: 'tap', suite: 'hosts', timeout: 1200)
+    env: host_test_env, depends: host_plugins,
+    protocol: 'tap', suite: 'hosts', timeout: test_limit_s)
 endforeach

@@ -39,5 +39,5 @@ foreach name : train_tests
   test('train-' + name, python, args: ['-m', 'unittest', '-v', 'test_' + name],
     workdir: meson.current_source_dir(), env: train_variables,
     depends: [plugin, probe, soundstage, voice_examples, steering_bridge],
-    suite: 'train', timeout: 1800)
+    suite: 'train', timeout: name == 'figures' ? 3 * test_limit_s : test_limit_s)
 endforeach
